@@ -28,7 +28,7 @@ test:
 
 # The race detector needs a C compiler.
 test-race:
-	CGO_ENABLED=1 go test -race -timeout 30m ./harness/internal/task ./harness/internal/slurm ./internal/exact/eliminate ./internal/space
+	CGO_ENABLED=1 go test -race -timeout 30m ./harness/internal/task ./harness/internal/slurm ./internal/engine/exact/eliminate ./internal/engine/space
 	CGO_ENABLED=1 go test -race -timeout 30m -run '$(CONCURRENT)' ./graph ./attacks ./matching ./matching/index ./models/internal/nn ./cmd/countercheck
 
 # Starts a two-node cluster on loopback. It needs root and Debian's slurmctld, slurmd, slurm-client and munge.

@@ -14,9 +14,9 @@ import (
 	"math/big"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/exact"
-	"github.com/countercheck/countercheck/internal/natural"
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/exact"
+	"github.com/countercheck/countercheck/internal/engine/natural"
+	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 // ErrBudget says that Count gave up because its steps ran out.

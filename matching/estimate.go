@@ -9,9 +9,9 @@ import (
 	"math/big"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/exact"
-	"github.com/countercheck/countercheck/internal/sample"
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/exact"
+	"github.com/countercheck/countercheck/internal/engine/sample"
+	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 // EstimateOptions says what Estimate counts and how hard it tries.

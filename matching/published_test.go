@@ -6,8 +6,8 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/sample"
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/sample"
+	"github.com/countercheck/countercheck/internal/engine/space"
 	"github.com/countercheck/countercheck/internal/testkit"
 )
 

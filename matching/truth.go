@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/exact"
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/exact"
+	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 const (

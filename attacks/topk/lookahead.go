@@ -4,7 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 // lookAheadTree is the jointTree less the branches in which the tail has run out of candidates.

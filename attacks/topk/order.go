@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 // matchingOrder orders the given query vertices, starting with those in first. It then takes

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 // problem is one search: a graph, a query, and the query edge from head to tail that an added edge is to play.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 // relaxEnum enumerates the relaxed query and the query apart, and takes the difference (section 3).

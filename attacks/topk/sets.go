@@ -3,7 +3,7 @@ package topk
 import (
 	"slices"
 
-	"github.com/countercheck/countercheck/internal/vector"
+	"github.com/countercheck/countercheck/internal/engine/vector"
 )
 
 // searchRatio is how many times longer a list must be for binary search to beat merging.

@@ -7,7 +7,7 @@ import (
 	"sort"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 // walker moves through the search tree of one matching order, by backtracking or at random.

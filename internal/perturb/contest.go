@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/exact"
-	"github.com/countercheck/countercheck/internal/natural"
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/exact"
+	"github.com/countercheck/countercheck/internal/engine/natural"
+	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 // contest ranks the absent edges of one label by the sum of their values for one group of roles.

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/exact"
-	"github.com/countercheck/countercheck/internal/natural"
-	"github.com/countercheck/countercheck/internal/sample"
+	"github.com/countercheck/countercheck/internal/engine/exact"
+	"github.com/countercheck/countercheck/internal/engine/natural"
+	"github.com/countercheck/countercheck/internal/engine/sample"
 )
 
 const (

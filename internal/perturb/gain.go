@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/exact"
-	"github.com/countercheck/countercheck/internal/natural"
-	"github.com/countercheck/countercheck/internal/sample"
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/exact"
+	"github.com/countercheck/countercheck/internal/engine/natural"
+	"github.com/countercheck/countercheck/internal/engine/sample"
+	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 // Gain returns how much adding the absent edge e would raise p's count. g must come from WithLabels.

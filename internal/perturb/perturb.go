@@ -14,7 +14,7 @@ import (
 	"math/big"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/exact"
+	"github.com/countercheck/countercheck/internal/engine/exact"
 )
 
 // Value is an absent edge with the number of embeddings that it would create.

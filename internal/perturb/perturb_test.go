@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/natural"
+	"github.com/countercheck/countercheck/internal/engine/natural"
 	"github.com/countercheck/countercheck/internal/testkit"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/natural"
+	"github.com/countercheck/countercheck/internal/engine/natural"
 )
 
 // entry is an edge with a value, or with a bound on it.

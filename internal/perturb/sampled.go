@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/natural"
-	"github.com/countercheck/countercheck/internal/sample"
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/natural"
+	"github.com/countercheck/countercheck/internal/engine/sample"
+	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 const (

@@ -31,11 +31,11 @@ var layers = []layer{
 	{name: "reports", folders: "reports internal/report internal/chart", only: []string{"reports", "base"}},
 	{name: "attacks", folders: "attacks"},
 	{name: "models", folders: "models"},
-	{name: "matching", folders: "matching internal/exact internal/perturb internal/sample internal/space"},
+	{name: "matching", folders: "matching internal/engine/exact internal/perturb internal/engine/sample internal/engine/space"},
 	{name: "datasets", folders: "datasets internal/catalogue"},
 	{name: "graph", folders: "graph", only: []string{}},
-	{name: "base", folders: "configs internal/download internal/keys internal/memory internal/natural internal/safefile " +
-		"internal/scattered internal/splitmix internal/stats internal/stored internal/table internal/textfile internal/vector"},
+	{name: "base", folders: "configs internal/download internal/keys internal/memory internal/engine/natural internal/safefile " +
+		"internal/scattered internal/splitmix internal/stats internal/stored internal/table internal/textfile internal/engine/vector"},
 }
 
 // layerOf returns a position in layers, or -1.
@@ -127,15 +127,15 @@ func TestImportsPointDown(t *testing.T) {
 
 func TestAWrongImportIsCaught(t *testing.T) {
 	for chain, want := range map[string]string{
-		"graph internal/stats":            "graph must not reach base",
-		"matching/vf3 models/idgnn":       "matching must not reach models",
-		"matching internal/vector models": "matching must not reach models: matching -> internal/vector -> models",
-		"reports internal/chart graph":    "reports must not reach graph: reports -> internal/chart -> graph",
-		"internal/report models":          "reports must not reach models",
-		"datasets internal/exact":         "datasets must not reach matching",
-		"attacks harness":                 "attacks must not reach harness",
-		"harness internal/testkit":        "harness must not reach tools",
-		"internal/graphs graph":           "internal/graphs has no layer",
+		"graph internal/stats":                   "graph must not reach base",
+		"matching/vf3 models/idgnn":              "matching must not reach models",
+		"matching internal/engine/vector models": "matching must not reach models: matching -> internal/engine/vector -> models",
+		"reports internal/chart graph":           "reports must not reach graph: reports -> internal/chart -> graph",
+		"internal/report models":                 "reports must not reach models",
+		"datasets internal/engine/exact":         "datasets must not reach matching",
+		"attacks harness":                        "attacks must not reach harness",
+		"harness internal/testkit":               "harness must not reach tools",
+		"internal/graphs graph":                  "internal/graphs has no layer",
 	} {
 		root, packages := fstest.MapFS{}, strings.Fields(chain)
 		for i, pkg := range packages[1:] {

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/space"
+	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 // layout is a candidate space with an order of its query vertices and a spanning tree.
