@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/textfile"
+	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
 // labelChoice picks the attribute or column that holds the labels, and remembers those that it passed over.

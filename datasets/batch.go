@@ -3,7 +3,7 @@ package datasets
 import (
 	"slices"
 
-	"github.com/countercheck/countercheck/internal/textfile"
+	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
 // edgeBatch holds edges back so that their ids are looked up together. In a large file that wait for memory is most of the cost.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/countercheck/countercheck/internal/textfile"
+	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
 func (r *reader) readEdgeList() error {

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/textfile"
+	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
 // edgeTable yields the edges of an edge list, CSV or TSV file.

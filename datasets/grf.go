@@ -1,6 +1,6 @@
 package datasets
 
-import "github.com/countercheck/countercheck/internal/textfile"
+import "github.com/countercheck/countercheck/internal/files/textfile"
 
 // readGRF reads vf3lib's text format: the number of vertices, a line "id label"
 // for each, then for each its number of outgoing edges and a line "from to [label]" for each of those.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/countercheck/countercheck/internal/textfile"
+	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
 // assignLabels replaces the labels in the graph's own file where the options say so.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/textfile"
+	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
 // The standard has two percent signs, but a large public collection writes one.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/textfile"
+	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
 // reader is the state of reading one file. A parser turns the file into drafts and hands each to emit.

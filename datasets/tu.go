@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/countercheck/countercheck/internal/textfile"
+	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
 var tuEdgeFile = regexp.MustCompile(`^(.*)_A\.txt(\.gz|\.zst)?$`)

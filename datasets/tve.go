@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/textfile"
+	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
 // tveParser reads every dialect of "t", "v" and "e" lines. The dialects reuse

@@ -15,9 +15,9 @@ import (
 	"time"
 
 	"github.com/countercheck/countercheck/harness/internal/task"
+	"github.com/countercheck/countercheck/internal/files/safefile"
+	"github.com/countercheck/countercheck/internal/files/stored"
 	"github.com/countercheck/countercheck/internal/report"
-	"github.com/countercheck/countercheck/internal/safefile"
-	"github.com/countercheck/countercheck/internal/stored"
 )
 
 const manifestName = "manifest.json"

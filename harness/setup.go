@@ -19,7 +19,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/catalogue"
-	"github.com/countercheck/countercheck/internal/textfile"
+	"github.com/countercheck/countercheck/internal/files/textfile"
 	"github.com/countercheck/countercheck/models"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	"github.com/countercheck/countercheck/internal/stored"
+	"github.com/countercheck/countercheck/internal/files/stored"
 )
 
 // fileFormat holds a line of JSON and then the model's state.

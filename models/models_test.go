@@ -19,9 +19,9 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/files/stored"
 	"github.com/countercheck/countercheck/internal/keys"
 	"github.com/countercheck/countercheck/internal/stats"
-	"github.com/countercheck/countercheck/internal/stored"
 	"github.com/countercheck/countercheck/internal/testkit"
 	"github.com/countercheck/countercheck/matching"
 )

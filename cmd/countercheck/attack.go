@@ -15,7 +15,7 @@ import (
 	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/safefile"
+	"github.com/countercheck/countercheck/internal/files/safefile"
 )
 
 func init() { register(newAttack) }

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/countercheck/countercheck/internal/catalogue"
-	"github.com/countercheck/countercheck/internal/download"
+	"github.com/countercheck/countercheck/internal/files/download"
 )
 
 func init() { registerUnder("data", newDataFetch) }

@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/safefile"
+	"github.com/countercheck/countercheck/internal/files/safefile"
 )
 
 func init() { register(newInit) }

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/stored"
+	"github.com/countercheck/countercheck/internal/files/stored"
 	"github.com/countercheck/countercheck/matching/index"
 )
 

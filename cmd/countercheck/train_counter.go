@@ -15,9 +15,9 @@ import (
 
 	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/datasets"
+	"github.com/countercheck/countercheck/internal/files/safefile"
 	"github.com/countercheck/countercheck/internal/keys"
 	"github.com/countercheck/countercheck/internal/report"
-	"github.com/countercheck/countercheck/internal/safefile"
 	"github.com/countercheck/countercheck/internal/stats"
 	"github.com/countercheck/countercheck/models"
 )

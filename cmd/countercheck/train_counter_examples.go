@@ -14,7 +14,7 @@ import (
 	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/textfile"
+	"github.com/countercheck/countercheck/internal/files/textfile"
 	"github.com/countercheck/countercheck/matching"
 	"github.com/countercheck/countercheck/models"
 )

@@ -9,7 +9,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/safefile"
+	"github.com/countercheck/countercheck/internal/files/safefile"
 	"github.com/countercheck/countercheck/models/idgnn"
 )
 

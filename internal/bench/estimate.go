@@ -16,7 +16,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // estimateAll scores the estimator on the queries with published counts. FaSTest runs on Yeast alone.

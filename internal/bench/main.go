@@ -16,8 +16,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/countercheck/countercheck/internal/safefile"
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/files/safefile"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 type bench struct {

@@ -11,8 +11,8 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/countercheck/countercheck/internal/download"
-	"github.com/countercheck/countercheck/internal/safefile"
+	"github.com/countercheck/countercheck/internal/files/download"
+	"github.com/countercheck/countercheck/internal/files/safefile"
 )
 
 // Options says how to download and whom to tell.

@@ -19,7 +19,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/download"
+	"github.com/countercheck/countercheck/internal/files/download"
 	"github.com/countercheck/countercheck/internal/testkit"
 )
 

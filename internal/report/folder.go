@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/safefile"
+	"github.com/countercheck/countercheck/internal/files/safefile"
 )
 
 const (

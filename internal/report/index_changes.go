@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/countercheck/countercheck/internal/chart"
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/chart"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // indexChangeGroup pools the queries of all seeds for one filter and budget.

@@ -1,6 +1,6 @@
 package report
 
-import "github.com/countercheck/countercheck/internal/table"
+import "github.com/countercheck/countercheck/internal/render/table"
 
 // Index is the records of the study of filters for searching a database of graphs.
 type Index struct {

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
-	"github.com/countercheck/countercheck/internal/table"
 )
 
 // boundEpsilon is the chance with which the paper's bounds may fail.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // findings speaks of the lesser parts only in a report without the main table.

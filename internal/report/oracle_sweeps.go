@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/chart"
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/chart"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // oracleSweep is a setting that the study varies, with what the paper says of it.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // addGaps lists whatever the q-errors leave out, and returns a caveat for each kind.

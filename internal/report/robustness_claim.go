@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // The paper gives its claim in words; these numbers are our reading of them.

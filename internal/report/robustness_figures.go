@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/countercheck/countercheck/internal/chart"
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/chart"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // add shows a figure, or folds it away. A figure without a chart is ignored.

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
-	"github.com/countercheck/countercheck/internal/table"
 )
 
 // standing is a counter's result in one setting, at the main budget.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
-	"github.com/countercheck/countercheck/internal/table"
 )
 
 const (

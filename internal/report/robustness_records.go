@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // Built-in names in the order of the report, from the weakest to the strongest. Others follow by name.

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
-	"github.com/countercheck/countercheck/internal/table"
 )
 
 // setting is a scope and a mode.

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/countercheck/countercheck/internal/chart"
+	"github.com/countercheck/countercheck/internal/render/chart"
+	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
-	"github.com/countercheck/countercheck/internal/table"
 )
 
 // degreeTestCutoff is the likelihood ratio below which Nettack calls a change unnoticeable.

@@ -13,8 +13,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/countercheck/countercheck/internal/chart"
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/chart"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // note adds a test case of the data set "d" in the paper's setting, and returns its truth for changes.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // section reports on the run itself. Its findings are warnings, which come before all others.

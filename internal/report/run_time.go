@@ -3,7 +3,7 @@ package report
 import (
 	"fmt"
 
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // projectedCores is the size of the papers' server.

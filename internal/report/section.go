@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/countercheck/countercheck/internal/chart"
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/chart"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // section is what the report says about one study. All text in it is plain:

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 func printedTables(sections []section) []table.Table {

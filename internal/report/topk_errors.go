@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/countercheck/countercheck/internal/chart"
+	"github.com/countercheck/countercheck/internal/render/chart"
+	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
-	"github.com/countercheck/countercheck/internal/table"
 )
 
 // topKValueAt returns the value of a rank, counted from 1. A list ends where the values reach 0.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
-	"github.com/countercheck/countercheck/internal/table"
 )
 
 // findings speaks of the lesser parts only in a report that has no others.

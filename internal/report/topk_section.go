@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // topKGroup is the measured query edges of one data set, query size and case.

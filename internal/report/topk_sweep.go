@@ -3,8 +3,8 @@ package report
 import (
 	"fmt"
 
-	"github.com/countercheck/countercheck/internal/chart"
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/chart"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // topKSweep is IEEnum's means over the n cases that it finished at every k.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/chart"
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/chart"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // WriteTrainingCurve draws one training as STEM.pdf, .svg and .png, with its data as STEM.csv.

@@ -3,7 +3,7 @@ package report
 import (
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // counted writes "1 query" or "1,200 queries".

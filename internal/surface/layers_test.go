@@ -28,14 +28,14 @@ var layers = []layer{
 	{name: "tools", folders: "internal/bench internal/dist internal/slurmtest internal/surface internal/testkit"},
 	{name: "commands", folders: "cmd"},
 	{name: "harness", folders: "harness"},
-	{name: "reports", folders: "reports internal/report internal/chart", only: []string{"reports", "base"}},
+	{name: "reports", folders: "reports internal/report internal/render/chart", only: []string{"reports", "base"}},
 	{name: "attacks", folders: "attacks"},
 	{name: "models", folders: "models"},
 	{name: "matching", folders: "matching internal/engine/exact internal/perturb internal/engine/sample internal/engine/space"},
 	{name: "datasets", folders: "datasets internal/catalogue"},
 	{name: "graph", folders: "graph", only: []string{}},
-	{name: "base", folders: "configs internal/download internal/keys internal/memory internal/engine/natural internal/safefile " +
-		"internal/scattered internal/splitmix internal/stats internal/stored internal/table internal/textfile internal/engine/vector"},
+	{name: "base", folders: "configs internal/files/download internal/keys internal/memory internal/engine/natural internal/files/safefile " +
+		"internal/scattered internal/splitmix internal/stats internal/files/stored internal/render/table internal/files/textfile internal/engine/vector"},
 }
 
 // layerOf returns a position in layers, or -1.
@@ -130,7 +130,7 @@ func TestAWrongImportIsCaught(t *testing.T) {
 		"graph internal/stats":                   "graph must not reach base",
 		"matching/vf3 models/idgnn":              "matching must not reach models",
 		"matching internal/engine/vector models": "matching must not reach models: matching -> internal/engine/vector -> models",
-		"reports internal/chart graph":           "reports must not reach graph: reports -> internal/chart -> graph",
+		"reports internal/render/chart graph":    "reports must not reach graph: reports -> internal/render/chart -> graph",
 		"internal/report models":                 "reports must not reach models",
 		"datasets internal/engine/exact":         "datasets must not reach matching",
 		"attacks harness":                        "attacks must not reach harness",

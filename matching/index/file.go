@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/countercheck/countercheck/internal/stored"
+	"github.com/countercheck/countercheck/internal/files/stored"
 )
 
 // format's version must rise with any change to how features are hashed or listed.

@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/stored"
+	"github.com/countercheck/countercheck/internal/files/stored"
 	"github.com/countercheck/countercheck/models/internal/nn"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	"github.com/countercheck/countercheck/internal/textfile"
+	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
 // Limits on a config, far above real use.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/countercheck/countercheck/internal/safefile"
-	"github.com/countercheck/countercheck/internal/stored"
+	"github.com/countercheck/countercheck/internal/files/safefile"
+	"github.com/countercheck/countercheck/internal/files/stored"
 )
 
 func must(t *testing.T, err error) {

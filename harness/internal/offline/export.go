@@ -17,8 +17,8 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
+	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/report"
-	"github.com/countercheck/countercheck/internal/table"
 )
 
 // Export writes the cases of a study.

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/harness/internal/study"
+	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/report"
-	"github.com/countercheck/countercheck/internal/table"
 )
 
 // kind marks the counters whose estimates came from a file.

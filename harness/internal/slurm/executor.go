@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/countercheck/countercheck/harness/internal/task"
-	"github.com/countercheck/countercheck/internal/safefile"
+	"github.com/countercheck/countercheck/internal/files/safefile"
 )
 
 // Executor runs the tasks of one run folder. Its paths are absolute, and the same on every node.

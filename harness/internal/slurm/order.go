@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/countercheck/countercheck/harness/internal/task"
-	"github.com/countercheck/countercheck/internal/stored"
+	"github.com/countercheck/countercheck/internal/files/stored"
 )
 
 const orderSuffix = ".order"

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/countercheck/countercheck/internal/stored"
+	"github.com/countercheck/countercheck/internal/files/stored"
 	"github.com/countercheck/countercheck/internal/testkit"
 )
 

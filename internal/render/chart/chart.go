@@ -5,7 +5,7 @@
 // show (NaN, infinities, zero on a log axis) are left out of the drawing.
 package chart
 
-import "github.com/countercheck/countercheck/internal/table"
+import "github.com/countercheck/countercheck/internal/render/table"
 
 // Figure is a chart with its words.
 type Figure struct {

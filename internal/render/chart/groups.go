@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
+	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
-	"github.com/countercheck/countercheck/internal/table"
 )
 
 func distinct[T any](items []T, name func(T) string) []string {

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot/font/liberation"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // Text sizes, in points on paper.

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"github.com/countercheck/countercheck/internal/table"
+	"github.com/countercheck/countercheck/internal/render/table"
 )
 
 // ruler is an axis fitted to its data. Its places are values, or their logarithms to base 10.
