@@ -13,7 +13,7 @@ build:
 
 # Archives and SHA256SUMS in dist/. VERSION names the release; without it, the clone's tag or commit does.
 dist:
-	go run ./internal/dist -version "$(VERSION)"
+	go run ./tools/dist -version "$(VERSION)"
 
 run: build
 	$(BINARY) run quickstart --out $(OUT)
@@ -33,7 +33,7 @@ test-race:
 
 # Starts a two-node cluster on loopback. It needs root and Debian's slurmctld, slurmd, slurm-client and munge.
 test-slurm:
-	internal/slurmtest/with-cluster.sh go test -count=1 -p 1 -timeout 10m -run '^TestSlurm' ./harness/internal/slurm ./cmd/countercheck
+	internal/testing/slurmtest/with-cluster.sh go test -count=1 -p 1 -timeout 10m -run '^TestSlurm' ./harness/internal/slurm ./cmd/countercheck
 
 lint: bin/golangci-lint
 	bin/golangci-lint run ./...
@@ -43,7 +43,7 @@ bin/golangci-lint:
 
 # DAF and FASTEST are the paths of peers' binaries, if any; see docs/performance.md.
 bench: build
-	go run ./internal/bench -binary $(BINARY) -daf "$(DAF)" -fastest "$(FASTEST)" $(BENCHFLAGS)
+	go run ./tools/bench -binary $(BINARY) -daf "$(DAF)" -fastest "$(FASTEST)" $(BENCHFLAGS)
 
 microbench:
 	go test -run '^$$' -bench . ./...

@@ -10,7 +10,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 func publicGraph(tb testing.TB, name string) *graph.Graph {

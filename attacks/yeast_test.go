@@ -6,7 +6,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 	"github.com/countercheck/countercheck/matching"
 )
 

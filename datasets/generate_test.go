@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 func generate(t testing.TB, change func(*GenerateOptions)) *graph.Graph {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 // The tables of ids grow, move numbers between each other and work in batches, and rows are built in blocks. Only a larger file reaches all that.

@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 func folder(t *testing.T, files map[string]string) string {

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 func TestInducedPatternsHaveTheirSizeOccurAndDiffer(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 // BenchmarkReadEdgeList reads random edges in random order, the worst case for the caches, ten for each vertex.

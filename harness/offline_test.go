@@ -14,7 +14,7 @@ import (
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/offline"
 	"github.com/countercheck/countercheck/internal/report"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 func readCSV(t *testing.T, path ...string) []map[string]string {

@@ -15,7 +15,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/files/safefile"
 	"github.com/countercheck/countercheck/internal/files/stored"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 const (

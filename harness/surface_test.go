@@ -13,7 +13,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/slurm"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/internal/keys"
-	"github.com/countercheck/countercheck/internal/surface"
+	"github.com/countercheck/countercheck/internal/testing/surface"
 	"github.com/countercheck/countercheck/models"
 )
 

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 var allSemantics = []graph.Semantics{graph.Mono, graph.Induced, graph.Homo}

@@ -8,7 +8,7 @@ import (
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/sample"
 	"github.com/countercheck/countercheck/internal/engine/space"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 func read(t *testing.T, graphPath, queryPath string, o datasets.Options) (*graph.Graph, []*graph.Pattern) {

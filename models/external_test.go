@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 const asCounter = "act-as-counter"

@@ -22,7 +22,7 @@ import (
 	"github.com/countercheck/countercheck/internal/files/stored"
 	"github.com/countercheck/countercheck/internal/keys"
 	"github.com/countercheck/countercheck/internal/stats"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 	"github.com/countercheck/countercheck/matching"
 )
 

@@ -17,7 +17,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 // instance is a small problem with its answer by brute force.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/countercheck/countercheck/internal/slurmtest"
+	"github.com/countercheck/countercheck/internal/testing/slurmtest"
 )
 
 // The budgets are so small that some truths and attacks are sampled.

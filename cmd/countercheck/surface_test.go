@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/countercheck/countercheck/internal/surface"
+	"github.com/countercheck/countercheck/internal/testing/surface"
 )
 
 func TestSurfaceOfGoPackages(t *testing.T) {

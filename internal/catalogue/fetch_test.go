@@ -20,7 +20,7 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/download"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 var quick = Options{Download: download.Options{Pause: time.Millisecond, Silence: time.Hour}}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/natural"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 func randomCase(seed int) (*graph.Graph, *graph.Pattern, int) {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/stored"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 var writeSample = flag.Bool("write-sample", false, "write testdata's sample of the current format, after raising its version")

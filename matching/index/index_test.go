@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 func mustBuild(tb testing.TB, db *Database, filter Filter, effort int) *Index {

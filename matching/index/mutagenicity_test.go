@@ -8,7 +8,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 func mutagenicity(tb testing.TB, copies int) (*Database, []*graph.Pattern) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 	"github.com/countercheck/countercheck/matching"
 	"github.com/countercheck/countercheck/matching/vf3"
 )

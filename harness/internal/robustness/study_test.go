@@ -18,7 +18,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/report"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 	"github.com/countercheck/countercheck/matching"
 	"github.com/countercheck/countercheck/models"
 )

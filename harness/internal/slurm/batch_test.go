@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/countercheck/countercheck/harness/internal/task"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 func TestEveryTaskGetsOneJobWithinTheLimits(t *testing.T) {

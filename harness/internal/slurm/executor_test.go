@@ -18,7 +18,7 @@ import (
 
 	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/memory"
-	"github.com/countercheck/countercheck/internal/slurmtest"
+	"github.com/countercheck/countercheck/internal/testing/slurmtest"
 )
 
 // The test binary is also the jobs' worker.

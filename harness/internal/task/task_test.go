@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/countercheck/countercheck/internal/files/stored"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 func build(t *testing.T, dir string, add func(p *Plan)) *Plan {

@@ -9,7 +9,7 @@ import (
 	"github.com/countercheck/countercheck/internal/engine/exact/eliminate"
 	"github.com/countercheck/countercheck/internal/engine/natural"
 	"github.com/countercheck/countercheck/internal/engine/space"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 var allSemantics = []graph.Semantics{graph.Mono, graph.Induced, graph.Homo}

@@ -7,7 +7,7 @@ import (
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/space"
 	"github.com/countercheck/countercheck/internal/perturb"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 	"github.com/countercheck/countercheck/matching"
 )
 

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 func randomMatrix(r *rand.Rand, rows, cols int) *Matrix {

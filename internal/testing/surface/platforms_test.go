@@ -22,8 +22,8 @@ func TestThePlainTwinsCompile(t *testing.T) {
 	other := build.Default
 	other.GOOS, other.GOARCH = "windows", "arm64"
 	twins := map[string][]string{}
-	for pkg := range ownImports(t, os.DirFS("../..")) {
-		dir := filepath.Join("../..", pkg)
+	for pkg := range ownImports(t, os.DirFS("../../..")) {
+		dir := filepath.Join("../../..", pkg)
 		// A folder with no files for a platform is an error here, and has nothing to check.
 		here, _ := build.ImportDir(dir, 0)
 		if there, err := other.ImportDir(dir, 0); err == nil && !slices.Equal(here.GoFiles, there.GoFiles) {
@@ -37,7 +37,7 @@ func TestThePlainTwinsCompile(t *testing.T) {
 		positions := token.NewFileSet()
 		var files []*ast.File
 		for _, name := range names {
-			file, err := parser.ParseFile(positions, filepath.Join("../..", pkg, name), nil, parser.SkipObjectResolution)
+			file, err := parser.ParseFile(positions, filepath.Join("../../..", pkg, name), nil, parser.SkipObjectResolution)
 			if err != nil {
 				t.Fatal(err)
 			}

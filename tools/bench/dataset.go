@@ -9,7 +9,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/testkit"
+	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
 // dataset is a folder NAME with NAME.graph, a folder of queries, and perhaps published counts.

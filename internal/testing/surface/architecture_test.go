@@ -16,7 +16,7 @@ var newFile = regexp.MustCompile("(?s)```go\n// (\\S+\\.go)\n(.*?)```")
 
 // The page's attack, counter and study are compiled through an overlay, so the tree is not touched.
 func TestTheArchitecturePageCompiles(t *testing.T) {
-	page, err := os.ReadFile("../../docs/architecture.md")
+	page, err := os.ReadFile("../../../docs/architecture.md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -39,7 +39,7 @@ func TestTheArchitecturePageCompiles(t *testing.T) {
 		t.Fatal(err)
 	}
 	build := exec.CommandContext(t.Context(), "go", append([]string{"build", "-overlay", write(overlay)}, packages...)...)
-	build.Dir = "../.."
+	build.Dir = "../../.."
 	if output, err := build.CombinedOutput(); err != nil {
 		t.Errorf("%v\n%s", err, output)
 	}

@@ -25,7 +25,7 @@ type layer struct {
 
 // layers lists every package of the module, highest first. docs/architecture.md explains them.
 var layers = []layer{
-	{name: "tools", folders: "internal/bench internal/dist internal/slurmtest internal/surface internal/testkit"},
+	{name: "tools", folders: "tools/bench tools/dist internal/testing/slurmtest internal/testing/surface internal/testing/testkit"},
 	{name: "commands", folders: "cmd"},
 	{name: "harness", folders: "harness"},
 	{name: "reports", folders: "reports internal/report internal/render/chart", only: []string{"reports", "base"}},
@@ -116,7 +116,7 @@ func violations(imports map[string][]string) (found []string) {
 }
 
 func TestImportsPointDown(t *testing.T) {
-	imports := ownImports(t, os.DirFS("../.."))
+	imports := ownImports(t, os.DirFS("../../.."))
 	if !slices.Contains(imports["matching"], "graph") {
 		t.Fatalf("the module's imports were not found: is its path still %s?", module)
 	}
@@ -134,7 +134,7 @@ func TestAWrongImportIsCaught(t *testing.T) {
 		"internal/report models":                 "reports must not reach models",
 		"datasets internal/engine/exact":         "datasets must not reach matching",
 		"attacks harness":                        "attacks must not reach harness",
-		"harness internal/testkit":               "harness must not reach tools",
+		"harness internal/testing/testkit":       "harness must not reach tools",
 		"internal/graphs graph":                  "internal/graphs has no layer",
 	} {
 		root, packages := fstest.MapFS{}, strings.Fields(chain)
