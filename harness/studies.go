@@ -1,11 +1,11 @@
 package harness
 
 import (
-	"github.com/countercheck/countercheck/harness/internal/indexstudy"
-	"github.com/countercheck/countercheck/harness/internal/oracle"
-	"github.com/countercheck/countercheck/harness/internal/robustness"
+	"github.com/countercheck/countercheck/harness/internal/studies/index"
+	"github.com/countercheck/countercheck/harness/internal/studies/oracle"
+	"github.com/countercheck/countercheck/harness/internal/studies/robustness"
+	"github.com/countercheck/countercheck/harness/internal/studies/topk"
 	"github.com/countercheck/countercheck/harness/internal/study"
-	"github.com/countercheck/countercheck/harness/internal/topkstudy"
 )
 
 // studies lists each study by the name of its table, with a function that returns its defaults.
@@ -14,7 +14,7 @@ var studies = []struct {
 	defaults func() study.Study
 }{
 	{"robustness", robustness.New},
-	{"topk", topkstudy.New},
+	{"topk", topk.New},
 	{"oracle", oracle.New},
-	{"index", indexstudy.New},
+	{"index", index.New},
 }

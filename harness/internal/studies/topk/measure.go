@@ -1,4 +1,4 @@
-package topkstudy
+package topk
 
 import (
 	"context"

@@ -1,7 +1,7 @@
-// Package indexstudy measures filters for searching a database of graphs: how
+// Package index measures filters for searching a database of graphs: how
 // few candidates each leaves, at what cost, and what becomes of scores and
 // answers when edges are added to every graph and the index is or is not rebuilt.
-package indexstudy
+package index
 
 import (
 	"context"

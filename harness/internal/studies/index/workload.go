@@ -1,4 +1,4 @@
-package indexstudy
+package index
 
 import (
 	"context"

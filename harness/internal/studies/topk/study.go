@@ -1,9 +1,9 @@
-// Package topkstudy is the [topk] study: how fast the exact TopKSub methods are, and how
+// Package topk is the [topk] study: how fast the exact TopKSub methods are, and how
 // close the sampled ones come. It follows sections 7.2 and 7.3 of the perturbation paper.
 //
 // Its limits are by the wall clock, as the paper's are, so its tasks run on one thread
 // and by default alone, and its results depend on the machine.
-package topkstudy
+package topk
 
 import (
 	"cmp"
