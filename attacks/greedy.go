@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/countercheck/countercheck/attacks/internal/perturb"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/perturb"
 )
 
 // greedy adds the edge with the largest gain over all query edges, and ranks

@@ -8,8 +8,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/countercheck/countercheck/attacks/internal/perturb"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/perturb"
 	"github.com/countercheck/countercheck/matching"
 )
 

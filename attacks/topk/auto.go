@@ -3,7 +3,7 @@ package topk
 import (
 	"context"
 
-	"github.com/countercheck/countercheck/internal/perturb"
+	"github.com/countercheck/countercheck/attacks/internal/perturb"
 )
 
 func auto(ctx context.Context, pr *problem) (Result, error) {

@@ -4,7 +4,7 @@ import "testing"
 
 // TreatAllGraphsAsLarge lets a test reach the shortcuts for large graphs with graphs that brute force can check.
 func TreatAllGraphsAsLarge(t *testing.T) {
-	before := largeGraphEdges
-	largeGraphEdges = 0
-	t.Cleanup(func() { largeGraphEdges = before })
+	before := LargeGraphEdges
+	LargeGraphEdges = 0
+	t.Cleanup(func() { LargeGraphEdges = before })
 }

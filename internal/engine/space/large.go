@@ -10,9 +10,9 @@ import (
 	"github.com/countercheck/countercheck/graph"
 )
 
-// From this many edges on, a region no longer fits in a cache, and it pays to keep it small from
+// LargeGraphEdges is the size from which a region no longer fits in a cache, and it pays to keep it small from
 // the start: candidates must have neighbours of the right labels, and arcs must suit a query edge.
-var largeGraphEdges = 1 << 18
+var LargeGraphEdges = 1 << 18
 
 // labelIndex knows the labels around each vertex of one clean graph, a bit for each label modulo 64.
 // All queries share it. It is filled a label at a time, as they ask.
@@ -123,7 +123,7 @@ func (index *labelIndex) withLabels(to, row []graph.Vertex, labels uint64) []gra
 // prepareForSize sets up the shortcuts if the graph is large.
 func (s *seeder) prepareForSize() {
 	g := s.query.graph
-	if g.Clean().Size() < largeGraphEdges {
+	if g.Clean().Size() < LargeGraphEdges {
 		return
 	}
 	s.index, s.touched, s.labelBits = labelIndexOf(g.Clean()), new(roughSet), new([64]uint64)

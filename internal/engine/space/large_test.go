@@ -6,7 +6,6 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/space"
-	"github.com/countercheck/countercheck/internal/perturb"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
 	"github.com/countercheck/countercheck/matching"
 )
@@ -35,27 +34,6 @@ func TestShortcutsForLargeGraphsLoseNoEmbedding(t *testing.T) {
 	}
 	if found < 1000 {
 		t.Errorf("only %d counts were positive", found)
-	}
-}
-
-func TestShortcutsForLargeGraphsKeepPerturbationValues(t *testing.T) {
-	space.TreatAllGraphsAsLarge(t)
-	for seed := range 300 {
-		r := testkit.Rand(seed)
-		shape := testkit.RandomShape(r)
-		g, p := shape.Graph(r, 4+r.IntN(8)), shape.Pattern(r, 2+r.IntN(4))
-		g = perturb.WithLabels(g, p)
-		edge := r.IntN(len(p.Edges()))
-		want := testkit.PerturbationValues(g, p, edge)
-		values, _, err := perturb.Top(t.Context(), g, p, edge, 1000, perturb.Options{})
-		if err != nil || len(values) != len(want) {
-			t.Fatalf("seed %d: got %d values, %v; want %d", seed, len(values), err, len(want))
-		}
-		for _, v := range values {
-			if v.Exact.Int64() != want[v.Edge] {
-				t.Fatalf("seed %d, edge %v: got %v, want %d", seed, v.Edge, v.Exact, want[v.Edge])
-			}
-		}
 	}
 }
 

@@ -25,17 +25,17 @@ type layer struct {
 
 // layers lists every package of the module, highest first. docs/architecture.md explains them.
 var layers = []layer{
-	{name: "tools", folders: "tools/bench tools/dist internal/testing/slurmtest internal/testing/surface internal/testing/testkit"},
+	{name: "tools", folders: "tools internal/testing"},
 	{name: "commands", folders: "cmd"},
 	{name: "harness", folders: "harness"},
 	{name: "reports", folders: "reports internal/report internal/render/chart", only: []string{"reports", "base"}},
 	{name: "attacks", folders: "attacks"},
 	{name: "models", folders: "models"},
-	{name: "matching", folders: "matching internal/engine/exact internal/perturb internal/engine/sample internal/engine/space"},
+	{name: "matching", folders: "matching internal/engine"},
 	{name: "datasets", folders: "datasets internal/catalogue"},
 	{name: "graph", folders: "graph", only: []string{}},
-	{name: "base", folders: "configs internal/files/download internal/keys internal/memory internal/engine/natural internal/files/safefile " +
-		"internal/scattered internal/splitmix internal/stats internal/files/stored internal/render/table internal/files/textfile internal/engine/vector"},
+	{name: "base", folders: "configs internal/files internal/keys internal/memory internal/render/table internal/scattered " +
+		"internal/splitmix internal/stats"},
 }
 
 // layerOf returns a position in layers, or -1.
@@ -127,15 +127,15 @@ func TestImportsPointDown(t *testing.T) {
 
 func TestAWrongImportIsCaught(t *testing.T) {
 	for chain, want := range map[string]string{
-		"graph internal/stats":                   "graph must not reach base",
-		"matching/vf3 models/idgnn":              "matching must not reach models",
-		"matching internal/engine/vector models": "matching must not reach models: matching -> internal/engine/vector -> models",
-		"reports internal/render/chart graph":    "reports must not reach graph: reports -> internal/render/chart -> graph",
-		"internal/report models":                 "reports must not reach models",
-		"datasets internal/engine/exact":         "datasets must not reach matching",
-		"attacks harness":                        "attacks must not reach harness",
-		"harness internal/testing/testkit":       "harness must not reach tools",
-		"internal/graphs graph":                  "internal/graphs has no layer",
+		"graph internal/stats":                "graph must not reach base",
+		"matching/vf3 models/idgnn":           "matching must not reach models",
+		"matching internal/stats models":      "matching must not reach models: matching -> internal/stats -> models",
+		"reports internal/render/chart graph": "reports must not reach graph: reports -> internal/render/chart -> graph",
+		"internal/report models":              "reports must not reach models",
+		"datasets internal/engine/exact":      "datasets must not reach matching",
+		"attacks harness":                     "attacks must not reach harness",
+		"harness internal/testing/testkit":    "harness must not reach tools",
+		"internal/graphs graph":               "internal/graphs has no layer",
 	} {
 		root, packages := fstest.MapFS{}, strings.Fields(chain)
 		for i, pkg := range packages[1:] {
