@@ -3,6 +3,8 @@ package reports
 import (
 	"math"
 	"math/big"
+
+	"github.com/countercheck/countercheck/internal/stats"
 )
 
 // Estimate is one answer of a counter in the robustness study, beside the true count.
@@ -60,7 +62,7 @@ func (r *Results) Estimates() []Estimate {
 			estimate.Truth.Exact = new(big.Int).Set(t.Exact)
 		}
 		if e.Failure == "" && !t.BoundOnly {
-			estimate.QError = t.QError(e.Value)
+			estimate.QError = stats.QError(t.Value, e.Value)
 		}
 		estimates = append(estimates, estimate)
 	}

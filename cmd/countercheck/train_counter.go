@@ -225,8 +225,7 @@ func qErrors(ctx context.Context, trained *models.Trained, examples []models.Exa
 		if e.Err != nil {
 			return nil, fmt.Errorf("query %s: %w", queries[i].Pattern.Name(), e.Err)
 		}
-		a, b := max(1, examples[i].Count), max(1, e.Value)
-		errs[i] = max(a/b, b/a)
+		errs[i] = stats.QError(examples[i].Count, e.Value)
 	}
 	slices.Sort(errs)
 	return errs, nil

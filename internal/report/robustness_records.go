@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/internal/stats"
 )
 
 // Built-in names in the order of the report, from the weakest to the strongest. Others follow by name.
@@ -147,12 +148,6 @@ func (t *Truth) estimated() bool { return t.Exact == nil }
 // floored returns max(1, count) of a mended record, which is what q-errors compare.
 func (t *Truth) floored() float64 { return max(1, t.Value) }
 
-// QError compares an estimate with a stored truth.
-func (t *Truth) QError(estimate float64) float64 {
-	a, b := t.floored(), max(1, estimate)
-	return max(a/b, b/a)
-}
-
 // cells returns the count and the ends of its interval, each missing where it means nothing.
 func (t *Truth) cells() (count, low, high table.Cell) {
 	switch {
@@ -189,7 +184,7 @@ func (r *Robustness) estimatesTable(truths map[Case]*Truth) table.Table {
 			continue
 		}
 		count, low, high := truth.cells()
-		value, qError, status := table.Number(e.Value), table.Number(truth.QError(e.Value)), "ok"
+		value, qError, status := table.Number(e.Value), table.Number(stats.QError(truth.Value, e.Value)), "ok"
 		if e.Failure != "" {
 			value, qError, status = table.Cell{}, table.Cell{}, "failed"
 		} else if truth.BoundOnly {

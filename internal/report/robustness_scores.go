@@ -58,7 +58,7 @@ type score struct {
 
 // ratio is estimate/truth.
 func (s score) ratio() float64  { return s.against / s.truth.floored() }
-func (s score) qError() float64 { return s.truth.QError(s.against) }
+func (s score) qError() float64 { return stats.QError(s.truth.Value, s.against) }
 func (s score) growth() float64 { return s.truth.floored() / s.against }
 
 // sample is the scores of all seeds, and the cases that have none.

@@ -31,8 +31,7 @@ func (m topKRuns) errorsAt(rank int) topKErrors {
 		if rank > len(m.cases[i].Truth) {
 			continue
 		}
-		truth, estimate := max(1, m.cases[i].Truth[rank-1]), max(1, topKValueAt(run.Values, rank))
-		e.qErrors, e.seconds = append(e.qErrors, max(truth/estimate, estimate/truth)), append(e.seconds, run.Seconds)
+		e.qErrors, e.seconds = append(e.qErrors, stats.QError(m.cases[i].Truth[rank-1], topKValueAt(run.Values, rank))), append(e.seconds, run.Seconds)
 		if run.Outcome != TopKFinished {
 			e.failed++
 		} else if !run.Estimated {

@@ -12,6 +12,12 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
+// QError is the factor by which an estimate is off, in either direction. Counts below 1 count as 1.
+func QError(truth, estimate float64) float64 {
+	a, b := max(1, truth), max(1, estimate)
+	return max(a/b, b/a)
+}
+
 // Quantile interpolates between the order statistics of sorted values, as R
 // and NumPy do by default (type 7). It is NaN for no values.
 func Quantile(sorted []float64, p float64) float64 {

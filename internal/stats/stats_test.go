@@ -147,3 +147,11 @@ func TestMedianIntervalHoldsTheTrueMedianAtAboutItsRate(t *testing.T) {
 		t.Errorf("%d of %d intervals hold the median", held, trials)
 	}
 }
+
+func TestQErrorIsSymmetricAndTakesSmallCountsAsOne(t *testing.T) {
+	for _, c := range [][3]float64{{50, 100, 2}, {100, 25, 4}, {0, 0.2, 1}, {10, 0, 10}} {
+		if got := QError(c[0], c[1]); got != c[2] {
+			t.Errorf("QError(%g, %g) = %g, want %g", c[0], c[1], got, c[2])
+		}
+	}
+}
