@@ -55,16 +55,18 @@ func Estimate(ctx context.Context, g *graph.Graph, p *graph.Pattern, o EstimateO
 		return Estimation{}, fmt.Errorf("the effort is %v; it must be a positive number", o.Effort)
 	}
 	budget := &exact.Budget{Left: int64(min(stepsBeforeSampling*o.Effort, 1<<60))}
-	return countOrSample(ctx, space.Bind(g, p), budget, o)
+	sampling := sample.Options{Seed: o.Seed, Effort: o.Effort, Threads: o.Threads}
+	return estimationOf(sample.CountOrEstimate(ctx, space.Bind(g, p), o.Semantics, budget, sampling))
 }
 
-func countOrSample(ctx context.Context, q *space.Query, budget *exact.Budget, o EstimateOptions) (Estimation, error) {
-	count, r, err := sample.CountOrEstimate(ctx, q, o.Semantics, budget, sample.Options{Seed: o.Seed, Effort: o.Effort, Threads: o.Threads})
+// estimationOf gives the engine's answer its public form.
+func estimationOf(answer sample.Answer, err error) (Estimation, error) {
+	r := answer.Sampled
 	switch {
 	case err != nil:
 		return Estimation{}, err
 	case r == nil:
-		return exactly(count.Big()), nil
+		return exactly(answer.Exact.Big()), nil
 	case r.High == 0: // not even a spanning tree fits
 		return exactly(new(big.Int)), nil
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/exact"
+	"github.com/countercheck/countercheck/internal/engine/sample"
 	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
@@ -37,8 +38,9 @@ type TruthOptions struct {
 // or destroy. Under mono and homo semantics the result is then never below the clean one.
 func Truth(ctx context.Context, g *graph.Graph, p *graph.Pattern, o TruthOptions) (Estimation, error) {
 	t := truthFinder{
-		budget:   &exact.Budget{Left: cmp.Or(o.Steps, DefaultTruthSteps)},
-		sampling: EstimateOptions{o.Semantics, o.Seed, cmp.Or(o.Effort, DefaultTruthEffort), o.Threads},
+		semantics: o.Semantics,
+		budget:    &exact.Budget{Left: cmp.Or(o.Steps, DefaultTruthSteps)},
+		sampling:  sample.Options{Seed: o.Seed, Effort: cmp.Or(o.Effort, DefaultTruthEffort), Threads: o.Threads},
 	}
 	switch {
 	case o.Clean == nil || o.Clean.BoundOnly:
@@ -50,12 +52,13 @@ func Truth(ctx context.Context, g *graph.Graph, p *graph.Pattern, o TruthOptions
 		}
 		t.budget.Left = cmp.Or(o.Steps, DefaultTruthSteps)
 	}
-	return countOrSample(ctx, space.Bind(g, p), t.budget, t.sampling)
+	return estimationOf(sample.CountOrEstimate(ctx, space.Bind(g, p), t.semantics, t.budget, t.sampling))
 }
 
 type truthFinder struct {
-	budget   *exact.Budget
-	sampling EstimateOptions
+	semantics graph.Semantics
+	budget    *exact.Budget
+	sampling  sample.Options
 }
 
 // addGains counts each new embedding under the first query edge that it maps to an added edge.
@@ -74,7 +77,7 @@ func (t *truthFinder) addGains(ctx context.Context, g *graph.Graph, p *graph.Pat
 		earlierOld = earlierOld.Aged(i, space.Old)
 		t.budget.Left = max(t.budget.Left, share)
 		t.sampling.Seed = t.sampling.Seed*0x9E3779B97F4A7C15 + 1
-		gain, err := countOrSample(ctx, q, t.budget, t.sampling)
+		gain, err := estimationOf(sample.CountOrEstimate(ctx, q, t.semantics, t.budget, t.sampling))
 		if err != nil {
 			return Estimation{}, err
 		}

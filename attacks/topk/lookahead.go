@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/countercheck/countercheck/internal/engine/space"
+	"github.com/countercheck/countercheck/internal/engine/vector"
 )
 
 // lookAheadTree is the jointTree less the branches in which the tail has run out of candidates.
@@ -50,7 +51,7 @@ func (t *lookAheadTree) viable(d int) bool {
 	case d == t.firstNeighbor:
 		set = t.toTail[d].Row(t.levels[d].position)
 	case t.toTail[d] != nil:
-		set = intersect(t.buffers[d], t.ahead[d-1], t.toTail[d].Row(t.levels[d].position))
+		set = vector.Intersect(t.buffers[d], t.ahead[d-1], t.toTail[d].Row(t.levels[d].position), false)
 		t.buffers[d] = set
 	default:
 		set = t.ahead[d-1]

@@ -8,6 +8,7 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/space"
+	"github.com/countercheck/countercheck/internal/engine/vector"
 )
 
 // walker moves through the search tree of one matching order, by backtracking or at random.
@@ -98,9 +99,9 @@ func (w *walker) choices(d int) []int32 {
 	}
 	if at := w.levels[l.parents[len(l.parents)-1].depth].placedAt; at != l.choicesAt {
 		l.choicesAt = at
-		l.choices = intersect(l.choices, w.row(l.parents[0]), w.row(l.parents[1]))
+		l.choices = vector.Intersect(l.choices, w.row(l.parents[0]), w.row(l.parents[1]), false)
 		for _, p := range l.parents[2:] {
-			l.choices, l.spare = intersect(l.spare, l.choices, w.row(p)), l.choices
+			l.choices, l.spare = vector.Intersect(l.spare, l.choices, w.row(p), false), l.choices
 		}
 	}
 	return l.choices

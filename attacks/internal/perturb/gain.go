@@ -7,7 +7,6 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/exact"
-	"github.com/countercheck/countercheck/internal/engine/natural"
 	"github.com/countercheck/countercheck/internal/engine/sample"
 	"github.com/countercheck/countercheck/internal/engine/space"
 )
@@ -64,22 +63,18 @@ func (s *search) countPinned(e graph.Edge, roles group, steps int64) (entry, err
 				continue
 			}
 			budget.Left = max(budget.Left, steps/int64(4*len(roles)))
-			value, sampled, err := s.countOrSample(bound.Without(r.edge).Only(played.From, ends[0]).Only(played.To, ends[1]), budget)
+			pinned := bound.Without(r.edge).Only(played.From, ends[0]).Only(played.To, ends[1])
+			o := sample.Options{Seed: s.options.Seed + (s.streams+1)*0x9E3779B97F4A7C15, Effort: 2 * s.options.Effort, Threads: s.options.Threads}
+			answer, err := sample.CountOrEstimate(s.ctx, pinned, graph.Mono, budget, o)
 			if err != nil {
 				return entry{}, err
 			}
-			total.value, total.sampled = total.value.Plus(value.Scaled(r.copies)), total.sampled || sampled
+			if answer.Sampled != nil {
+				total.sampled = true
+				s.streams++
+			}
+			total.value = total.value.Plus(answer.Rounded().Scaled(r.copies))
 		}
 	}
 	return total, nil
-}
-
-func (s *search) countOrSample(q *space.Query, budget *exact.Budget) (value natural.Number, sampled bool, err error) {
-	o := sample.Options{Seed: s.options.Seed + (s.streams+1)*0x9E3779B97F4A7C15, Effort: 2 * s.options.Effort, Threads: s.options.Threads}
-	value, estimate, err := sample.CountOrEstimate(s.ctx, q, graph.Mono, budget, o)
-	if estimate == nil {
-		return value, false, err
-	}
-	s.streams++
-	return natural.Round(estimate.Value), true, err
 }

@@ -97,7 +97,7 @@ func (e *engine) revise(m *move, u, w int) bool {
 		}
 		row := link.Row(x)
 		if len(row) > 4*len(to.list) {
-			row = scratch[:vector.Intersect(scratch, row, to.list, e.lists.Plain)]
+			row = vector.Intersect(scratch, row, to.list, e.lists.Plain)
 			steps += 4 * len(to.list)
 		}
 		steps += stepsPerTry + len(row)

@@ -10,16 +10,30 @@ import (
 	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
-// CountOrEstimate counts q exactly if the budget suffices, and else returns an estimate.
-func CountOrEstimate(ctx context.Context, q *space.Query, semantics graph.Semantics, budget *exact.Budget, o Options) (natural.Number, *Result, error) {
+// Answer is an exact count or, if Sampled is set, an estimate.
+type Answer struct {
+	Exact   natural.Number
+	Sampled *Result
+}
+
+// Rounded returns the count, or the whole number nearest to its estimate.
+func (a Answer) Rounded() natural.Number {
+	if a.Sampled != nil {
+		return natural.Round(a.Sampled.Value)
+	}
+	return a.Exact
+}
+
+// CountOrEstimate counts q exactly if the budget suffices, and else estimates the count.
+func CountOrEstimate(ctx context.Context, q *space.Query, semantics graph.Semantics, budget *exact.Budget, o Options) (Answer, error) {
 	s, err := space.BuildQuotient(ctx, q.OnThreads(o.Threads), semantics)
 	if err != nil || s.Empty() {
-		return natural.Number{}, nil, err
+		return Answer{}, err
 	}
 	count, err := exact.New(s, exact.Options{}).Count(ctx, budget)
 	if !errors.Is(err, exact.ErrBudget) {
-		return count, nil, err
+		return Answer{Exact: count}, err
 	}
 	estimate, err := Estimate(ctx, s, o)
-	return natural.Number{}, &estimate, err
+	return Answer{Sampled: &estimate}, err
 }

@@ -6,25 +6,26 @@ import "slices"
 
 //go:generate go run generate.go -out intersect_amd64.s -pkg vector
 
-// Slack is the room that Intersect needs in dst beyond the shorter list.
+// Slack is the room that Intersect needs beyond the shorter list.
 const Slack = 8
 
 // A list this many times longer than the other is searched, not scanned.
 const skew = 32
 
-// Intersect writes the common elements of two strictly ascending lists to dst and
-// returns their number. With plain set it uses no vector instructions.
-func Intersect(dst, a, b []int32, plain bool) int {
+// Intersect returns the common elements of two strictly ascending lists. It reuses buffer, which must
+// overlap neither, if that has the capacity. With plain set it uses no vector instructions.
+func Intersect(buffer, a, b []int32, plain bool) []int32 {
 	if len(a) > len(b) {
 		a, b = b, a
 	}
+	dst := slices.Grow(buffer[:0], len(a)+Slack)[:len(a)+Slack]
 	switch {
 	case len(a)*skew < len(b) || len(a) < Slack && len(a)*Slack < len(b):
-		return search(dst, a, b)
+		return dst[:search(dst, a, b)]
 	case len(a) < Slack || plain || !hasAVX2:
-		return merge(dst, a, b)
+		return dst[:merge(dst, a, b)]
 	}
-	return intersectAVX2(dst[:len(a)+Slack], a, b)
+	return dst[:intersectAVX2(dst, a, b)]
 }
 
 // merge is the plain twin. Its steps are free of branches, which would be mispredicted.

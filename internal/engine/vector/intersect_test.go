@@ -23,8 +23,8 @@ func TestKernelAndTwinFindTheCommonElements(t *testing.T) {
 		a, b := randomList(r, r.IntN(1+r.IntN(200)), spread), randomList(r, r.IntN(400), spread)
 		want := slices.DeleteFunc(slices.Clone(a), func(x int32) bool { return !slices.Contains(b, x) })
 		for _, plain := range []bool{false, true} {
-			dst := make([]int32, min(len(a), len(b))+Slack)
-			if got := dst[:Intersect(dst, a, b, plain)]; !slices.Equal(got, want) {
+			buffer := make([]int32, r.IntN(2*Slack+len(a))) // often too short
+			if got := Intersect(buffer, a, b, plain); !slices.Equal(got, want) {
 				t.Fatalf("plain=%v: %v and %v give %v, want %v", plain, a, b, got, want)
 			}
 		}

@@ -27,8 +27,7 @@ func (s *Stack) Keep(n int) { s.lists = s.lists[:len(s.lists)+n] }
 
 // Intersect pushes and returns the common elements of two strictly ascending lists.
 func (s *Stack) Intersect(a, b []int32) []int32 {
-	room := s.Reserve(min(len(a), len(b)) + Slack)
-	n := Intersect(room, a, b, s.Plain)
-	s.Keep(n)
-	return room[:n]
+	common := Intersect(s.Reserve(min(len(a), len(b))+Slack), a, b, s.Plain)
+	s.Keep(len(common))
+	return common
 }

@@ -103,8 +103,7 @@ func (p *Plan) canJoin(block set, u int) bool {
 	}
 	a, b := p.common[block], p.space.Candidates[u]
 	if a[0] <= b[len(b)-1] && b[0] <= a[len(a)-1] {
-		classes = make([]int32, min(len(a), len(b))+vector.Slack)
-		classes = classes[:vector.Intersect(classes, a, b, false)]
+		classes = vector.Intersect(nil, a, b, false)
 	}
 	for _, link := range p.space.Links[u] {
 		if block.has(link.To) {
