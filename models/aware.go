@@ -30,11 +30,11 @@ func (c *awareCounter) Validate() error {
 }
 
 func (c *awareCounter) Fit(ctx context.Context, t Training) (Model, error) {
-	lessons, err := awareLessons(ctx, t.Train, t.Semantics)
+	encoded, err := encodeForAware(ctx, t.Train, t.Semantics)
 	if err != nil {
 		return nil, err
 	}
-	validation, err := awareLessons(ctx, t.Validation, t.Semantics)
+	validation, err := encodeForAware(ctx, t.Validation, t.Semantics)
 	if err != nil {
 		return nil, err
 	}
@@ -43,28 +43,28 @@ func (c *awareCounter) Fit(ctx context.Context, t Training) (Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(lessons) > 0 {
-		coach := &trainer[*aware.Statistics]{
+	if len(encoded) > 0 {
+		training := &trainer[*aware.Statistics]{
 			descent: c.descent, net: net, random: random, validation: validation, progress: t.Progress, epoch: Epoch{Planned: c.Epochs},
 		}
-		err = coach.run(ctx, lessons, c.Epochs, c.LearningRate)
+		err = training.run(ctx, encoded, c.Epochs, c.LearningRate)
 	}
 	return &awareModel{semantics: t.Semantics, net: net}, err
 }
 
-// awareLessons leaves out the queries that filtering answers, since the network is never asked about those.
-func awareLessons(ctx context.Context, examples []Example, semantics graph.Semantics) ([]lesson[*aware.Statistics], error) {
-	var lessons []lesson[*aware.Statistics]
+// encodeForAware leaves out the queries that filtering answers, since the network is never asked about those.
+func encodeForAware(ctx context.Context, examples []Example, semantics graph.Semantics) ([]encodedExample[*aware.Statistics], error) {
+	var encoded []encodedExample[*aware.Statistics]
 	for _, e := range examples {
 		s, err := aware.Measure(ctx, e.Graph, e.Pattern, semantics)
 		if err != nil {
 			return nil, err
 		}
 		if !s.Impossible {
-			lessons = append(lessons, lesson[*aware.Statistics]{s, logCount(e.Count)})
+			encoded = append(encoded, encodedExample[*aware.Statistics]{s, logCount(e.Count)})
 		}
 	}
-	return lessons, nil
+	return encoded, nil
 }
 
 func (c *awareCounter) Restore(s Setting, state []byte) (Model, error) {

@@ -47,8 +47,8 @@ type network[I any] interface {
 	Predict(batch []I) ([]float64, error)
 }
 
-// lesson is an example as a network reads it.
-type lesson[I any] struct {
+// encodedExample is an example as a network reads it.
+type encodedExample[I any] struct {
 	input I
 	log2  float64
 }
@@ -58,7 +58,7 @@ type trainer[I any] struct {
 	descent
 	net        network[I]
 	random     *rand.Rand
-	validation []lesson[I]
+	validation []encodedExample[I]
 	progress   func(Epoch)
 	// epoch is the last point of the curve.
 	epoch    Epoch
@@ -66,20 +66,20 @@ type trainer[I any] struct {
 	bestLoss float64
 }
 
-// run trains for at most the given epochs, with the rate rising to peak and falling to zero. It shuffles lessons.
-func (t *trainer[I]) run(ctx context.Context, lessons []lesson[I], epochs int, peak float64) error {
+// run trains for at most the given epochs, with the rate rising to peak and falling to zero. It shuffles examples.
+func (t *trainer[I]) run(ctx context.Context, encoded []encodedExample[I], epochs int, peak float64) error {
 	params := t.net.Params()
 	adam := nn.NewAdam(params)
 	adam.Decay, adam.Clip = t.WeightDecay, 1
-	batches := (len(lessons) + t.BatchSize - 1) / t.BatchSize
+	batches := (len(encoded) + t.BatchSize - 1) / t.BatchSize
 	for epoch, waited := 0, 0; epoch < epochs && waited < t.Patience; epoch++ {
-		err := t.pass(ctx, lessons, func(batch int) {
+		err := t.pass(ctx, encoded, func(batch int) {
 			adam.Step(peak * nn.Schedule((float64(epoch*batches+batch)+0.5)/float64(epochs*batches)))
 		})
 		if err != nil {
 			return err
 		}
-		if err := t.judge(ctx); err != nil {
+		if err := t.validate(ctx); err != nil {
 			return err
 		}
 		waited++
@@ -93,12 +93,12 @@ func (t *trainer[I]) run(ctx context.Context, lessons []lesson[I], epochs int, p
 	return params.SetWeights(t.best)
 }
 
-// pass learns from each lesson once, and calls step after each batch.
-func (t *trainer[I]) pass(ctx context.Context, lessons []lesson[I], step func(batch int)) error {
-	t.random.Shuffle(len(lessons), func(i, j int) { lessons[i], lessons[j] = lessons[j], lessons[i] })
+// pass learns from each example once, and calls step after each batch.
+func (t *trainer[I]) pass(ctx context.Context, encoded []encodedExample[I], step func(batch int)) error {
+	t.random.Shuffle(len(encoded), func(i, j int) { encoded[i], encoded[j] = encoded[j], encoded[i] })
 	var missed float64
-	for start := 0; start < len(lessons); start += t.BatchSize {
-		inputs, logs := unzip(lessons[start:min(start+t.BatchSize, len(lessons))])
+	for start := 0; start < len(encoded); start += t.BatchSize {
+		inputs, logs := unzip(encoded[start:min(start+t.BatchSize, len(encoded))])
 		predicted, err := t.net.Learn(inputs, logs)
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
@@ -108,12 +108,12 @@ func (t *trainer[I]) pass(ctx context.Context, lessons []lesson[I], step func(ba
 		}
 		step(start / t.BatchSize)
 	}
-	t.epoch.Examples, t.epoch.TrainLoss = len(lessons), missed/float64(len(lessons))
+	t.epoch.Examples, t.epoch.TrainLoss = len(encoded), missed/float64(len(encoded))
 	return checkFinite(missed)
 }
 
-// judge measures the network on the validation lessons.
-func (t *trainer[I]) judge(ctx context.Context) error {
+// validate measures the network on the validation examples.
+func (t *trainer[I]) validate(ctx context.Context) error {
 	if len(t.validation) == 0 {
 		return nil
 	}
@@ -138,8 +138,8 @@ func checkFinite(loss float64) error {
 	return nil
 }
 
-func unzip[I any](lessons []lesson[I]) (inputs []I, logs []float64) {
-	for _, l := range lessons {
+func unzip[I any](encoded []encodedExample[I]) (inputs []I, logs []float64) {
+	for _, l := range encoded {
 		inputs, logs = append(inputs, l.input), append(logs, l.log2)
 	}
 	return inputs, logs

@@ -115,7 +115,7 @@ type externalModel struct {
 func (m *externalModel) MarshalBinary() ([]byte, error) { return m.state, nil }
 
 func (m *externalModel) Estimate(ctx context.Context, queries []Query) ([]Estimate, error) {
-	i := &interview{externalModel: m}
+	i := &batchAsker{externalModel: m}
 	defer i.end()
 	return estimateEach(ctx, queries, func(q Query) Estimate {
 		value, err := i.ask(ctx, q)
@@ -123,23 +123,23 @@ func (m *externalModel) Estimate(ctx context.Context, queries []Query) ([]Estima
 	})
 }
 
-// interview asks a batch of queries, and starts the program again after it breaks down.
-type interview struct {
+// batchAsker asks a batch of queries, and starts the program again after it breaks down.
+type batchAsker struct {
 	*externalModel
 	session           *session
 	asked, breakdowns int
-	// verdict is the failure of all further queries.
-	verdict error
+	// fatal is the failure of all further queries.
+	fatal error
 }
 
-func (i *interview) end() {
+func (i *batchAsker) end() {
 	if i.session != nil {
 		i.session.process.Stop()
 		i.session = nil
 	}
 }
 
-func (i *interview) begin(ctx context.Context, clean *graph.Graph) error {
+func (i *batchAsker) begin(ctx context.Context, clean *graph.Graph) error {
 	i.end()
 	s, err := i.counter.start(ctx, i.setting, clean)
 	if err == nil && i.counter.Learns {
@@ -151,12 +151,12 @@ func (i *interview) begin(ctx context.Context, clean *graph.Graph) error {
 	return err
 }
 
-func (i *interview) ask(ctx context.Context, q Query) (float64, error) {
-	if i.verdict == nil && (i.session == nil || i.session.graph != q.Graph.Clean()) {
-		i.verdict = i.begin(ctx, q.Graph.Clean())
+func (i *batchAsker) ask(ctx context.Context, q Query) (float64, error) {
+	if i.fatal == nil && (i.session == nil || i.session.graph != q.Graph.Clean()) {
+		i.fatal = i.begin(ctx, q.Graph.Clean())
 	}
-	if i.verdict != nil {
-		return 0, i.verdict
+	if i.fatal != nil {
+		return 0, i.fatal
 	}
 	i.asked++
 	r, err := i.session.ask(ctx, "estimate", estimateRequest{"estimate", i.asked, queryOnWire(q)}, i.counter.Timeout)
@@ -167,7 +167,7 @@ func (i *interview) ask(ctx context.Context, q Query) (float64, error) {
 	if err != nil {
 		i.session = nil
 		if i.breakdowns++; i.breakdowns == maxBreakdowns {
-			i.verdict = giveUp(err)
+			i.fatal = giveUp(err)
 		}
 		return 0, err
 	}

@@ -36,7 +36,7 @@ type independenceModel struct {
 
 func (m independenceModel) Estimate(ctx context.Context, queries []Query) ([]Estimate, error) {
 	// Attacked graphs share the census of their clean graph, which costs a pass over its edges.
-	censuses := map[*graph.Graph]census{}
+	censuses := map[*graph.Graph]pairCounts{}
 	return estimateEach(ctx, queries, func(q Query) Estimate {
 		clean := q.Graph.Clean()
 		if censuses[clean] == nil {
@@ -55,10 +55,10 @@ func (m independenceModel) Estimate(ctx context.Context, queries []Query) ([]Est
 // edgeClass is the labels of an edge's two ends and its own. Each may be the wildcard.
 type edgeClass struct{ from, to, label string }
 
-// census counts the ordered pairs of vertices that edges join.
-type census map[edgeClass]float64
+// pairCounts counts the ordered pairs of vertices that edges join.
+type pairCounts map[edgeClass]float64
 
-func takeCensus(g *graph.Graph, edges iter.Seq[graph.Edge]) census {
+func takeCensus(g *graph.Graph, edges iter.Seq[graph.Edge]) pairCounts {
 	byLabels := map[[3]graph.Label]float64{}
 	for e := range edges {
 		byLabels[[3]graph.Label{g.Label(e.From), g.Label(e.To), e.Label}]++
@@ -66,7 +66,7 @@ func takeCensus(g *graph.Graph, edges iter.Seq[graph.Edge]) census {
 			byLabels[[3]graph.Label{g.Label(e.To), g.Label(e.From), e.Label}]++
 		}
 	}
-	c := census{}
+	c := pairCounts{}
 	for labels, n := range byLabels {
 		for _, from := range orWildcard(g.VertexLabels().Text(labels[0])) {
 			for _, to := range orWildcard(g.VertexLabels().Text(labels[1])) {
@@ -83,7 +83,7 @@ func orWildcard(text string) []string { return slices.Compact([]string{text, gra
 
 type densities struct {
 	g            *graph.Graph
-	clean, added census
+	clean, added pairCounts
 	injective    bool
 }
 

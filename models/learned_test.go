@@ -112,7 +112,7 @@ func TestActiveLearningAsksForTheLeastCertainFirst(t *testing.T) {
 	w := generated()
 	vocabulary := lss.NewVocabulary(w.Graph, true, nil)
 	net := must(smallLSS(nil).(*lssCounter).network(vocabulary, 5, rand.New(rand.NewPCG(1, 1))))
-	pool := lssLessons(vocabulary, w.test)
+	pool := encodeForLSS(vocabulary, w.test)
 	for name, measure := range lss.Measures {
 		if err := (active{Uncertainty: name}).leastCertainFirst(t.Context(), net, pool); err != nil {
 			t.Fatal(err)

@@ -80,20 +80,20 @@ func (c *lssCounter) Fit(ctx context.Context, t Training) (Model, error) {
 	}
 	vocabulary := lss.NewVocabulary(t.Graph, c.Features != "prone", embeddings)
 	random := rand.New(rand.NewPCG(t.Seed, 1))
-	lessons, pool := c.withhold(lssLessons(vocabulary, t.Train), random)
-	_, logs := unzip(lessons)
+	encoded, pool := c.withhold(encodeForLSS(vocabulary, t.Train), random)
+	_, logs := unzip(encoded)
 	net, err := c.network(vocabulary, stats.Median(logs), random)
 	if err != nil {
 		return nil, err
 	}
-	coach := &trainer[*lss.Query]{
-		descent: c.descent, net: net, random: random, validation: lssLessons(vocabulary, t.Validation),
+	training := &trainer[*lss.Query]{
+		descent: c.descent, net: net, random: random, validation: encodeForLSS(vocabulary, t.Validation),
 		progress: t.Progress, epoch: Epoch{Planned: c.Epochs + c.ActiveRounds*c.ActiveEpochs},
 	}
-	if err := coach.run(ctx, lessons, c.Epochs, c.LearningRate); err != nil {
+	if err := training.run(ctx, encoded, c.Epochs, c.LearningRate); err != nil {
 		return nil, err
 	}
-	if err := c.learnActively(ctx, coach, net, lessons, pool); err != nil {
+	if err := c.learnActively(ctx, training, net, encoded, pool); err != nil {
 		return nil, err
 	}
 	return &lssModel{vocabulary: vocabulary, net: net}, nil
@@ -103,12 +103,12 @@ func (c *lssCounter) network(v *lss.Vocabulary, typical float64, r *rand.Rand) (
 	return lss.NewNetwork(v, lss.Shape{Hops: c.Hops, Layers: c.Layers, Width: c.Width, Heads: c.Heads, MarkRoots: c.MarkRoots}, c.Dropout, typical, r)
 }
 
-func lssLessons(v *lss.Vocabulary, examples []Example) []lesson[*lss.Query] {
-	lessons := make([]lesson[*lss.Query], len(examples))
+func encodeForLSS(v *lss.Vocabulary, examples []Example) []encodedExample[*lss.Query] {
+	encoded := make([]encodedExample[*lss.Query], len(examples))
 	for i, e := range examples {
-		lessons[i] = lesson[*lss.Query]{v.Prepare(e.Pattern), logCount(e.Count)}
+		encoded[i] = encodedExample[*lss.Query]{v.Prepare(e.Pattern), logCount(e.Count)}
 	}
-	return lessons
+	return encoded
 }
 
 type lssState struct {

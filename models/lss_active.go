@@ -22,8 +22,8 @@ type active struct {
 // refinementRate is the share of the learning rate that later rounds use, so that they keep what was learned.
 const refinementRate = 0.3
 
-// withhold splits the lessons into those to start with, at least one, and the pool.
-func (a active) withhold(all []lesson[*lss.Query], r *rand.Rand) (lessons, pool []lesson[*lss.Query]) {
+// withhold splits the examples into those to start with, at least one, and the pool.
+func (a active) withhold(all []encodedExample[*lss.Query], r *rand.Rand) (encoded, pool []encodedExample[*lss.Query]) {
 	if a.ActiveRounds == 0 {
 		return all, nil
 	}
@@ -32,21 +32,21 @@ func (a active) withhold(all []lesson[*lss.Query], r *rand.Rand) (lessons, pool 
 	return slices.Clip(all[:start]), all[start:]
 }
 
-func (a active) learnActively(ctx context.Context, coach *trainer[*lss.Query], net *lss.Network, lessons, pool []lesson[*lss.Query]) error {
+func (a active) learnActively(ctx context.Context, training *trainer[*lss.Query], net *lss.Network, encoded, pool []encodedExample[*lss.Query]) error {
 	for round := 0; round < a.ActiveRounds && len(pool) > 0; round++ {
 		if err := a.leastCertainFirst(ctx, net, pool); err != nil {
 			return err
 		}
 		asked := min(a.ActiveBudget, len(pool))
-		lessons, pool = append(lessons, pool[:asked]...), pool[asked:]
-		if err := coach.run(ctx, lessons, a.ActiveEpochs, refinementRate*coach.LearningRate); err != nil {
+		encoded, pool = append(encoded, pool[:asked]...), pool[asked:]
+		if err := training.run(ctx, encoded, a.ActiveEpochs, refinementRate*training.LearningRate); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (a active) leastCertainFirst(ctx context.Context, net *lss.Network, pool []lesson[*lss.Query]) error {
+func (a active) leastCertainFirst(ctx context.Context, net *lss.Network, pool []encodedExample[*lss.Query]) error {
 	inputs, _ := unzip(pool)
 	predictions, err := inBatches(ctx, inputs, func(batch []*lss.Query) ([]lss.Prediction, error) { return net.Classify(batch, 1) })
 	if err != nil {
@@ -56,6 +56,6 @@ func (a active) leastCertainFirst(ctx context.Context, net *lss.Network, pool []
 	for i, input := range inputs {
 		doubt[input] = lss.Measures[a.Uncertainty](&predictions[i])
 	}
-	slices.SortStableFunc(pool, func(x, y lesson[*lss.Query]) int { return cmp.Compare(doubt[y.input], doubt[x.input]) })
+	slices.SortStableFunc(pool, func(x, y encodedExample[*lss.Query]) int { return cmp.Compare(doubt[y.input], doubt[x.input]) })
 	return nil
 }

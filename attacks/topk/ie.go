@@ -64,7 +64,7 @@ func (s *ieSearch) shortlist() []candidate {
 	if len(tails) == 0 {
 		return nil
 	}
-	list := shortlist{progress: s.progress, floor: leaders[wide]{k: s.pr.options.K}}
+	list := shortlist{progress: s.progress, floor: bestEntries[wide]{k: s.pr.options.K}}
 	list.room = max(1, (s.pr.options.Memory-s.heads.bytes-s.tails.bytes)/candidateBytes)
 	for _, a := range heads {
 		most := s.upper(a, tails[0])
@@ -102,7 +102,7 @@ func lesser(x, y wide) wide {
 // shortlist holds candidates and the k best of their lower bounds.
 type shortlist struct {
 	*progress
-	floor      leaders[wide]
+	floor      bestEntries[wide]
 	candidates []candidate
 	room       int64
 }
@@ -126,7 +126,7 @@ func (s *ieSearch) evaluate(candidates []candidate) []Value {
 	slices.SortFunc(candidates, func(a, b candidate) int {
 		return cmp.Or(b.upper.compare(a.upper), b.lower.compare(a.lower), cmp.Compare(packEdge(a.edge), packEdge(b.edge)))
 	})
-	w, best := pinnedWalker(s.progress, s.pr), leaders[wide]{k: s.pr.options.K}
+	w, best := pinnedWalker(s.progress, s.pr), bestEntries[wide]{k: s.pr.options.K}
 	for _, c := range candidates {
 		if s.err != nil || best.excludes(firstEdge, c.upper) {
 			break

@@ -55,5 +55,5 @@ func jointEnum(ctx context.Context, pr *problem) (Result, error) {
 			}
 		}
 	})
-	return exactResult(sums, &leaders[wide]{k: pr.options.K})
+	return exactResult(sums, &bestEntries[wide]{k: pr.options.K})
 }

@@ -102,5 +102,5 @@ func lookAheadEnum(ctx context.Context, pr *problem) (Result, error) {
 	t := newLookAheadTree(ctx, pr, matchingOrder(pr.space, pr.allVertices(), nil, nil))
 	sums := newTally[uint64](t.progress, pr.options.Memory)
 	t.eachViable(0, t.tailDepth+1, func() { sums.add(t.edge(), t.count(t.tailDepth+1)) })
-	return exactResult(sums, &leaders[wide]{k: pr.options.K})
+	return exactResult(sums, &bestEntries[wide]{k: pr.options.K})
 }

@@ -15,7 +15,7 @@ func probeEnum(ctx context.Context, pr *problem) (Result, error) {
 	}
 	p := &progress{ctx: ctx}
 	stored := storeTails(p, pr)
-	sums, best := newTally[uint64](p, pr.options.Memory-stored.bytes()), &leaders[wide]{k: pr.options.K}
+	sums, best := newTally[uint64](p, pr.options.Memory-stored.bytes()), &bestEntries[wide]{k: pr.options.K}
 	w, tails := partWalker(p, pr, pr.head), pr.space.Candidates(pr.tail)
 	mayBeHead, mayBeTail := pr.candidateMask([]int{pr.head}), pr.candidateMask([]int{pr.tail})
 	found := make([]uint64, len(tails))

@@ -70,20 +70,20 @@ func (a entry[T]) rank(b entry[T]) int {
 	return cmp.Or(cmp.Compare(a.edge.From, b.edge.From), cmp.Compare(a.edge.To, b.edge.To))
 }
 
-// leaders keeps the k best positive entries that it is offered, as a heap with the worst on top.
-type leaders[T amount[T]] struct {
+// bestEntries keeps the k best positive entries that it is offered, as a heap with the worst on top.
+type bestEntries[T amount[T]] struct {
 	k       int
 	entries []entry[T]
 }
 
-func (l *leaders[T]) Len() int           { return len(l.entries) }
-func (l *leaders[T]) Less(i, j int) bool { return l.entries[i].rank(l.entries[j]) > 0 }
-func (l *leaders[T]) Swap(i, j int)      { l.entries[i], l.entries[j] = l.entries[j], l.entries[i] }
-func (l *leaders[T]) Push(x any)         { l.entries = append(l.entries, x.(entry[T])) }
-func (l *leaders[T]) Pop() any           { panic("topk: leaders never shrink") }
+func (l *bestEntries[T]) Len() int           { return len(l.entries) }
+func (l *bestEntries[T]) Less(i, j int) bool { return l.entries[i].rank(l.entries[j]) > 0 }
+func (l *bestEntries[T]) Swap(i, j int)      { l.entries[i], l.entries[j] = l.entries[j], l.entries[i] }
+func (l *bestEntries[T]) Push(x any)         { l.entries = append(l.entries, x.(entry[T])) }
+func (l *bestEntries[T]) Pop() any           { panic("topk: the best entries never shrink") }
 
 // excludes reports whether an edge with at most this value cannot be among the k best.
-func (l *leaders[T]) excludes(e graph.Edge, value T) bool {
+func (l *bestEntries[T]) excludes(e graph.Edge, value T) bool {
 	if len(l.entries) < l.k {
 		var zero T
 		return value.compare(zero) <= 0
@@ -91,7 +91,7 @@ func (l *leaders[T]) excludes(e graph.Edge, value T) bool {
 	return entry[T]{e, value}.rank(l.entries[0]) > 0
 }
 
-func (l *leaders[T]) offer(e graph.Edge, value T) {
+func (l *bestEntries[T]) offer(e graph.Edge, value T) {
 	switch {
 	case l.excludes(e, value):
 	case len(l.entries) < l.k:
@@ -103,7 +103,7 @@ func (l *leaders[T]) offer(e graph.Edge, value T) {
 }
 
 // values returns the entries, best first.
-func (l *leaders[T]) values() []Value {
+func (l *bestEntries[T]) values() []Value {
 	values := make([]Value, len(l.entries))
 	for i, e := range slices.SortedFunc(slices.Values(l.entries), entry[T].rank) {
 		values[i] = Value{From: e.edge.From, To: e.edge.To}
@@ -142,7 +142,7 @@ func (t *tally[N]) add(e graph.Edge, n N) {
 }
 
 // exactResult ranks the tally's sums together with the entries that best already has.
-func exactResult(t *tally[uint64], best *leaders[wide]) (Result, error) {
+func exactResult(t *tally[uint64], best *bestEntries[wide]) (Result, error) {
 	if t.progress.err != nil {
 		return Result{}, t.progress.err
 	}

@@ -20,7 +20,7 @@ func relaxEnum(ctx context.Context, pr *problem) (Result, error) {
 	if !full.Empty() {
 		countByEdge(p, pr, full, func(e graph.Edge, embeddings uint64) { sums.add(e, -embeddings) })
 	}
-	return exactResult(sums, &leaders[wide]{k: pr.options.K})
+	return exactResult(sums, &bestEntries[wide]{k: pr.options.K})
 }
 
 // countByEdge enumerates the embeddings in s, and reports them by the images of head and tail.

@@ -53,7 +53,7 @@ func (s *sampling) run(round func(n int64)) (Result, error) {
 	if s.progress.err != nil {
 		return Result{}, s.progress.err
 	}
-	best := leaders[estimate]{k: o.K}
+	best := bestEntries[estimate]{k: o.K}
 	for key, sum := range s.sums {
 		best.offer(unpackEdge(key), estimate(sum/float64(total)))
 	}

@@ -57,7 +57,7 @@ func (x *Index) Search(ctx context.Context, p *graph.Pattern, o Options) (Result
 		}
 	}
 	left := x.lookUp(demands)
-	for i, v := range x.judgeAll(ctx, q, left, o) {
+	for i, v := range x.examineAll(ctx, q, left, o) {
 		if v >= candidate {
 			result.Candidates = append(result.Candidates, int(left[i]))
 		}
@@ -71,7 +71,7 @@ func (x *Index) Search(ctx context.Context, p *graph.Pattern, o Options) (Result
 	return result, nil
 }
 
-func (x *Index) judgeAll(ctx context.Context, q *query, graphs []int32, o Options) []verdict {
+func (x *Index) examineAll(ctx context.Context, q *query, graphs []int32, o Options) []verdict {
 	verdicts := make([]verdict, len(graphs))
 	// Batches spare the counter; several for each thread even out graphs that take long.
 	threads := max(1, min(o.Threads, len(graphs)))
@@ -85,7 +85,7 @@ func (x *Index) judgeAll(ctx context.Context, q *query, graphs []int32, o Option
 				return
 			}
 			for i := end - batch; i < min(end, len(graphs)); i++ {
-				verdicts[i] = x.judge(m, &x.db.graphs[graphs[i]], o)
+				verdicts[i] = x.examine(m, &x.db.graphs[graphs[i]], o)
 			}
 		}
 	}
@@ -98,7 +98,7 @@ func (x *Index) judgeAll(ctx context.Context, q *query, graphs []int32, o Option
 	return verdicts
 }
 
-func (x *Index) judge(m *matcher, g *compact, o Options) verdict {
+func (x *Index) examine(m *matcher, g *compact, o Options) verdict {
 	switch {
 	case x.filter == Full && (!m.load(g) || !m.refine()):
 		return pruned

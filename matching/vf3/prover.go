@@ -41,7 +41,7 @@ func (p *prover) valid(partial []graph.Vertex) bool {
 	return valid
 }
 
-func (p *prover) complete(partial []graph.Vertex) (found bool, culprits depthSet) {
+func (p *prover) complete(partial []graph.Vertex) (found bool, conflict depthSet) {
 	depth := len(partial)
 	if depth == len(p.order) {
 		p.witness = append(p.witness[:0], partial...)
@@ -49,7 +49,7 @@ func (p *prover) complete(partial []graph.Vertex) (found bool, culprits depthSet
 	}
 	l := &p.levels[depth]
 	for _, link := range l.links {
-		culprits |= only(link.depth)
+		conflict |= only(link.depth)
 	}
 	choices, pivot := p.choices(l, partial)
 	for _, v := range choices {
@@ -60,16 +60,16 @@ func (p *prover) complete(partial []graph.Vertex) (found bool, culprits depthSet
 			continue
 		}
 		if clash := p.clash(l, partial, v); clash >= 0 {
-			culprits |= only(clash)
+			conflict |= only(clash)
 			continue
 		}
 		found, below := p.complete(append(partial, v))
 		if found || below&only(depth) == 0 {
 			return found, below
 		}
-		culprits |= below
+		conflict |= below
 	}
-	return false, culprits
+	return false, conflict
 }
 
 // clash returns a depth that has v for its image or, when induced, an edge with v that the

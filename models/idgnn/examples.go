@@ -18,8 +18,8 @@ const (
 	statesPerPattern = 128
 )
 
-// lesson is a pattern with labelled states from its search.
-type lesson struct {
+// labelledPattern is a pattern with labelled states from its search.
+type labelledPattern struct {
 	plan     *vf3.Plan
 	examples []example
 	survey   *vf3.Survey // kept for validation only
@@ -31,7 +31,7 @@ type example struct {
 }
 
 // prepare labels states of each pattern's search, and counts the patterns for which that takes too long.
-func prepare(ctx context.Context, t Training, patterns []*graph.Pattern, width, enrichment int, r *rand.Rand) (lessons []lesson, skipped int, err error) {
+func prepare(ctx context.Context, t Training, patterns []*graph.Pattern, width, enrichment int, r *rand.Rand) (labelled []labelledPattern, skipped int, err error) {
 	for _, p := range patterns {
 		plan, err := vf3.NewPlan(ctx, t.Graph, p, t.Semantics, vf3.Optimized)
 		if err != nil {
@@ -44,13 +44,13 @@ func prepare(ctx context.Context, t Training, patterns []*graph.Pattern, width, 
 		} else if err != nil {
 			return nil, 0, err
 		}
-		l := lesson{plan: plan, examples: drawExamples(survey, enrichment, r)}
+		l := labelledPattern{plan: plan, examples: drawExamples(survey, enrichment, r)}
 		if width == validationWidth {
 			l.survey = survey
 		}
-		lessons = append(lessons, l)
+		labelled = append(labelled, l)
 	}
-	return lessons, skipped, nil
+	return labelled, skipped, nil
 }
 
 // drawExamples takes states that a search with the ideal oracle would ask about, and
@@ -80,9 +80,9 @@ func drawExamples(s *vf3.Survey, enrichment int, r *rand.Rand) []example {
 	return examples
 }
 
-func countExamples(lessons []lesson) int {
+func countExamples(labelled []labelledPattern) int {
 	n := 0
-	for _, l := range lessons {
+	for _, l := range labelled {
 		n += len(l.examples)
 	}
 	return n

@@ -20,11 +20,11 @@ import (
 var format = stored.Format{Name: "oracle", Version: 1}
 
 type header struct {
-	Subject subject   `json:"subject"`
-	Options Options   `json:"options"`
-	Summary Summary   `json:"summary"`
-	Encoder nn.Floats `json:"encoder"`
-	Judge   nn.Floats `json:"judge"`
+	Subject    subject   `json:"subject"`
+	Options    Options   `json:"options"`
+	Summary    Summary   `json:"summary"`
+	Encoder    nn.Floats `json:"encoder"`
+	Classifier nn.Floats `json:"judge"`
 	// Attacked says that the embeddings are those of the graph with edges added.
 	Attacked bool `json:"attacked,omitempty"`
 }
@@ -39,7 +39,7 @@ func (o *Oracle) MarshalBinary() ([]byte, error) {
 		return whole.MarshalBinary()
 	}
 	attacked := o.index != nil && o.index.attacked
-	payload, err := json.Marshal(header{o.subject, o.options, o.summary, o.encoder.params.Weights(nil), o.judge.params.Weights(nil), attacked})
+	payload, err := json.Marshal(header{o.subject, o.options, o.summary, o.encoder.params.Weights(nil), o.classifier.params.Weights(nil), attacked})
 	if err != nil {
 		return nil, err
 	}
@@ -96,14 +96,14 @@ func (o *Oracle) restore(h header, rest []byte) error {
 	if err := h.Options.Validate(); err != nil {
 		return err
 	}
-	if len(h.Subject.EdgeLabels) == 0 || len(h.Subject.VertexLabels)*dim > len(h.Encoder) || !finite(h.Encoder) || !finite(h.Judge) {
+	if len(h.Subject.EdgeLabels) == 0 || len(h.Subject.VertexLabels)*dim > len(h.Encoder) || !finite(h.Encoder) || !finite(h.Classifier) {
 		return errors.New("its labels or weights are not those of a model")
 	}
 	*o = Oracle{
 		subject: h.Subject, options: h.Options, summary: h.Summary, kernels: bestKernels(), checked: new(atomic.Pointer[graph.Graph]),
-		encoder: newEncoder(h.Subject, h.Options, nil), judge: newJudge(h.Options, nil),
+		encoder: newEncoder(h.Subject, h.Options, nil), classifier: newClassifier(h.Options, nil),
 	}
-	if err := errors.Join(o.encoder.params.SetWeights(h.Encoder), o.judge.params.SetWeights(h.Judge)); err != nil || !h.Options.readsPaths() {
+	if err := errors.Join(o.encoder.params.SetWeights(h.Encoder), o.classifier.params.SetWeights(h.Classifier)); err != nil || !h.Options.readsPaths() {
 		return err
 	}
 	space, err := decodeSpace(rest, h.Subject.Vertices)

@@ -154,7 +154,7 @@ func TestFastInferenceEqualsGorgonia(t *testing.T) {
 			batch.add(data, v)
 		}
 		var inputs nn.Matrix
-		embeddings, logits := o.encoder.node(batch), o.judge.node(&inputs)
+		embeddings, logits := o.encoder.node(batch), o.classifier.node(&inputs)
 		survey := surveyOf(t, training, training.Train[0], 16)
 		p := must(o.WithoutVectors().bind(t.Context(), survey.Plan()))
 		inputs.Cols = inputWidth(options)

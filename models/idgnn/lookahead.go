@@ -118,15 +118,15 @@ func scaled[N int | float32](n N) float32 {
 	return float32(math.Float32bits(1+float32(n))-math.Float32bits(1)) / (1 << 24)
 }
 
-// scout computes the look-ahead inputs.
-type scout struct {
+// lookAheadScratch computes the look-ahead inputs.
+type lookAheadScratch struct {
 	plan     *vf3.Plan
 	storage  [maxFrontier][maxOptions]graph.Vertex
 	found    [maxFrontier][]graph.Vertex
 	distinct [maxFrontier * maxOptions]graph.Vertex
 }
 
-func (s *scout) look(in *[lookAheadWidth]float32, f *frontier, partial []graph.Vertex) {
+func (s *lookAheadScratch) look(in *[lookAheadWidth]float32, f *frontier, partial []graph.Vertex) {
 	*in = [lookAheadWidth]float32{}
 	copy(in[:], f.fixed[:])
 	g, share := s.plan.Graph(), 1/float32(len(f.depths))
@@ -165,7 +165,7 @@ func (s *scout) look(in *[lookAheadWidth]float32, f *frontier, partial []graph.V
 }
 
 // crowded reports whether the frontier vertices whose options are all known have too few between them.
-func (s *scout) crowded(frontier int) bool {
+func (s *lookAheadScratch) crowded(frontier int) bool {
 	distinct, vertices := s.distinct[:0], 0
 	for size := 1; size < min(maxOptions, frontier); size++ {
 		for _, options := range s.found[:frontier] {
@@ -186,7 +186,7 @@ func (s *scout) crowded(frontier int) bool {
 }
 
 // join looks for a data edge between the options of a pattern edge's ends.
-func (s *scout) join(in *[lookAheadWidth]float32, from, to []graph.Vertex, share float32) {
+func (s *lookAheadScratch) join(in *[lookAheadWidth]float32, from, to []graph.Vertex, share float32) {
 	for _, v := range from {
 		for _, w := range to {
 			if s.plan.Graph().Adjacent(v, w) {

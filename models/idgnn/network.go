@@ -139,26 +139,26 @@ func allVertices(g *graph.Graph) []graph.Vertex {
 	return vertices
 }
 
-// judge is the MLP. Its two outputs are the logits of dead and valid.
-type judge struct {
+// classifier is the MLP. Its two outputs are the logits of dead and valid.
+type classifier struct {
 	params              nn.Params
 	first, second, last nn.Linear
 }
 
-func newJudge(o Options, r *rand.Rand) *judge {
-	j := &judge{}
+func newClassifier(o Options, r *rand.Rand) *classifier {
+	j := &classifier{}
 	j.first = j.params.NewLinear(inputWidth(o), hidden, r)
 	j.second = j.params.NewLinear(hidden, hidden, r)
 	j.last = j.params.NewLinear(hidden, 2, r)
 	return j
 }
 
-func (j *judge) node(inputs *nn.Matrix) *nn.Node {
+func (j *classifier) node(inputs *nn.Matrix) *nn.Node {
 	return j.last.Of(j.second.ReLU(j.first.ReLU(nn.Input(inputs))))
 }
 
 // logOdds is node for one row, without Gorgonia or allocation.
-func (j *judge) logOdds(k kernels, input []float32) float32 {
+func (j *classifier) logOdds(k kernels, input []float32) float32 {
 	var a, b [hidden]float32
 	k.layer(&a, input, j.first.W.Value.Data, j.first.B.Value.Data)
 	k.layer(&b, a[:], j.second.W.Value.Data, j.second.B.Value.Data)

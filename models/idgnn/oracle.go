@@ -15,13 +15,13 @@ import (
 // It also serves that graph with edges added. The embeddings are then stale until
 // Refresh; the look-ahead inputs always read the graph that is searched.
 type Oracle struct {
-	subject subject
-	options Options
-	summary Summary
-	encoder *encoder
-	judge   *judge
-	index   *pathIndex // nil unless the model reads paths
-	kernels kernels
+	subject    subject
+	options    Options
+	summary    Summary
+	encoder    *encoder
+	classifier *classifier
+	index      *pathIndex // nil unless the model reads paths
+	kernels    kernels
 	// checked is the last graph found to be the right one, which spares Bind a pass over it.
 	checked *atomic.Pointer[graph.Graph]
 }
@@ -117,7 +117,7 @@ func inputWidth(o Options) int {
 
 type predictor struct {
 	*Oracle
-	scout
+	lookAheadScratch
 	pattern *view
 	order   []graph.Vertex // of the pattern
 	stages  []stage        // by the size of the partial match
@@ -135,7 +135,7 @@ type stage struct {
 
 func (o *Oracle) bind(ctx context.Context, plan *vf3.Plan) (*predictor, error) {
 	n := plan.Pattern().Order()
-	p := &predictor{Oracle: o, scout: scout{plan: plan}, stages: make([]stage, n)}
+	p := &predictor{Oracle: o, lookAheadScratch: lookAheadScratch{plan: plan}, stages: make([]stage, n)}
 	depthOf := make([]int, n)
 	for depth, u := range plan.Order() {
 		depthOf[u], p.order = depth, append(p.order, graph.Vertex(u))
@@ -204,6 +204,6 @@ func (p *predictor) inputs(partial []graph.Vertex) []float32 {
 
 // Confidence adds the paper's e^(-|ρ|)/2, which makes short partial matches more trusted than their extensions.
 func (p *predictor) Confidence(partial []graph.Vertex) float64 {
-	oddsAgainst := math.Exp(-float64(p.judge.logOdds(p.kernels, p.inputs(partial)))) / p.options.MissCost
+	oddsAgainst := math.Exp(-float64(p.classifier.logOdds(p.kernels, p.inputs(partial)))) / p.options.MissCost
 	return min(1, 1/(1+oddsAgainst)+p.stages[len(partial)].bonus)
 }

@@ -17,7 +17,7 @@ func TestRefreshAnswersAsEmbeddingTheWholeGraphWould(t *testing.T) {
 		options.Layers, options.Paths = 1+r.IntN(3), []Paths{SumPaths, ConcatPaths, NoPaths}[seed%3]
 		clean := must(datasets.Generate(t.Context(), shape))
 		o := &Oracle{subject: subjectOf(clean, graph.Mono), options: options, checked: new(atomic.Pointer[graph.Graph])}
-		o.encoder, o.judge = newEncoder(o.subject, options, r), newJudge(options, r)
+		o.encoder, o.classifier = newEncoder(o.subject, options, r), newClassifier(options, r)
 		if err := o.embedGraph(t.Context(), clean); err != nil {
 			t.Fatal(err)
 		}

@@ -41,8 +41,8 @@ func Train(ctx context.Context, t Training, options Options) (*Oracle, error) {
 	o := &Oracle{subject: subjectOf(t.Graph, t.Semantics), options: options, kernels: bestKernels(), checked: new(atomic.Pointer[graph.Graph])}
 	o.checked.Store(t.Graph.Clean())
 	tr := &trainer{Training: t, Oracle: o, random: rand.New(rand.NewPCG(t.Seed, 0))}
-	o.encoder, o.judge = newEncoder(o.subject, options, tr.random), newJudge(options, tr.random)
-	for _, stage := range []func(context.Context) error{tr.label, tr.fitEncoder, tr.fitJudge, tr.recommend} {
+	o.encoder, o.classifier = newEncoder(o.subject, options, tr.random), newClassifier(options, tr.random)
+	for _, stage := range []func(context.Context) error{tr.label, tr.fitEncoder, tr.fitClassifier, tr.recommend} {
 		if err := stage(ctx); err != nil {
 			return nil, err
 		}
@@ -53,17 +53,17 @@ func Train(ctx context.Context, t Training, options Options) (*Oracle, error) {
 type trainer struct {
 	Training
 	*Oracle
-	random        *rand.Rand
-	lessons, held []lesson
+	random         *rand.Rand
+	labelled, held []labelledPattern
 }
 
 func (t *trainer) label(ctx context.Context) (err error) {
 	// A stream of their own gives models of any shape the same examples.
 	r := rand.New(rand.NewPCG(t.Seed, 1))
-	if t.lessons, t.summary.Skipped, err = prepare(ctx, t.Training, t.Train, trainingWidth, t.options.Enrichment, r); err != nil {
+	if t.labelled, t.summary.Skipped, err = prepare(ctx, t.Training, t.Train, trainingWidth, t.options.Enrichment, r); err != nil {
 		return err
 	}
-	t.summary.Patterns, t.summary.States = len(t.lessons), countExamples(t.lessons)
+	t.summary.Patterns, t.summary.States = len(t.labelled), countExamples(t.labelled)
 	if t.summary.States == 0 {
 		return fmt.Errorf("no search state to learn from: of %d queries, %d took too long to label, and the others have one vertex or no candidates in the graph",
 			len(t.Train), t.summary.Skipped)
@@ -73,14 +73,14 @@ func (t *trainer) label(ctx context.Context) (err error) {
 }
 
 const (
-	judgeBatch, judgePasses = 128, 3
-	judgeRate, judgeDecay   = 4e-3, 0.05
+	classifierBatch, classifierPasses = 128, 3
+	classifierRate, classifierDecay   = 4e-3, 0.05
 )
 
 // table returns the MLP's inputs for all examples, and each one's class.
-func (t *trainer) table(ctx context.Context, lessons []lesson) (inputs nn.Matrix, classes []int, err error) {
+func (t *trainer) table(ctx context.Context, labelled []labelledPattern) (inputs nn.Matrix, classes []int, err error) {
 	inputs.Cols = inputWidth(t.options)
-	for _, l := range lessons {
+	for _, l := range labelled {
 		p, err := t.bind(ctx, l.plan)
 		if err != nil {
 			return inputs, nil, err
@@ -95,9 +95,9 @@ func (t *trainer) table(ctx context.Context, lessons []lesson) (inputs nn.Matrix
 	return inputs, classes, nil
 }
 
-// fitJudge trains the MLP on the finished embeddings, and keeps the epoch that does best on the validation states.
-func (t *trainer) fitJudge(ctx context.Context) error {
-	inputs, classes, err := t.table(ctx, t.lessons)
+// fitClassifier trains the MLP on the finished embeddings, and keeps the epoch that does best on the validation states.
+func (t *trainer) fitClassifier(ctx context.Context) error {
+	inputs, classes, err := t.table(ctx, t.labelled)
 	if err != nil {
 		return err
 	}
@@ -113,15 +113,15 @@ func (t *trainer) fitJudge(ctx context.Context) error {
 		batchClasses []int
 		best         []float32
 	)
-	machine, err := nn.CompileTraining(nn.CrossEntropy(t.judge.node(&batch), &batchClasses))
+	machine, err := nn.CompileTraining(nn.CrossEntropy(t.classifier.node(&batch), &batchClasses))
 	if err != nil {
 		return err
 	}
-	adam := nn.NewAdam(&t.judge.params)
-	adam.Decay = judgeDecay
-	bestLoss, seen, passes := math.Inf(1), 0.0, t.options.Epochs*judgePasses
+	adam := nn.NewAdam(&t.classifier.params)
+	adam.Decay = classifierDecay
+	bestLoss, seen, passes := math.Inf(1), 0.0, t.options.Epochs*classifierPasses
 	for pass := 1; pass <= passes; pass++ {
-		for rows := range slices.Chunk(t.random.Perm(inputs.Rows), judgeBatch) {
+		for rows := range slices.Chunk(t.random.Perm(inputs.Rows), classifierBatch) {
 			batch.Resize(0, inputs.Cols)
 			batchClasses = batchClasses[:0]
 			for _, row := range rows {
@@ -132,23 +132,23 @@ func (t *trainer) fitJudge(ctx context.Context) error {
 				return err
 			}
 			seen += float64(len(rows))
-			adam.Step(judgeRate * nn.Schedule(seen/float64(passes*inputs.Rows+1)))
+			adam.Step(classifierRate * nn.Schedule(seen/float64(passes*inputs.Rows+1)))
 		}
-		if pass%judgePasses == 0 {
+		if pass%classifierPasses == 0 {
 			loss := t.logLoss(&heldInputs, heldClasses)
 			if best == nil || loss < bestLoss {
-				best, bestLoss = t.judge.params.Weights(best), loss
+				best, bestLoss = t.classifier.params.Weights(best), loss
 			}
-			t.Progress("confidence", pass/judgePasses, loss)
+			t.Progress("confidence", pass/classifierPasses, loss)
 		}
 	}
-	return t.judge.params.SetWeights(best)
+	return t.classifier.params.SetWeights(best)
 }
 
 func (t *trainer) logLoss(inputs *nn.Matrix, classes []int) float64 {
 	sum := 0.0
 	for row, class := range classes {
-		against := float64(t.judge.logOdds(t.kernels, inputs.Row(row))) * float64(1-2*class)
+		against := float64(t.classifier.logOdds(t.kernels, inputs.Row(row))) * float64(1-2*class)
 		sum += max(against, 0) + math.Log1p(math.Exp(-math.Abs(against)))
 	}
 	return sum / float64(len(classes))

@@ -66,8 +66,8 @@ func (t *trainer) compare(ctx context.Context) ([]comparison, error) {
 		return nil, err
 	}
 	var all []comparison
-	for lesson, examples := range drawn {
-		p, err := t.bind(ctx, t.lessons[lesson].plan)
+	for at, examples := range drawn {
+		p, err := t.bind(ctx, t.labelled[at].plan)
 		if err != nil {
 			return nil, err
 		}
@@ -84,18 +84,18 @@ func (t *trainer) compare(ctx context.Context) ([]comparison, error) {
 	return all, nil
 }
 
-// drawStates returns some examples of each lesson, half of them dead.
+// drawStates returns some examples of each pattern, half of them dead.
 func (t *trainer) drawStates() [][]example {
 	// With more valid states than dead ones, the loss is least when all distances are 0.
 	states := map[bool]float64{}
-	for _, l := range t.lessons {
+	for _, l := range t.labelled {
 		for _, e := range l.examples {
 			states[e.valid]++
 		}
 	}
 	each := max(1, min(encoderStates/2, states[true], states[false]))
-	drawn := make([][]example, len(t.lessons))
-	for i, l := range t.lessons {
+	drawn := make([][]example, len(t.labelled))
+	for i, l := range t.labelled {
 		for _, e := range l.examples {
 			if t.random.Float64()*states[e.valid] < each {
 				drawn[i] = append(drawn[i], e)

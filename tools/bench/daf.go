@@ -42,13 +42,13 @@ func (b *bench) compareDAF(ctx context.Context, sets []*dataset) error {
 		},
 	}
 	for _, d := range sets {
-		races, err := b.raceDAF(ctx, d)
+		runs, err := b.runBesideDAF(ctx, d)
 		if err != nil {
 			return err
 		}
-		bySize := map[int][]race{}
+		bySize := map[int][]pairedRun{}
 		var finished [2][]float64
-		for _, r := range races {
+		for _, r := range runs {
 			bySize[r.size] = append(bySize[r.size], r)
 			for side, p := range r.runs {
 				if !p.timedOut {
@@ -57,9 +57,9 @@ func (b *bench) compareDAF(ctx context.Context, sets []*dataset) error {
 			}
 		}
 		for _, size := range slices.Sorted(maps.Keys(bySize)) {
-			t.Add(raceRow(d.name, strconv.Itoa(size), bySize[size])...)
+			t.Add(pairedRow(d.name, strconv.Itoa(size), bySize[size])...)
 		}
-		t.Add(raceRow(d.name, "all", races)...)
+		t.Add(pairedRow(d.name, "all", runs)...)
 		if err := b.cactus("daf-cactus-"+d.name, []chart.Series{chart.Cactus("DAF", finished[0]), chart.Cactus("countercheck", finished[1])}); err != nil {
 			return err
 		}
@@ -67,18 +67,18 @@ func (b *bench) compareDAF(ctx context.Context, sets []*dataset) error {
 	return b.show(t)
 }
 
-// race is one query's run by DAF and then by us.
-type race struct {
+// pairedRun is one query's run by DAF and then by us.
+type pairedRun struct {
 	size int
 	runs [2]process
 }
 
-func raceRow(name, size string, races []race) []table.Cell {
+func pairedRow(name, size string, runs []pairedRun) []table.Cell {
 	var finished [2]int
 	var megabytes [2]float64
 	var slow [2][]float64
 	var ratios []float64
-	for _, r := range races {
+	for _, r := range runs {
 		for side, p := range r.runs {
 			if megabytes[side] = max(megabytes[side], p.megabytes); !p.timedOut {
 				finished[side]++
@@ -92,14 +92,14 @@ func raceRow(name, size string, races []race) []table.Cell {
 		}
 	}
 	return []table.Cell{
-		table.Text(name), table.Text(size), table.Int(len(races)), table.Int(finished[0]), table.Int(finished[1]),
+		table.Text(name), table.Text(size), table.Int(len(runs)), table.Int(finished[0]), table.Int(finished[1]),
 		table.Int(int(megabytes[0])), table.Int(int(megabytes[1])), table.Int(len(ratios)),
 		table.Seconds(floats.Sum(slow[0])), table.Seconds(floats.Sum(slow[1])),
 		table.Number(floats.Sum(slow[0]) / floats.Sum(slow[1])), table.Number(quantile(ratios, 0.5)),
 	}
 }
 
-func (b *bench) raceDAF(ctx context.Context, d *dataset) ([]race, error) {
+func (b *bench) runBesideDAF(ctx context.Context, d *dataset) ([]pairedRun, error) {
 	fmt.Fprintf(os.Stderr, "timing DAF on %s\n", d.name)
 	dir, err := os.MkdirTemp("", "bench")
 	if err != nil {
@@ -110,9 +110,9 @@ func (b *bench) raceDAF(ctx context.Context, d *dataset) ([]race, error) {
 	if err := d.convert(ctx, datasets.DAF, graphPath, dir, queries); err != nil {
 		return nil, err
 	}
-	var races []race
+	var runs []pairedRun
 	for _, p := range queries {
-		r, queryPath := race{size: p.Order()}, filepath.Join(dir, p.Name())
+		r, queryPath := pairedRun{size: p.Order()}, filepath.Join(dir, p.Name())
 		if r.runs[0], err = execute(ctx, b.peerLimit, "", b.daf, "-d", graphPath, "-q", queryPath); err != nil {
 			return nil, err
 		}
@@ -126,9 +126,9 @@ func (b *bench) raceDAF(ctx context.Context, d *dataset) ([]race, error) {
 				return nil, fmt.Errorf("%s %s: DAF counts %s, and we count %s", d.name, p.Name(), theirs[1], count)
 			}
 		}
-		races = append(races, r)
+		runs = append(runs, r)
 	}
-	return races, nil
+	return runs, nil
 }
 
 // convert writes the graph and the queries as a peer reads them.

@@ -24,7 +24,7 @@ type anchor struct {
 }
 
 // rankExactly offers the search every edge that can reach its ranking.
-func (c *contest) rankExactly() error {
+func (c *ranker) rankExactly() error {
 	if len(c.views) == 0 {
 		return nil
 	}
@@ -57,16 +57,16 @@ func (c *contest) rankExactly() error {
 	return nil
 }
 
-func (c *contest) reaches(bound float64) bool { return bound*margin >= c.best.floor().Float() }
+func (c *ranker) reaches(bound float64) bool { return bound*margin >= c.best.floor().Float() }
 
-func (c *contest) spend(steps int) error {
+func (c *ranker) spend(steps int) error {
 	if c.budget.Left -= int64(steps); c.budget.Left < 0 {
 		return exact.ErrBudget
 	}
 	return c.ctx.Err()
 }
 
-func (c *contest) countSide(s *side, cacheBytes int) error {
+func (c *ranker) countSide(s *side, cacheBytes int) error {
 	if s == nil {
 		return nil
 	}
@@ -80,7 +80,7 @@ func (c *contest) countSide(s *side, cacheBytes int) error {
 }
 
 // anchors returns the possible anchors by descending bound on any one of their edges.
-func (c *contest) anchors() []anchor {
+func (c *ranker) anchors() []anchor {
 	bounds := map[graph.Vertex]float64{}
 	for _, v := range c.views {
 		for i, bound := range v.bounds() {
@@ -132,32 +132,32 @@ func (v *view) finish(a graph.Vertex) {
 	}
 }
 
-// prospect is what one view offers at one anchor: for each partner class, factor times its value in the row.
+// anchorRow is what one view offers at one anchor: for each partner class, factor times its value in the row.
 // That is the exact value for a connected relaxed query, and an upper bound for a disconnected one.
-type prospect struct {
+type anchorRow struct {
 	*view
 	class  int32
 	factor natural.Number
 	row    row
 }
 
-func (p *prospect) at(y int32) natural.Number { return p.factor.Times(p.row.values[y]) }
+func (p *anchorRow) at(y int32) natural.Number { return p.factor.Times(p.row.values[y]) }
 
 // rankAt ranks the edges at one anchor.
-func (c *contest) rankAt(a graph.Vertex, seen map[graph.Vertex]bool) error {
-	prospects, err := c.prospectsAt(a)
-	if err != nil || prospects == nil {
+func (c *ranker) rankAt(a graph.Vertex, seen map[graph.Vertex]bool) error {
+	rows, err := c.rowsAt(a)
+	if err != nil || rows == nil {
 		return err
 	}
 	var pairs []entry
-	for _, b := range c.partners(a, prospects) {
-		if err := c.spend(stepsPerPair * len(prospects)); err != nil {
+	for _, b := range c.partners(a, rows) {
+		if err := c.spend(stepsPerPair * len(rows)); err != nil {
 			return err
 		}
 		e := entry{edge: c.edge(a, b)}
-		for i := range prospects {
-			if y, ok := c.partnerClass(prospects[i].view, e.edge, b); ok && !seen[b] {
-				e.value = e.value.Plus(prospects[i].at(y))
+		for i := range rows {
+			if y, ok := c.partnerClass(rows[i].view, e.edge, b); ok && !seen[b] {
+				e.value = e.value.Plus(rows[i].at(y))
 			}
 		}
 		if c.best.admits(e) {
@@ -169,7 +169,7 @@ func (c *contest) rankAt(a graph.Vertex, seen map[graph.Vertex]bool) error {
 		if !c.best.admits(e) {
 			break
 		}
-		if e, err = c.evaluate(e, a, prospects); err != nil {
+		if e, err = c.evaluate(e, a, rows); err != nil {
 			return err
 		}
 		c.best.offer(e)
@@ -177,21 +177,21 @@ func (c *contest) rankAt(a graph.Vertex, seen map[graph.Vertex]bool) error {
 	return nil
 }
 
-func (c *contest) partnerClass(v *view, e graph.Edge, partner graph.Vertex) (int32, bool) {
+func (c *ranker) partnerClass(v *view, e graph.Edge, partner graph.Vertex) (int32, bool) {
 	y, ok := v.space.ClassOf(partner)
 	return y, ok && wouldBeNew(c.graph, e, v.wildcard)
 }
 
-// prospectsAt returns nothing if plain counts, which are cheaper than rows, rule the anchor out.
-func (c *contest) prospectsAt(a graph.Vertex) ([]prospect, error) {
-	var prospects []prospect
+// rowsAt returns nothing if plain counts, which are cheaper than rows, rule the anchor out.
+func (c *ranker) rowsAt(a graph.Vertex) ([]anchorRow, error) {
+	var rows []anchorRow
 	var bound natural.Number
 	for _, v := range c.views {
 		x, ok := v.space.ClassOf(a)
 		if !ok {
 			continue
 		}
-		p := prospect{view: v, class: x, factor: natural.Of(v.copies)}
+		p := anchorRow{view: v, class: x, factor: natural.Of(v.copies)}
 		most, err := natural.Number{}, c.spend(stepsPerPair)
 		if v.sides[0] != nil {
 			p.factor, p.row = p.factor.Times(v.sides[v.near].counts.values[x]), v.sides[v.far].counts
@@ -203,24 +203,24 @@ func (c *contest) prospectsAt(a graph.Vertex) ([]prospect, error) {
 			return nil, err
 		}
 		if most = most.Times(p.factor); !most.IsZero() {
-			bound, prospects = bound.Plus(most), append(prospects, p)
+			bound, rows = bound.Plus(most), append(rows, p)
 		}
 	}
 	if bound.Compare(c.best.floor()) < 0 {
 		return nil, nil
 	}
-	for i := range prospects {
-		if p := &prospects[i]; p.sides[0] == nil {
+	for i := range rows {
+		if p := &rows[i]; p.sides[0] == nil {
 			var err error
 			if p.row, err = c.rowAt(p.view, a, p.class); err != nil {
 				return nil, err
 			}
 		}
 	}
-	return prospects, nil
+	return rows, nil
 }
 
-func (c *contest) totalAt(v *view, x int32) (natural.Number, error) {
+func (c *ranker) totalAt(v *view, x int32) (natural.Number, error) {
 	if v.totals == nil {
 		v.sums, v.totals, v.rows = newSums(v.space), map[int32]natural.Number{}, map[int32]row{}
 		v.finished, v.present = make([]int32, len(v.space.Sizes)), make([]int32, len(v.space.Sizes))
@@ -236,7 +236,7 @@ func (c *contest) totalAt(v *view, x int32) (natural.Number, error) {
 }
 
 // rowAt counts the anchor's embeddings by the class of the far end, for the classes that can still give an edge.
-func (c *contest) rowAt(v *view, a graph.Vertex, x int32) (row, error) {
+func (c *ranker) rowAt(v *view, a graph.Vertex, x int32) (row, error) {
 	if r, known := v.rows[x]; known {
 		return r, nil
 	}
@@ -256,7 +256,7 @@ func (c *contest) rowAt(v *view, a graph.Vertex, x int32) (row, error) {
 	return v.rows[x], nil
 }
 
-func (c *contest) tallyPresent(v *view, a graph.Vertex, change int32) {
+func (c *ranker) tallyPresent(v *view, a graph.Vertex, change int32) {
 	neighbors := c.graph.Out(a)
 	if c.anchorIsTo {
 		neighbors = c.graph.In(a)
@@ -272,10 +272,10 @@ func (c *contest) tallyPresent(v *view, a graph.Vertex, change int32) {
 const fewIDs = 64
 
 // partners returns vertices among which are all whose edge to the anchor can enter the ranking.
-func (c *contest) partners(a graph.Vertex, prospects []prospect) []graph.Vertex {
+func (c *ranker) partners(a graph.Vertex, rows []anchorRow) []graph.Vertex {
 	var bound natural.Number
-	for i := range prospects {
-		bound = bound.Plus(prospects[i].factor.Times(prospects[i].row.largest()))
+	for i := range rows {
+		bound = bound.Plus(rows[i].factor.Times(rows[i].row.largest()))
 	}
 	floor := c.best.floor()
 	var partners []graph.Vertex
@@ -285,12 +285,12 @@ func (c *contest) partners(a graph.Vertex, prospects []prospect) []graph.Vertex 
 		}
 		return partners
 	}
-	for i := range prospects {
-		p := &prospects[i]
+	for i := range rows {
+		p := &rows[i]
 		// To reach the floor, some view must give its even share, and every view what the others cannot.
 		others := bound.Minus(p.factor.Times(p.row.largest()))
 		for _, y := range p.row.sorted {
-			if value := p.at(y); value.Scaled(uint64(len(prospects))).Compare(floor) < 0 || value.Plus(others).Compare(floor) < 0 {
+			if value := p.at(y); value.Scaled(uint64(len(rows))).Compare(floor) < 0 || value.Plus(others).Compare(floor) < 0 {
 				break
 			}
 			partners = append(partners, p.space.Members(y)...)
@@ -301,10 +301,10 @@ func (c *contest) partners(a graph.Vertex, prospects []prospect) []graph.Vertex 
 }
 
 // evaluate replaces the bounds in e's value by counts, one view at a time while e can still enter.
-func (c *contest) evaluate(e entry, a graph.Vertex, prospects []prospect) (entry, error) {
+func (c *ranker) evaluate(e entry, a graph.Vertex, rows []anchorRow) (entry, error) {
 	b := e.edge.From + e.edge.To - a
-	for i := range prospects {
-		p := &prospects[i]
+	for i := range rows {
+		p := &rows[i]
 		y, ok := c.partnerClass(p.view, e.edge, b)
 		if !ok || p.sides[0] == nil || p.at(y).IsZero() || !c.best.admits(e) {
 			continue
@@ -320,7 +320,7 @@ func (c *contest) evaluate(e entry, a graph.Vertex, prospects []prospect) (entry
 	return e, nil
 }
 
-func (c *contest) pairValue(x *relaxed, classes [2]int32) (natural.Number, error) {
+func (c *ranker) pairValue(x *relaxed, classes [2]int32) (natural.Number, error) {
 	if value, known := x.pairs[classes]; known {
 		return value, nil
 	}

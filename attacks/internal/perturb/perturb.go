@@ -99,7 +99,7 @@ func rank(ctx context.Context, g *graph.Graph, p *graph.Pattern, groups []group,
 	}
 	left, waiting, estimated := o.Steps, s.roles, false
 	for _, members := range groups {
-		c, err := s.newContest(members)
+		c, err := s.newRanker(members)
 		if err != nil {
 			return nil, false, err
 		}

@@ -10,9 +10,9 @@ import (
 	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
-// contest ranks the absent edges of one label by the sum of their values for one group of roles.
+// ranker ranks the absent edges of one label by the sum of their values for one group of roles.
 // Every such edge is seen from an anchor at one of its ends.
-type contest struct {
+type ranker struct {
 	*search
 	roles   group
 	label   graph.Label
@@ -105,8 +105,8 @@ type view struct {
 	present   []int32       // for each class, the members that the anchor is joined to already
 }
 
-func (s *search) newContest(roles group) (*contest, error) {
-	c := &contest{search: s, roles: roles}
+func (s *search) newRanker(roles group) (*ranker, error) {
+	c := &ranker{search: s, roles: roles}
 	edges := s.pattern.Edges()
 	_, c.label = labelFor(s.graph, edges[roles[0].edge])
 	bound := space.Bind(s.graph, s.pattern).OnThreads(s.options.Threads)
@@ -133,7 +133,7 @@ func (s *search) newContest(roles group) (*contest, error) {
 }
 
 // chooseViews anchors at the end with fewer candidates, where labels or directions tell the ends apart.
-func (c *contest) chooseViews() {
+func (c *ranker) chooseViews() {
 	if len(c.relaxed) == 0 {
 		return
 	}
@@ -167,7 +167,7 @@ func (c *contest) chooseViews() {
 	}
 }
 
-func (c *contest) edge(anchor, partner graph.Vertex) graph.Edge {
+func (c *ranker) edge(anchor, partner graph.Vertex) graph.Edge {
 	if c.anchorIsTo {
 		anchor, partner = partner, anchor
 	}

@@ -31,7 +31,7 @@ const (
 
 // rankBySampling shortlists edges from samples of the relaxed queries, and then
 // samples each with its ends pinned. Fresh samples keep luck in one stage out of the next.
-func (c *contest) rankBySampling() error {
+func (c *ranker) rankBySampling() error {
 	rough := map[graph.Edge]float64{}
 	for _, x := range c.relaxed {
 		x.counter = nil
@@ -49,18 +49,18 @@ func (c *contest) rankBySampling() error {
 	}
 	shortlist := ranking{k: c.shortlistLength()}
 	for e, value := range rough {
-		if c.inTheRunning(value) {
+		if c.mayRank(value) {
 			shortlist.offer(entry{edge: e, value: natural.Round(value + 1)})
 		}
 	}
 	return c.samplePinned(shortlist.entries)
 }
 
-func (c *contest) shortlistLength() int {
+func (c *ranker) shortlistLength() int {
 	return min(c.best.k, 1<<12)*2 + int(spareCandidates*min(1, 8*c.options.Effort))
 }
 
-func (c *contest) inTheRunning(value float64) bool {
+func (c *ranker) mayRank(value float64) bool {
 	floor := c.best.floor()
 	if len(c.guesses.entries) >= c.best.k && c.guesses.entries[c.best.k-1].value.Compare(floor) > 0 {
 		floor = c.guesses.entries[c.best.k-1].value
@@ -79,7 +79,7 @@ func largest[K comparable](weights map[K]float64, n int, compare func(a, b K) in
 }
 
 // eachNewEdge visits up to limit absent edges between the members of two classes.
-func (c *contest) eachNewEdge(x *relaxed, classes [2]int32, limit int, visit func(graph.Edge)) {
+func (c *ranker) eachNewEdge(x *relaxed, classes [2]int32, limit int, visit func(graph.Edge)) {
 	for _, from := range x.space.Members(classes[0]) {
 		for _, to := range x.space.Members(classes[1]) {
 			if e := c.graph.Canonical(graph.Edge{From: from, To: to, Label: c.label}); wouldBeNew(c.graph, e, x.wildcard) {
@@ -143,7 +143,7 @@ func (s *sampler) run(width int, pins []int32, visit func(images []int32, weight
 }
 
 // gap lets the ends of x take only classes with an absent edge between them.
-func (c *contest) gap(x *relaxed) *sample.Gap {
+func (c *ranker) gap(x *relaxed) *sample.Gap {
 	// The pairs of one head are looked up when it is first asked about.
 	joined := map[int32]map[int32]int64{}
 	joinedTo := func(head int32) map[int32]int64 {
@@ -162,7 +162,7 @@ func (c *contest) gap(x *relaxed) *sample.Gap {
 }
 
 // presentEdges counts the edges from the head's members that need no adding, by the class of their other end.
-func (c *contest) presentEdges(x *relaxed, head int32) map[int32]int64 {
+func (c *ranker) presentEdges(x *relaxed, head int32) map[int32]int64 {
 	edges := map[int32]int64{}
 	for _, from := range x.space.Members(head) {
 		for _, to := range c.graph.Out(from) {
@@ -178,7 +178,7 @@ func (c *contest) presentEdges(x *relaxed, head int32) map[int32]int64 {
 }
 
 // surveyConnected estimates the values of pairs of classes: from free samples, and then around the busiest ends.
-func (c *contest) surveyConnected(x *relaxed) (map[[2]int32]float64, error) {
+func (c *ranker) surveyConnected(x *relaxed) (map[[2]int32]float64, error) {
 	gap := c.gap(x)
 	size := func(images []int32, end int) float64 { return float64(x.space.Sizes[images[x.ends[end]]]) }
 	pairs := map[[2]int32]float64{}
@@ -191,7 +191,7 @@ func (c *contest) surveyConnected(x *relaxed) (map[[2]int32]float64, error) {
 	})
 	for end := range busy {
 		classes := largest(busy[end], closerLooks, cmp.Compare)
-		if err != nil || len(classes) == 0 || !c.inTheRunning(2*busy[end][classes[0]]*float64(x.copies)*float64(len(c.relaxed))) {
+		if err != nil || len(classes) == 0 || !c.mayRank(2*busy[end][classes[0]]*float64(x.copies)*float64(len(c.relaxed))) {
 			break
 		}
 		pinned, closer := c.newSampler(x.space, []int{x.ends[end]}, gap), map[[2]int32]float64{}
@@ -208,7 +208,7 @@ func (c *contest) surveyConnected(x *relaxed) (map[[2]int32]float64, error) {
 }
 
 // surveySides multiplies the two sides' counts at their busiest classes, which ignores only collisions.
-func (c *contest) surveySides(x *relaxed) (map[[2]int32]float64, error) {
+func (c *ranker) surveySides(x *relaxed) (map[[2]int32]float64, error) {
 	var counts [2]map[int32]float64
 	for end, s := range x.sides {
 		var err error
@@ -226,7 +226,7 @@ func (c *contest) surveySides(x *relaxed) (map[[2]int32]float64, error) {
 	return pairs, nil
 }
 
-func (c *contest) surveySide(s *side) (map[int32]float64, error) {
+func (c *ranker) surveySide(s *side) (map[int32]float64, error) {
 	counts := map[int32]float64{}
 	if s.counts.values != nil || s.space.Order() <= 2 { // a tree bound is then about the count itself
 		for i, bound := range s.bounds() {
@@ -250,7 +250,7 @@ func (c *contest) surveySide(s *side) (map[int32]float64, error) {
 }
 
 // samplePinned estimates each edge's value, and enters it among the search's guesses.
-func (c *contest) samplePinned(edges []entry) error {
+func (c *ranker) samplePinned(edges []entry) error {
 	values := make([]float64, len(edges))
 	for _, x := range c.relaxed {
 		if len(edges) == 0 {

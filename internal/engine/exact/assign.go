@@ -53,7 +53,7 @@ func (e *engine) assign(m *move, x int32) bool {
 	}
 	for s := m.shrunk; s != 0; s = s.rest() {
 		if e.domains[s.first()].size == 0 {
-			e.conflict = e.blame(only(s.first()))
+			e.conflict = e.causeOf(only(s.first()))
 			return false
 		}
 	}

@@ -69,7 +69,7 @@ func (b *backtracker) countRest() natural.Number {
 	if u < 0 {
 		return natural.Of(1)
 	}
-	if b.board != nil && len(classes) > 1 && len(b.choices) < 4*sharedChoices {
+	if b.jobTable != nil && len(classes) > 1 && len(b.choices) < 4*sharedChoices {
 		return b.countTogether(u, classes)
 	}
 	var sum natural.Number
@@ -78,7 +78,7 @@ func (b *backtracker) countRest() natural.Number {
 }
 
 func (b *backtracker) countTogether(u int, classes []int32) natural.Number {
-	j := b.board.post(hashKey(b.choices), b.choices)
+	j := b.jobTable.post(hashKey(b.choices), b.choices)
 	if n := j.count.Load(); n != nil {
 		return *n
 	}

@@ -95,7 +95,7 @@ func (e *engine) countApart(a, b set) natural.Number {
 	}
 	n := first.Times(second).Minus(collisions)
 	if n.IsZero() {
-		e.conflict = e.blame(a | b)
+		e.conflict = e.causeOf(a | b)
 	}
 	return n
 }

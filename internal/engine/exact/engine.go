@@ -53,7 +53,7 @@ type engine struct {
 	assigned set
 	explicit set
 	narrowed set // explicit vertices whose list has shrunk since it was marked
-	conflict set // after a count of zero, the assigned vertices to blame
+	conflict set // after a count of zero, the assigned vertices that cause it
 	domains  [maxEngineOrder]domain
 	marked   [maxEngineOrder][]int32 // each explicit vertex's first list
 	images   [maxEngineOrder]int32
@@ -63,7 +63,7 @@ type engine struct {
 	stamps   []uint32 // scratch for each class, valid when equal to stamp
 	stamp    uint32
 	lists    vector.Stack // holds the explicit lists
-	kinds    [1 << kindBits]experience
+	kinds    [1 << kindBits]groupHistory
 	pending  []byte // a stack of the keys whose counts are under way
 	cache    cache
 	distinct distinctCounter
@@ -170,16 +170,16 @@ func (e *engine) hinders(x int32, group set) bool {
 	return e.injective && e.holders(x, group) != 0
 }
 
-// blame returns assigned vertices that are enough to make the group what it is.
-func (e *engine) blame(group set) set {
-	var blamed set
+// causeOf returns assigned vertices that are enough to make the group what it is.
+func (e *engine) causeOf(group set) set {
+	var cause set
 	for s := group; s != 0; s = s.rest() {
-		blamed |= e.domains[s.first()].cause
+		cause |= e.domains[s.first()].cause
 	}
-	for s := e.assigned &^ blamed; s != 0; s = s.rest() {
+	for s := e.assigned &^ cause; s != 0; s = s.rest() {
 		if e.hinders(e.images[s.first()], group) {
-			blamed |= only(s.first())
+			cause |= only(s.first())
 		}
 	}
-	return blamed
+	return cause
 }

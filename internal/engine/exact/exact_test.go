@@ -112,12 +112,12 @@ func TestLargerCasesEqualBacktracking(t *testing.T) {
 }
 
 // countInTurns cuts each counter off after a few steps, so that the next finds
-// half-done jobs on the board, as a thread does, whatever the scheduler.
+// half-done jobs on the job table, as a thread does, whatever the scheduler.
 func countInTurns(t *testing.T, newCounter func() *Counter) (natural.Number, int) {
-	shared := &board{}
+	shared := &jobTable{}
 	for turn, steps := 1, int64(300); ; turn, steps = turn+1, 2*steps {
 		counter := newCounter()
-		counter.meter.board, counter.meter.thread = shared, turn
+		counter.meter.jobTable, counter.meter.thread = shared, turn
 		if n, err := counter.Count(t.Context(), &Budget{Left: steps}); err == nil {
 			return n, turn
 		}

@@ -10,7 +10,7 @@ type meter struct {
 	began     int64
 	nextCheck int64
 	err       error
-	board     *board // nil on one thread
+	jobTable  *jobTable // nil on one thread
 	thread    int
 }
 
@@ -36,7 +36,7 @@ func (m *meter) check() bool {
 			m.err = ErrBudget
 		}
 	}
-	if m.err == nil && m.board != nil && m.board.answer.Load() != nil {
+	if m.err == nil && m.jobTable != nil && m.jobTable.answer.Load() != nil {
 		m.err = errOvertaken
 	}
 	if m.nextCheck = m.steps + min(left, stepsBetweenChecks); m.err != nil {

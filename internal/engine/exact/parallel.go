@@ -18,7 +18,7 @@ const (
 	stepsBeforeThreads = 200_000
 	// Groups of a kind that usually takes fewer steps than this are not worth a lock.
 	stepsWorthSharing = 1500
-	// All threads' own caches together stay within this many default caches, and the board within one.
+	// All threads' own caches together stay within this many default caches, and the job table within one.
 	cachesInTotal = 3
 	boardShards   = 256
 	jobBytes      = 200
@@ -27,7 +27,7 @@ const (
 // CountParallel counts all embeddings in s with the given number of threads.
 //
 // Every thread runs the whole search. They meet at costly groups, which they post on a
-// shared board: a thread that finds its group there takes the finished count, or joins
+// shared job table: a thread that finds its group there takes the finished count, or joins
 // in at the next untried class. No thread ever waits, and the first to finish has the answer.
 func CountParallel(ctx context.Context, s *space.Quotient, o Options, threads int) (natural.Number, error) {
 	if threads <= 1 {
@@ -42,7 +42,7 @@ func CountParallel(ctx context.Context, s *space.Quotient, o Options, threads in
 	if n, err := first.countBySearch(ctx, &Budget{Left: stepsBeforeThreads}, nil); !errors.Is(err, ErrBudget) {
 		return n, err
 	}
-	shared := &board{worthSharing: stepsWorthSharing}
+	shared := &jobTable{worthSharing: stepsWorthSharing}
 	var group sync.WaitGroup
 	for thread := range threads {
 		group.Go(func() {
@@ -50,7 +50,7 @@ func CountParallel(ctx context.Context, s *space.Quotient, o Options, threads in
 			if thread > 0 {
 				counter = New(s, o)
 			}
-			counter.meter.board, counter.meter.thread = shared, thread
+			counter.meter.jobTable, counter.meter.thread = shared, thread
 			if n, err := counter.countBySearch(ctx, Unlimited(), nil); err == nil {
 				shared.answer.Store(&n)
 			}
@@ -65,8 +65,8 @@ func CountParallel(ctx context.Context, s *space.Quotient, o Options, threads in
 
 var errOvertaken = errors.New("another thread has the answer")
 
-// board holds the jobs of all threads by key. Forgetting a job only costs time.
-type board struct {
+// jobTable holds the jobs of all threads by key. Forgetting a job only costs time.
+type jobTable struct {
 	worthSharing int64
 	answer       atomic.Pointer[natural.Number] // the whole count, once a thread has it
 	shards       [boardShards]struct {
@@ -103,7 +103,7 @@ const (
 	partDone
 )
 
-func (b *board) post(hash uint32, key []byte) *job {
+func (b *jobTable) post(hash uint32, key []byte) *job {
 	shard := &b.shards[hash%boardShards]
 	shard.Lock()
 	defer shard.Unlock()
@@ -172,7 +172,7 @@ func (s *split) sum(thread int, count func(class int32) (natural.Number, bool)) 
 	return total, true
 }
 
-// solveTogether is solve for a group on the board.
+// solveTogether is solve for a group on the job table.
 func (e *engine) solveTogether(group, linked set, j *job) natural.Number {
 	if j.count.Load() == nil {
 		n := e.solve(group, linked, j)
@@ -183,12 +183,12 @@ func (e *engine) solveTogether(group, linked set, j *job) natural.Number {
 	}
 	n := *j.count.Load()
 	if n.IsZero() {
-		e.conflict = e.blame(group)
+		e.conflict = e.causeOf(group)
 	}
 	return n
 }
 
-// branchTogether is branch for a group on the board. Equal keys mean equal domains, so the split suits every thread.
+// branchTogether is branch for a group on the job table. Equal keys mean equal domains, so the split suits every thread.
 func (e *engine) branchTogether(s *split, group set) natural.Number {
 	m := e.prepare(s.vertex, group)
 	sum, ok := s.sum(e.thread, func(x int32) (n natural.Number, ok bool) {
@@ -207,7 +207,7 @@ func (e *engine) branchTogether(s *split, group set) natural.Number {
 		return n.Scaled(members), e.err == nil && (!n.IsZero() || e.conflict.has(s.vertex))
 	})
 	if ok && sum.IsZero() {
-		e.conflict = e.blame(group)
+		e.conflict = e.causeOf(group)
 	}
 	return sum
 }

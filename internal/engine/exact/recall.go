@@ -18,15 +18,15 @@ const (
 	workShare    = 8
 )
 
-// experience is what the search has learnt about one kind of group.
-type experience struct {
+// groupHistory is what the search has learnt about one kind of group.
+type groupHistory struct {
 	credit int32
 	steps  int32 // a running mean of the cost of a count; 0 before the first
 }
 
-func (x *experience) earn(credit int64) { x.credit = int32(min(int64(x.credit)+credit, maxCredit)) }
+func (x *groupHistory) earn(credit int64) { x.credit = int32(min(int64(x.credit)+credit, maxCredit)) }
 
-func (x *experience) record(steps int64) {
+func (x *groupHistory) record(steps int64) {
 	x.earn(steps / workShare)
 	if steps = min(steps, 1<<30); x.steps != 0 {
 		steps = (7*int64(x.steps) + steps) / 8
@@ -38,7 +38,7 @@ func (e *engine) countCached(group, linked set) (n natural.Number) {
 	c := &e.cache
 	kind := &e.kinds[uint64(group)*0x9E3779B97F4A7C15>>(64-kindBits)]
 	began := e.steps
-	shared := e.board != nil && (kind.steps == 0 || int64(kind.steps) >= e.board.worthSharing)
+	shared := e.jobTable != nil && (kind.steps == 0 || int64(kind.steps) >= e.jobTable.worthSharing)
 	if kind.credit < -maxDebt && !shared {
 		n = e.solve(group, linked, nil)
 		kind.record(e.steps - began)
@@ -54,12 +54,12 @@ func (e *engine) countCached(group, linked set) (n natural.Number) {
 		kind.earn(int64(s.steps))
 		s.reused = true
 		if n, e.pending = c.value(s), e.pending[:start]; n.IsZero() {
-			e.conflict = e.blame(group)
+			e.conflict = e.causeOf(group)
 		}
 		return n
 	}
 	if shared {
-		n = e.solveTogether(group, linked, e.board.post(hash, key))
+		n = e.solveTogether(group, linked, e.jobTable.post(hash, key))
 	} else {
 		n = e.solve(group, linked, nil)
 	}

@@ -100,7 +100,7 @@ func (e *engine) solve(group, linked set, j *job) (n natural.Number) {
 		}
 		if n, ok := e.countDistinct(group); ok {
 			if n.IsZero() {
-				e.conflict = e.blame(group)
+				e.conflict = e.causeOf(group)
 			}
 			return n
 		}

@@ -33,8 +33,8 @@ type Statistics struct {
 	features [featureCount]float32
 }
 
-// ladder holds ever finer estimates of log2(count).
-type ladder struct {
+// refinements holds ever finer estimates of log2(count).
+type refinements struct {
 	// candidates is the product of the set sizes, and densities multiplies it by each link's share of candidate pairs.
 	candidates, densities float64
 	// tree counts the mappings of the spanning tree, and so bounds the count.
@@ -55,7 +55,7 @@ func Measure(ctx context.Context, g *graph.Graph, p *graph.Pattern, semantics gr
 		return &Statistics{Impossible: true}, nil
 	}
 	messages := newPropagation(newLayout(s, p))
-	l, spread := messages.climb(ctx, semantics != graph.Homo)
+	l, spread := messages.refineEstimates(ctx, semantics != graph.Homo)
 	l.repair()
 	// Messages around a cycle now and then fail to settle, which one of three opinions then shows.
 	opinions := []float64{l.split, l.earlySplit, l.injective}
@@ -68,7 +68,7 @@ func Measure(ctx context.Context, g *graph.Graph, p *graph.Pattern, semantics gr
 // uncertainty sums the entropies, in bits, of the beliefs about the query's vertices.
 type uncertainty struct{ root, all, closing, groups float64 }
 
-func (p *propagation) climb(ctx context.Context, injective bool) (l ladder, spread uncertainty) {
+func (p *propagation) refineEstimates(ctx context.Context, injective bool) (l refinements, spread uncertainty) {
 	for u, v := range p.vertices {
 		l.candidates += math.Log2(float64(len(v.slots)))
 		for _, a := range v.arcs {
@@ -164,25 +164,25 @@ func entropy(shares []float64) (bits float64) {
 }
 
 // repair puts the next coarser estimate in the place of one whose messages died out, and keeps all within the tree's bound.
-func (l *ladder) repair() {
+func (l *refinements) repair() {
 	// Filtering may stop early and leave a link without edges.
 	if math.IsInf(l.densities, 0) {
 		l.densities = 0
 	}
 	coarser := min(l.densities, 0)
-	for _, rung := range []*float64{&l.tree, &l.injectiveTree, &l.cycles, &l.injective, &l.earlySplit, &l.split} {
-		if math.IsInf(*rung, 0) || math.IsNaN(*rung) {
-			*rung = coarser
+	for _, estimate := range []*float64{&l.tree, &l.injectiveTree, &l.cycles, &l.injective, &l.earlySplit, &l.split} {
+		if math.IsInf(*estimate, 0) || math.IsNaN(*estimate) {
+			*estimate = coarser
 		}
-		*rung = min(*rung, l.tree)
-		coarser = *rung
+		*estimate = min(*estimate, l.tree)
+		coarser = *estimate
 	}
 }
 
 const featureCount = 24
 
 // describe sets the features. Most are differences of logarithms, which do not grow with the count.
-func (s *Statistics) describe(l ladder, spread uncertainty, shape *layout) {
+func (s *Statistics) describe(l refinements, spread uncertainty, shape *layout) {
 	var closing, alike, alikeJoined, siblings, leaves float64
 	for u, v := range shape.vertices {
 		for _, w := range shape.vertices[:u] {

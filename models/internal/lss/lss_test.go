@@ -54,8 +54,8 @@ func TestAttentionMatchesFiniteDifferences(t *testing.T) {
 	}
 }
 
-// unshared refills the batch from the planter's last forest, with a row for every tree vertex.
-func unshared(p *planter, q *Query) {
+// unshared refills the batch from the tree sampler's last forest, with a row for every tree vertex.
+func unshared(p *treeSampler, q *Query) {
 	p.reset()
 	b := &p.batch
 	b.vertexFeatures.Append(&q.vertexFeatures, 0)
@@ -102,7 +102,7 @@ func TestSharingStatesChangesNoAnswer(t *testing.T) {
 	for seed := range 30 {
 		n, queries := randomCase(seed)
 		got := must(n.Predict(queries[2:]))[0]
-		unshared(&n.planter, queries[2])
+		unshared(&n.treeSampler, queries[2])
 		if err := n.predicting.machine.Run(); err != nil {
 			t.Fatal(err)
 		}
@@ -126,7 +126,7 @@ func TestIdenticalTreesAreComputedOnce(t *testing.T) {
 	n := must(NewNetwork(v, small, 0, 0, r))
 	must(n.Predict([]*Query{v.Prepare(pattern(false, 20, ring...))}))
 	// Each of the 20 trees is a path of 7 around its root, with one state for each depth.
-	if vertices, states := len(n.planter.forest), n.planter.batch.layers[2].own.Rows; vertices != 140 || states != 4 {
+	if vertices, states := len(n.treeSampler.forest), n.treeSampler.batch.layers[2].own.Rows; vertices != 140 || states != 4 {
 		t.Errorf("%d tree vertices in %d states", vertices, states)
 	}
 }

@@ -39,7 +39,7 @@ type Network struct {
 	classifier nn.Linear
 
 	random               *rand.Rand
-	planter              planter
+	treeSampler          treeSampler
 	targets              nn.Matrix
 	magnitudes           []int
 	training, predicting pass
@@ -58,7 +58,7 @@ type pass struct {
 
 // NewNetwork returns an untrained network that answers about 2^typical. Its weights, trees and dropout come from r.
 func NewNetwork(v *Vocabulary, shape Shape, dropout, typical float64, r *rand.Rand) (*Network, error) {
-	n := &Network{random: r, planter: planter{
+	n := &Network{random: r, treeSampler: treeSampler{
 		hops: shape.Hops, typed: v.typedEdges(), markRoots: shape.MarkRoots, batch: batch{layers: make([]layerMaps, shape.Layers)},
 		stateOf: map[string]int32{}, messageOf: map[uint64]int32{},
 	}}
@@ -92,7 +92,7 @@ func NewNetwork(v *Vocabulary, shape Shape, dropout, typical float64, r *rand.Ra
 }
 
 func (n *Network) describe(dropout float64) pass {
-	b := &n.planter.batch
+	b := &n.treeSampler.batch
 	h := b.vertexFeatures.Of(n.vertex.Node())
 	for i, layer := range n.gin {
 		maps := &b.layers[i]
@@ -133,11 +133,11 @@ func (n *Network) Learn(queries []*Query, logs []float64) ([]float64, error) {
 }
 
 func (n *Network) load(queries []*Query, logs []float64) {
-	n.planter.reset()
+	n.treeSampler.reset()
 	n.targets.Resize(len(queries), 1)
 	n.magnitudes = n.magnitudes[:0]
 	for i, q := range queries {
-		n.planter.add(q, n.random)
+		n.treeSampler.add(q, n.random)
 		n.targets.Data[i] = float32(logs[i] / logScale)
 		n.magnitudes = append(n.magnitudes, magnitude(logs[i]))
 	}
@@ -155,11 +155,11 @@ type Prediction struct {
 
 // Classify answers a batch. Each answer is the mean over several draws of the trees, the same draws in any batch.
 func (n *Network) Classify(queries []*Query, draws int) ([]Prediction, error) {
-	n.planter.reset()
+	n.treeSampler.reset()
 	for _, q := range queries {
 		r := rand.New(rand.NewPCG(0, 0))
 		for range draws {
-			n.planter.add(q, r)
+			n.treeSampler.add(q, r)
 		}
 	}
 	if err := n.predicting.machine.Run(); err != nil {

@@ -92,8 +92,8 @@ type treeVertex struct {
 	up, down []int32
 }
 
-// planter draws trees and adds them to a batch. It keeps its scratch memory between queries.
-type planter struct {
+// treeSampler draws trees and adds them to a batch. It keeps its scratch memory between queries.
+type treeSampler struct {
 	hops             int
 	typed, markRoots bool
 	batch            batch
@@ -107,7 +107,7 @@ type planter struct {
 	messageOf    map[uint64]int32
 }
 
-func (p *planter) reset() {
+func (p *treeSampler) reset() {
 	b := &p.batch
 	b.ends = b.ends[:0]
 	for _, s := range []*nn.Sparse{&b.vertexFeatures, &b.edgeFeatures, &b.readout} {
@@ -122,7 +122,7 @@ func (p *planter) reset() {
 }
 
 // add appends the trees of q to the batch. Where a vertex could hang from several parents, r decides.
-func (p *planter) add(q *Query, r *rand.Rand) {
+func (p *treeSampler) add(q *Query, r *rand.Rand) {
 	b := &p.batch
 	p.grow(q, r)
 	p.states = p.states[:0]
@@ -146,7 +146,7 @@ func (p *planter) add(q *Query, r *rand.Rand) {
 }
 
 // grow fills the forest with a breadth-first tree from each vertex.
-func (p *planter) grow(q *Query, r *rand.Rand) {
+func (p *treeSampler) grow(q *Query, r *rand.Rand) {
 	n := q.pattern.Order()
 	p.forest = p.forest[:0]
 	p.seen = slices.Grow(p.seen[:0], n)[:n]
@@ -168,7 +168,7 @@ func (p *planter) grow(q *Query, r *rand.Rand) {
 	}
 }
 
-func (p *planter) branch(q *Query, at int) {
+func (p *treeSampler) branch(q *Query, at int) {
 	u, tree, first := p.forest[at].vertex, p.forest[at].tree, len(p.forest)
 	for i, w := range q.pattern.Neighbors(u) {
 		if p.seen[w] != tree+1 {
@@ -182,7 +182,7 @@ func (p *planter) branch(q *Query, at int) {
 
 // refine gives each tree vertex its state in the next layer. Vertices with the same
 // state and the same messages get the same row, as in the Weisfeiler-Leman test.
-func (p *planter) refine(l *layerMaps, firstKind int32) {
+func (p *treeSampler) refine(l *layerMaps, firstKind int32) {
 	clear(p.stateOf)
 	clear(p.messageOf)
 	p.next = p.next[:0]
@@ -204,7 +204,7 @@ func (p *planter) refine(l *layerMaps, firstKind int32) {
 }
 
 // receive lists the messages to a tree vertex in ascending order, each a sender's state above an edge kind.
-func (p *planter) receive(at int, firstKind int32) {
+func (p *treeSampler) receive(at int, firstKind int32) {
 	p.received = p.received[:0]
 	from := func(sender int, kinds []int32) {
 		for _, kind := range kinds {
@@ -221,7 +221,7 @@ func (p *planter) receive(at int, firstKind int32) {
 	slices.Sort(p.received)
 }
 
-func (p *planter) addState(l *layerMaps, previous int32) {
+func (p *treeSampler) addState(l *layerMaps, previous int32) {
 	row := l.own.Rows
 	l.own.Rows++
 	l.inbox.Rows++

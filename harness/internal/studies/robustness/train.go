@@ -20,8 +20,8 @@ type model struct {
 	Uncounted int
 }
 
-// lesson is all that one training sees. It is built without the test views, so no test query can reach a counter.
-type lesson struct {
+// trainingSet is all that one training sees. It is built without the test views, so no test query can reach a counter.
+type trainingSet struct {
 	train, validation []view
 	// whole is the attack whose graph whole-graph embeddings are computed on; nil for the clean graph.
 	whole  *attackTask
@@ -30,7 +30,7 @@ type lesson struct {
 
 // train plans the training of a counter on the training and validation queries of a trial.
 func (p *planner) train(c *study.Counter, t trial) task.Task[model] {
-	var l lesson
+	var l trainingSet
 	traits := c.Method.Traits()
 	if traits.Learns {
 		l.train = append(t.viewsOf(datasets.Train), p.adversarialViews(c, t.Seed)...)
@@ -60,7 +60,7 @@ func (p *planner) train(c *study.Counter, t trial) task.Task[model] {
 		spec.Seconds = 0.05 * float64(examples)
 	}
 	return task.Add(p.env.Tasks, spec, func(ctx context.Context, _ int) (model, error) {
-		return l.teach(ctx, c.Method, models.Training{Setting: setting, Graph: p.data.Graph})
+		return l.fit(ctx, c.Method, models.Training{Setting: setting, Graph: p.data.Graph})
 	})
 }
 
@@ -79,7 +79,7 @@ func (p *planner) adversarialViews(c *study.Counter, seed uint64) []view {
 	return views
 }
 
-func (l lesson) teach(ctx context.Context, counter models.Counter, t models.Training) (m model, err error) {
+func (l trainingSet) fit(ctx context.Context, counter models.Counter, t models.Training) (m model, err error) {
 	if l.whole != nil {
 		graphs, err := l.whole.graphs(t.Graph, l.budget)
 		if err != nil {
