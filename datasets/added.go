@@ -1,46 +1,14 @@
 package datasets
 
 import (
-	"context"
-	"io"
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
 )
 
-// AddEdges reads an edge list, "u v [label]" a line in the user's ids, and
-// returns g with those edges added. Loops, and edges that g has already, are left out with a notice.
-func AddEdges(ctx context.Context, g *graph.Graph, path string, o Options) (*graph.Graph, []Notice, error) {
-	r := &reader{ctx: ctx, Options: Options{Encoding: o.Encoding, Undirected: true}}
-	if o.EdgeLabel == noLabels {
-		r.EdgeLabel = noLabels
-	}
-	if err := r.open(path); err != nil {
-		return nil, nil, err
-	}
-	defer r.file.Close()
-	if len(r.preview.Rows) == 0 {
-		r.note(0, "the file lists no edges")
-		return g, r.notices, nil
-	}
-	if jsonStart.Match(r.preview.Rows[0].Text) {
-		return nil, nil, r.fail(r.preview.Rows[0].Number, "expected \"u v\" or \"u v label\" on each line but found JSON")
-	}
-	if r.startsWithEdge(g) {
-		r.Header = "no"
-	}
-	g, err := r.addEdges(g)
-	if err != nil {
-		return nil, nil, err
-	}
-	r.noteDropped()
-	r.noteCodePage()
-	return g, r.notices, nil
-}
-
 // startsWithEdge settles by the graph what a lone table leaves open: a header names no vertices.
 func (r *reader) startsWithEdge(g *graph.Graph) bool {
-	rows := splitRows(r.preview.Rows[:1], chooseSeparator(r.preview, r.separators(), namesEdgeColumns))
+	rows := splitRows(r.preview.Rows[:1], chooseSeparator(r.preview, r.preview.Separators(), namesEdgeColumns))
 	return len(rows) > 0 && len(rows[0].cells) >= 2 && !slices.Equal(rows[0].cells[:min(3, len(rows[0].cells))], []string{"u", "v", "label"}) &&
 		slices.ContainsFunc(rows[0].cells[:2], func(id string) bool {
 			_, known := g.Lookup(id)
@@ -48,9 +16,20 @@ func (r *reader) startsWithEdge(g *graph.Graph) bool {
 		})
 }
 
+// addEdges returns g with the edges that the open file lists.
 func (r *reader) addEdges(g *graph.Graph) (*graph.Graph, error) {
+	switch {
+	case len(r.preview.Rows) == 0:
+		r.note(0, "the file lists no edges")
+		return g, nil
+	case jsonStart.Match(r.preview.Rows[0].Text):
+		return nil, r.fail(r.preview.Rows[0].Number, "expected \"u v\" or \"u v label\" on each line but found JSON")
+	case r.startsWithEdge(g):
+		r.Header = "no"
+	}
+	defer r.noteDropped()
 	var edges []graph.Edge
-	t, given := r.newEdgeTable(true), map[graph.Edge]bool{}
+	t, given := r.newEdgeTable(r.preview.Separators(), true), map[graph.Edge]bool{}
 	for t.next() {
 		var ends [2]graph.Vertex
 		for i, id := range [][]byte{t.from, t.to} {
@@ -87,13 +66,4 @@ func (r *reader) addEdges(g *graph.Graph) (*graph.Graph, error) {
 		}
 	}
 	return g.With(edges...)
-}
-
-// WriteEdges writes edges of g as AddEdges reads them.
-func WriteEdges(w io.Writer, g *graph.Graph, edges []graph.Edge) error {
-	o := newOutput(w)
-	for _, e := range edges {
-		o.text(g.ID(e.From)).text(g.ID(e.To)).text(g.EdgeLabels().Text(e.Label)).end()
-	}
-	return o.close()
 }

@@ -18,13 +18,6 @@ type labelChoice struct {
 	ignored []string
 }
 
-func (r *reader) vertexChoice() *labelChoice {
-	if r.Labels != "" || r.RandomLabels > 0 {
-		return &labelChoice{kind: "vertex", option: noLabels}
-	}
-	return &labelChoice{kind: "vertex", option: r.VertexLabel}
-}
-
 func (r *reader) edgeChoice() *labelChoice { return &labelChoice{kind: "edge", option: r.EdgeLabel} }
 
 func isAttributeName(option string) bool {
@@ -69,17 +62,11 @@ func (r *reader) settle(c *labelChoice) error {
 	return nil
 }
 
-func (r *reader) noteNoAttributes() {
-	if !r.query {
-		r.note(0, "the %s format has no named attributes, so the name given with --vertex-label or --edge-label does not apply to it", r.format)
-	}
-}
-
-const severalLabelsAdvice = "confirm with --vertex-label first, or join them into one label with --vertex-label all"
-
-func (r *reader) noteSeveralLabels(line int) {
-	r.note(line, "a vertex has several labels and only its first was kept; "+severalLabelsAdvice)
-}
+// What to tell the user where a vertex has several labels.
+const (
+	severalLabelsAdvice = "confirm with --vertex-label first, or join them into one label with --vertex-label all"
+	severalLabelsNotice = "a vertex has several labels and only its first was kept; " + severalLabelsAdvice
+)
 
 // oneLabel reduces the labels that a vertex lists to the one that a graph can hold.
 func (r *reader) oneLabel(labels []string, line int) string {
@@ -89,7 +76,7 @@ func (r *reader) oneLabel(labels []string, line int) string {
 	case r.VertexLabel == allLabels:
 		return joinLabels(labels)
 	case r.VertexLabel != firstLabel && slices.ContainsFunc(labels, func(l string) bool { return l != labels[0] }):
-		r.noteSeveralLabels(line)
+		r.note(line, severalLabelsNotice)
 	}
 	return labels[0]
 }

@@ -2,9 +2,99 @@ package datasets
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
+
+// fill reads all edges into d. The two sides of a bipartite graph get ids that start with L and R.
+func (t *edgeTable) fill(d *draft, bipartite bool) error {
+	if t.EdgeLabel == "" && !namesEdgeColumns(t.header) && isAdjacencyMatrix(splitRows(t.preview.Rows, t.separator)) {
+		return t.fail(t.preview.Rows[0].Number, "the file seems to be an adjacency matrix: save it as an edge list or in the Matrix Market format, "+
+			"or if the first two values of each line are an edge, say --edge-label none")
+	}
+	var batch edgeBatch
+	var first previewRow
+	firstText := 0 // the line of the first id that is no number
+	for t.next() {
+		if first.Number == 0 {
+			line := textfile.Line{Number: t.file.Number(), Text: slices.Clone(t.file.Line())}
+			first = previewRow{line, line.Fields(t.separator)}
+		}
+		if bipartite {
+			t.from, t.to = append([]byte("L"), t.from...), append([]byte("R"), t.to...)
+		}
+		if batch.add(d, t.from, t.to, t.label); firstText == 0 && len(batch.text) > 0 {
+			firstText = t.file.Number()
+		}
+		if t.narrowest == 2 && t.fromColumn == 0 && !bipartite && !t.query {
+			batch.addPairs(d, t.file, t.separator)
+		}
+		if len(batch.labels) == batchEdges || t.query || len(batch.text) > textfile.MaxLine {
+			batch.flush(d)
+			if err := t.checkSize(d, t.file.Number()); err != nil {
+				return err
+			}
+		}
+	}
+	batch.flush(d)
+	if err := t.finish(); err != nil {
+		return err
+	}
+	if t.header == nil && t.Header == "" && d.size > 1 {
+		if err := t.checkFirstEdge(d, first); err != nil {
+			return err
+		}
+	}
+	t.mendRespelledIDs(d)
+	t.noteOddIDs(d, firstText)
+	if t.disguised.Number > 0 && firstText > 0 && !bipartite {
+		t.note(t.disguised.Number, "skipped %.40q as a comment; if it is an edge, put its first vertex in quotes", t.disguised.Text)
+	}
+	return nil
+}
+
+// isAdjacencyMatrix knows an edge list in which hardly any cell is anything but 0 or 1 to be none.
+func isAdjacencyMatrix(rows []previewRow) bool {
+	if len(rows) < 3 {
+		return false
+	}
+	return !slices.ContainsFunc(rows[1:], func(row previewRow) bool {
+		return len(row.cells) < max(3, len(rows)-1) || slices.ContainsFunc(row.cells[1:], func(cell string) bool {
+			value, err := strconv.ParseFloat(cell, 64)
+			return err != nil || value != 0 && value != 1
+		})
+	}) && len(rows[1].cells) >= len(rows)
+}
+
+// checkFirstEdge looks, now that the whole file is known, for a header that was taken for an edge.
+func (r *reader) checkFirstEdge(d *draft, first previewRow) error {
+	const beyondChance = 10
+	var head draftEdge
+	touching := 0
+	for e := range d.edges() {
+		if touching == 0 {
+			head = e
+		}
+		if e.from == head.from || e.from == head.to || e.to == head.from || e.to == head.to {
+			if touching++; touching > 1 {
+				break
+			}
+		}
+	}
+	cells := first.cells
+	order, isCount := wholeNumber(cells[0])
+	isSizes := isCount && cells[len(cells)-1] == strconv.Itoa(d.size-1) && order+2 >= uint64(d.vertices.len()) &&
+		(len(cells) == 2 || len(cells) == 3 && cells[0] == cells[1]) &&
+		!slices.ContainsFunc(d.vertices.keys[min(2, d.vertices.len()):], func(id uint64) bool { return id > order })
+	switch {
+	case isSizes && d.size > beyondChance:
+		return r.fail(first.Number, "%.40q may be an edge or the numbers of vertices and edges: say --header no or --header yes", first.Text)
+	case isSizes || touching == 1 && !first.hasNumericEnds():
+		r.note(first.Number, "read %.40q as an edge; if it is a header, say --header yes, or confirm with --header no", first.Text)
+	}
+	return nil
+}
 
 // edgeBatch holds edges back so that their ids are looked up together. In a large file that wait for memory is most of the cost.
 type edgeBatch struct {
@@ -48,7 +138,7 @@ func (b *edgeBatch) flush(d *draft) {
 			id, text, lengths = text[:lengths[0]], text[lengths[0]:], lengths[1:]
 		}
 		if ends[i%2] = d.vertices.reference(code, id); i%2 == 1 {
-			d.push(draftEdge{ends[0], ends[1], b.labels[i/2]})
+			d.push(ends[0], ends[1], b.labels[i/2])
 		}
 	}
 	b.codes, b.labels, b.text, b.lengths = b.codes[:0], b.labels[:0], b.text[:0], b.lengths[:0]

@@ -2,9 +2,85 @@ package datasets
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
+	"regexp"
+	"slices"
 )
+
+// document reads graphs with named attributes, whose edges may come before the vertices that they name.
+type document struct {
+	*reader
+	items        itemReader
+	vertex, edge *labelChoice
+	d            *draft
+	awaited      []int // by vertex: the line that first named it, or 0 once it is declared
+}
+
+// newDocument starts at the first line that opens a document, or at the first row if none does.
+func (r *reader) newDocument(start *regexp.Regexp) *document {
+	first := max(0, findStart(r.preview, start))
+	if first > 0 {
+		r.noteTitle(r.preview.Rows[0])
+	}
+	r.file.SkipTo(r.preview.Rows[first].Number)
+	p := &document{reader: r, vertex: &labelChoice{kind: "vertex", option: r.VertexLabel}, edge: r.edgeChoice()}
+	if r.Labels != "" || r.RandomLabels > 0 {
+		p.vertex.option = noLabels
+	}
+	p.items = itemReader{source: r.file, buffer: make([]byte, 32<<10), line: r.file.Number(), ended: true}
+	return p
+}
+
+// declare adds a vertex, which edges may have named already.
+func (p *document) declare(id string) (int32, error) {
+	v := p.mention(id)
+	if p.awaited[v] == 0 {
+		return v, fmt.Errorf("vertex %.40s is declared twice", id)
+	}
+	p.awaited[v] = 0
+	return v, nil
+}
+
+// mention returns the vertex that an edge names.
+func (p *document) mention(id string) int32 {
+	v := p.d.vertices.handle([]byte(id))
+	if int(v) == len(p.awaited) {
+		p.awaited = append(p.awaited, p.items.line)
+	}
+	return v
+}
+
+// link adds an edge for each label, or one without any. If it is undirected, --directed adds its reverse too.
+func (p *document) link(from, to int32, labels []string, undirected bool) {
+	if len(labels) == 0 {
+		labels = []string{""}
+	}
+	for _, label := range labels {
+		if p.d.addEdge(from, to, []byte(label)); undirected && p.Directed && from != to {
+			p.note(0, mirroredNotice)
+			p.d.addEdge(to, from, []byte(label))
+		}
+	}
+}
+
+// endGraph emits the draft, if all its vertices are declared.
+func (p *document) endGraph() error {
+	if v := slices.IndexFunc(p.awaited, func(line int) bool { return line > 0 }); v >= 0 {
+		return p.fail(p.awaited[v], "an edge names vertex %.40s, which no node declares", p.d.vertices.id(int32(v)))
+	}
+	p.awaited = nil
+	return p.emit(p.d)
+}
+
+// finish gives the decoder's error its place, or else settles which attributes held the labels.
+func (p *document) finish(err error) error {
+	if err != nil {
+		return p.file.Wrap(p.items.line, err)
+	}
+	return errors.Join(p.settle(p.vertex), p.settle(p.edge))
+}
 
 // itemReader feeds a decoder of XML or JSON. It bounds what one item may take, which
 // those decoders would buffer whole, and hands out a line at a time so that the place is known.
@@ -15,10 +91,6 @@ type itemReader struct {
 	line   int // of the text handed out last
 	ended  bool
 	taken  int // since the item began
-}
-
-func (r *reader) newItemReader() *itemReader {
-	return &itemReader{source: r.file, buffer: make([]byte, 32<<10), line: r.file.Number(), ended: true}
 }
 
 func (i *itemReader) nextItem() { i.taken = 0 }
@@ -44,41 +116,4 @@ func (i *itemReader) Read(p []byte) (int, error) {
 	}
 	i.ready, i.taken = i.ready[len(part):], i.taken+len(part)
 	return copy(p, part), nil
-}
-
-// declaredDraft is a draft whose edges may come before the vertices that they name.
-type declaredDraft struct {
-	draft
-	declared []bool
-	awaited  map[int32]int // the line that first named each undeclared vertex
-}
-
-func (d *declaredDraft) declare(id string) (v int32, isNew bool) {
-	v = d.vertices.handle([]byte(id))
-	if int(v) == len(d.declared) {
-		d.declared = append(d.declared, false)
-	}
-	isNew, d.declared[v] = !d.declared[v], true
-	delete(d.awaited, v)
-	return v, isNew
-}
-
-func (d *declaredDraft) mention(id string, line int) int32 {
-	v := d.vertices.handle([]byte(id))
-	if int(v) == len(d.declared) {
-		if d.declared = append(d.declared, false); d.awaited == nil {
-			d.awaited = map[int32]int{}
-		}
-		d.awaited[v] = line
-	}
-	return v
-}
-
-func (r *reader) checkDeclared(d *declaredDraft) error {
-	for v, declared := range d.declared {
-		if !declared {
-			return r.fail(d.awaited[int32(v)], "an edge names vertex %.40s, which no node declares", d.vertices.id(int32(v)))
-		}
-	}
-	return nil
 }

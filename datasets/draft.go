@@ -47,16 +47,16 @@ func (d *draft) label(v int32) string {
 }
 
 func (d *draft) addEdge(from, to int32, label []byte) {
-	d.push(draftEdge{from, to, d.edgeLabels.number(label)})
+	d.push(from, to, d.edgeLabels.number(label))
 }
 
-func (d *draft) push(e draftEdge) {
+func (d *draft) push(from, to, label int32) {
 	last := len(d.chunks) - 1
 	if last < 0 || len(d.chunks[last]) == cap(d.chunks[last]) {
 		d.chunks = append(d.chunks, make([]draftEdge, 0, min(max(32, d.size), max(1<<14, d.size/8))))
 		last++
 	}
-	d.chunks[last] = append(d.chunks[last], e)
+	d.chunks[last] = append(d.chunks[last], draftEdge{from, to, label})
 	d.size++
 }
 

@@ -26,9 +26,9 @@ type edgeTable struct {
 	err             error
 }
 
-// newEdgeTable takes labels from a third column without a name only if thirdIsLabel.
-func (r *reader) newEdgeTable(thirdIsLabel bool) *edgeTable {
-	t := &edgeTable{reader: r, tableLayout: r.edgeLayout(), toColumn: 1, labelColumn: -1, choice: r.edgeChoice()}
+// newEdgeTable starts on a table that has one of the separators. It takes labels from a third column without a name only if thirdIsLabel.
+func (r *reader) newEdgeTable(separators []byte, thirdIsLabel bool) *edgeTable {
+	t := &edgeTable{reader: r, tableLayout: r.edgeLayout(separators), toColumn: 1, labelColumn: -1, choice: r.edgeChoice()}
 	t.rows = textfile.Rows{File: r.file, Separator: t.separator, Prepare: t.prepare}
 	t.rows.Comment = func(line []byte) { t.inspectComment(textfile.Line{Number: r.file.Number(), Text: line}) }
 	for _, comment := range r.preview.Comments {

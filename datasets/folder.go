@@ -1,6 +1,7 @@
 package datasets
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -18,7 +19,7 @@ type namedFile struct {
 func listFiles(paths []string, format Format) ([]namedFile, []Notice, error) {
 	var l folderListing
 	for _, path := range paths {
-		if _, isTU, _ := findTU(path, format); isTU || !isFolder(path) {
+		if _, claimed := claimant(path, string(format)); claimed || !isFolder(path) {
 			l.files = append(l.files, namedFile{path, filepath.Base(path), filepath.Base(path)})
 			continue
 		}
@@ -67,12 +68,6 @@ func (l *folderListing) walk(root, folder string) error {
 	return nil
 }
 
-// isLitter knows what editors and file managers leave in folders.
-func isLitter(name string) bool {
-	return strings.HasPrefix(name, ".") || strings.HasSuffix(name, "~") ||
-		slices.Contains([]string{"thumbs.db", "desktop.ini", "__macosx"}, strings.ToLower(name))
-}
-
 func isDocument(name string) bool {
 	name = strings.ToLower(name)
 	return strings.HasPrefix(name, "readme") || strings.HasPrefix(name, "license") || strings.HasSuffix(name, ".md")
@@ -89,3 +84,32 @@ func (l *folderListing) renameDuplicates(longer func(namedFile) string) {
 		}
 	}
 }
+
+// compareNames orders file names as people do: "q2" before "q10".
+func compareNames(a, b string) int {
+	for restA, restB := a, b; restA != "" && restB != ""; {
+		var runA, runB string
+		runA, restA = cutRun(restA)
+		runB, restB = cutRun(restB)
+		order := strings.Compare(runA, runB)
+		if isDigit(runA[0]) && isDigit(runB[0]) {
+			runA, runB = strings.TrimLeft(runA, "0"), strings.TrimLeft(runB, "0")
+			order = cmp.Or(cmp.Compare(len(runA), len(runB)), strings.Compare(runA, runB))
+		}
+		if order != 0 {
+			return order
+		}
+	}
+	return cmp.Or(cmp.Compare(len(a), len(b)), strings.Compare(a, b))
+}
+
+// cutRun splits off the leading digits, or the leading other characters.
+func cutRun(s string) (run, rest string) {
+	end := 1
+	for end < len(s) && isDigit(s[end]) == isDigit(s[0]) {
+		end++
+	}
+	return s[:end], s[end:]
+}
+
+func isDigit(b byte) bool { return b-'0' < 10 }

@@ -1,10 +1,5 @@
 package datasets
 
-import (
-	"fmt"
-	"strings"
-)
-
 // Format names a file format. For reading, the empty format means: detect it.
 type Format string
 
@@ -34,78 +29,8 @@ const (
 	Snapshot Format = "snapshot"
 )
 
-// codec says how one format is read and written, and what it can hold.
-type codec struct {
-	format Format
-	write  func(*output, listing) // nil for a format that is only read
-	traits
-}
-
-type traits uint8
-
-const (
-	numbersOnly     traits = 1 << iota // ids count from 0 and labels are whole numbers
-	undirectedOnly                     // no directions
-	plainEdgesOnly                     // no edge labels
-	noWildcards                        // its programs take -1 for a label like any other
-	holdsMany                          // several graphs in one file
-	listsEdgesAlone                    // no vertex labels and no isolated vertices
-)
-
-func (t traits) has(trait traits) bool { return t&trait != 0 }
-
-var codecs = []codec{
-	{TVE, writeTVE, holdsMany},
-	{DAF, writeDAF, numbersOnly | undirectedOnly | plainEdgesOnly | noWildcards},
-	{FaSTest, writeTVE, numbersOnly | undirectedOnly | noWildcards},
-	{GCARE, writeGCARE, numbersOnly},
-	{GRF, writeGRF, numbersOnly | noWildcards},
-	{EdgeList, writeTable(' '), listsEdgesAlone},
-	{CSV, writeTable(','), listsEdgesAlone},
-	{TSV, writeTable('\t'), listsEdgesAlone},
-	{MatrixMarket, nil, 0},
-	{GraphML, writeGraphML, 0},
-	{NodeLink, writeNodeLink, 0},
-	{TU, nil, holdsMany},
-	{Snapshot, writeSnapshot, 0},
-}
-
 // Formats lists the formats that can be read.
-func Formats() []Format { return formatsWhere(func(codec) bool { return true }) }
+func Formats() []Format { return formatNames[Format](false) }
 
 // WritableFormats lists the formats that can be written.
-func WritableFormats() []Format { return formatsWhere(func(c codec) bool { return c.write != nil }) }
-
-func formatsWhere(wanted func(codec) bool) []Format {
-	var formats []Format
-	for _, c := range codecs {
-		if wanted(c) {
-			formats = append(formats, c.format)
-		}
-	}
-	return formats
-}
-
-func (f Format) codec() (codec, bool) {
-	for _, c := range codecs {
-		if strings.EqualFold(string(c.format), string(f)) {
-			return c, true
-		}
-	}
-	return codec{}, false
-}
-
-func (f Format) validate() error {
-	if _, known := f.codec(); !known && f != "" {
-		return fmt.Errorf("unknown format %q: use %s", string(f), listFormats(Formats()))
-	}
-	return nil
-}
-
-func listFormats(formats []Format) string {
-	names := make([]string, len(formats))
-	for i, f := range formats {
-		names[i] = string(f)
-	}
-	return strings.Join(names, ", ")
-}
+func WritableFormats() []Format { return formatNames[Format](true) }

@@ -6,34 +6,35 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/countercheck/countercheck/graph"
 )
+
+var graphML = codec{name: "graphml", detect: startsWith(xmlStart), read: readGraphML, write: writeGraphML}
+
+var xmlStart = regexp.MustCompile(`(?i)^\s*<(\?xml|!--|!doctype|(\w+:)?graphml|gexf|html)`)
 
 // graphMLKey declares an attribute.
 type graphMLKey struct {
 	name, domain string
 	fallback     string
-	hasFallback  bool
 }
 
 // graphMLParser descends through a GraphML document. Nested graphs are flattened and ports ignored.
 type graphMLParser struct {
-	*reader
-	items    *itemReader
+	*document
 	decoder  *xml.Decoder
 	depth    int
 	keys     map[string]graphMLKey
-	keyOrder []string
-	vertex   *labelChoice
-	edge     *labelChoice
-	d        *declaredDraft
+	keyOrder []string // of the keys that have a default
 }
 
-func (r *reader) readGraphML() error {
-	r.skipTitle(xmlStart)
-	p := &graphMLParser{reader: r, items: r.newItemReader(), keys: map[string]graphMLKey{}, vertex: r.vertexChoice(), edge: r.edgeChoice()}
-	p.decoder = xml.NewDecoder(p.items)
+func readGraphML(r *reader) error {
+	p := &graphMLParser{document: r.newDocument(xmlStart), keys: map[string]graphMLKey{}}
+	p.decoder = xml.NewDecoder(&p.items)
 	// The text is UTF-8 by now, whatever its declaration says.
 	p.decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
 	_, err := p.children(func(root xml.StartElement) error {
@@ -45,11 +46,10 @@ func (r *reader) readGraphML() error {
 	})
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		err = errors.New("the XML is malformed or truncated: " + syntax.Msg)
+	} else if errors.Is(err, io.EOF) {
+		err = nil
 	}
-	if !errors.Is(err, io.EOF) {
-		return r.file.Wrap(p.items.line, err)
-	}
-	return errors.Join(r.settle(p.vertex), r.settle(p.edge))
+	return p.finish(err)
 }
 
 func tag(element xml.StartElement) string { return strings.ToLower(element.Name.Local) }
@@ -113,14 +113,11 @@ func (p *graphMLParser) topLevel(element xml.StartElement) error {
 	case "key":
 		return p.key(element)
 	case "graph":
-		p.d = &declaredDraft{draft: draft{id: attribute(element, "id"), line: p.items.line}}
+		p.d = &draft{id: attribute(element, "id"), line: p.items.line}
 		if err := p.graph(element); err != nil {
 			return err
 		}
-		if err := p.checkDeclared(p.d); err != nil {
-			return err
-		}
-		return p.emit(&p.d.draft)
+		return p.endGraph()
 	}
 	return p.skip(element)
 }
@@ -139,14 +136,11 @@ func (p *graphMLParser) key(element xml.StartElement) error {
 			return p.skip(child)
 		}
 		key.fallback, err = p.text()
-		key.hasFallback = true
+		p.keyOrder = append(p.keyOrder, key.domain+" "+id)
 		return err
 	})
 	// Some programs use one id for a key of nodes and another of edges.
 	p.keys[key.domain+" "+id] = key
-	if key.hasFallback {
-		p.keyOrder = append(p.keyOrder, key.domain+" "+id)
-	}
 	return err
 }
 
@@ -160,13 +154,13 @@ func (p *graphMLParser) graph(element xml.StartElement) error {
 		case "node":
 			err = p.node(child)
 		case "edge":
-			err = p.link(child, direction)
+			err = p.edgeElement(child, direction)
 		case "hyperedge", "locator":
 			err = fmt.Errorf("<%s> is not supported", tag(child))
 		default:
 			err = p.skip(child)
 		}
-		return cmp.Or(err, p.checkSize(&p.d.draft, p.items.line))
+		return cmp.Or(err, p.checkSize(p.d, p.items.line))
 	})
 	return err
 }
@@ -176,16 +170,16 @@ func (p *graphMLParser) node(element xml.StartElement) error {
 	if id == "" {
 		return errors.New("a node has no id")
 	}
-	v, isNew := p.d.declare(id)
-	if !isNew {
-		return fmt.Errorf("vertex %.40s is declared twice", id)
+	v, err := p.declare(id)
+	if err != nil {
+		return err
 	}
 	labels, err := p.labels("node", p.vertex)
 	p.d.setLabel(v, []byte(p.oneLabel(labels, p.items.line)))
 	return err
 }
 
-func (p *graphMLParser) link(element xml.StartElement, direction string) error {
+func (p *graphMLParser) edgeElement(element xml.StartElement, direction string) error {
 	source, target := attribute(element, "source"), attribute(element, "target")
 	if source == "" || target == "" {
 		return errors.New("an edge needs a source and a target")
@@ -199,18 +193,9 @@ func (p *graphMLParser) link(element xml.StartElement, direction string) error {
 	default:
 		return fmt.Errorf("directed is %.40q, not true or false", own)
 	}
-	from, to := p.d.mention(source, p.items.line), p.d.mention(target, p.items.line)
+	from, to := p.mention(source), p.mention(target)
 	labels, err := p.labels("edge", p.edge)
-	if len(labels) == 0 {
-		labels = []string{""}
-	}
-	for _, label := range labels {
-		p.d.addEdge(from, to, []byte(label))
-		if direction == "undirected" && p.Directed && from != to {
-			p.noteMirrored()
-			p.d.addEdge(to, from, []byte(label))
-		}
-	}
+	p.link(from, to, labels, direction == "undirected")
 	p.d.saysDirected = p.d.saysDirected || direction == "directed"
 	return err
 }
@@ -238,4 +223,36 @@ func (p *graphMLParser) labels(domain string, choice *labelChoice) (labels []str
 		}
 	}
 	return labels, err
+}
+
+func writeGraphML(o *output, l listing) {
+	escape := func(text string) string {
+		var escaped strings.Builder
+		o.fail(xml.EscapeText(&escaped, []byte(text)))
+		if strings.Count(escaped.String(), "\uFFFD") != strings.Count(text, "\uFFFD") || strings.TrimSpace(text) != text {
+			o.fail(fmt.Errorf("GraphML cannot hold the text %.40q: use json", text))
+		}
+		return escaped.String()
+	}
+	direction := "undirected"
+	if l.directed {
+		direction = "directed"
+	}
+	o.word(xml.Header + `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+  <key id="v" for="node" attr.name="label" attr.type="string"/>
+  <key id="e" for="edge" attr.name="label" attr.type="string"><default>0</default></key>
+  <graph edgedefault="` + direction + `">`).end()
+	for v := range l.order {
+		o.word(`    <node id="` + escape(l.id(v)) + `"><data key="v">` + escape(l.label(v)) + `</data></node>`).end()
+	}
+	for e := range l.edges {
+		rest := "/>"
+		if e.Label != graph.DefaultLabel {
+			rest = `><data key="e">` + escape(e.Label) + `</data></edge>`
+		}
+		if !o.word(`    <edge source="` + escape(l.id(e.From)) + `" target="` + escape(l.id(e.To)) + `"` + rest).end() {
+			return
+		}
+	}
+	o.word("  </graph>\n</graphml>").end()
 }

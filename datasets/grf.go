@@ -1,10 +1,38 @@
 package datasets
 
-import "github.com/countercheck/countercheck/internal/files/textfile"
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/files/textfile"
+)
+
+var grf = codec{name: "grf", detect: detectGRF, read: readGRF, write: writeGRF, traits: traits{numbersOnly: true, noWildcards: true}}
+
+// detectGRF wants a lone number, then lines that count from 0 up to it, then a lone number again.
+func detectGRF(p textfile.Preview) evidence {
+	rows, separator := numericRows(p)
+	if len(rows) < 2 || len(rows[0].Fields(separator)) != 1 {
+		return noEvidence
+	}
+	order, _ := wholeNumber(rows[0].Fields(separator)[0])
+	for v, row := range rows[1:] {
+		fields := row.Fields(separator)
+		if uint64(v) == order {
+			return byShape.when(len(fields) == 1)
+		}
+		if len(fields) == 0 || fields[0] != strconv.Itoa(v) {
+			return noEvidence
+		}
+	}
+	return byShape
+}
 
 // readGRF reads vf3lib's text format: the number of vertices, a line "id label"
 // for each, then for each its number of outgoing edges and a line "from to [label]" for each of those.
-func (r *reader) readGRF() error {
+func readGRF(r *reader) error {
 	p := grfParser{r, r.numericTable(), &draft{saysDirected: true}}
 	order, err := p.lone("the number of vertices")
 	if err != nil {
@@ -49,10 +77,7 @@ func (p grfParser) next(wanted string) error {
 	if p.rows.Next() {
 		return nil
 	}
-	if err := p.rows.Err(); err != nil {
-		return err
-	}
-	return p.rows.Errorf("the file is truncated: it ends before %s; if it is not in the grf format, name another with --format", wanted)
+	return cmp.Or(p.rows.Err(), p.rows.Errorf("the file is truncated: it ends before %s; if it is not in the grf format, name another with --format", wanted))
 }
 
 func (p grfParser) lone(wanted string) (uint64, error) {
@@ -100,4 +125,21 @@ func (p grfParser) edgesFrom(v, order uint64) error {
 		}
 	}
 	return nil
+}
+
+func writeGRF(o *output, l listing) {
+	o.number(l.order).end()
+	for v := range l.order {
+		o.number(v).word(l.label(v)).end()
+	}
+	arcs := slices.SortedStableFunc(l.arcs, func(a, b graph.PatternEdge) int { return cmp.Compare(a.From, b.From) })
+	for v := range l.order {
+		own := 0
+		for own < len(arcs) && arcs[own].From == v {
+			own++
+		}
+		o.number(own).end()
+		o.edgeLines("", l, slices.Values(arcs[:own]))
+		arcs = arcs[own:]
+	}
 }

@@ -9,11 +9,3 @@ func hashNumbers(numbers ...uint64) uint64 {
 	}
 	return hash
 }
-
-func hashText(seed uint64, text string) uint64 {
-	hash := splitmix.Mix(seed)
-	for i := range len(text) {
-		hash = splitmix.Mix(hash ^ uint64(text[i]))
-	}
-	return hash
-}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/countercheck/countercheck/internal/files/textfile"
+	"github.com/countercheck/countercheck/internal/splitmix"
 )
 
 // assignLabels replaces the labels in the graph's own file where the options say so.
@@ -21,15 +22,13 @@ func (r *reader) assignLabels(d *draft) error {
 	if r.Labels == "" {
 		var label []byte
 		for v := range int32(d.vertices.len()) {
-			label = strconv.AppendUint(label[:0], hashText(r.LabelSeed, d.vertices.id(v))%uint64(r.RandomLabels), 10)
+			label = strconv.AppendUint(label[:0], splitmix.Text(r.LabelSeed, d.vertices.id(v))%uint64(r.RandomLabels), 10)
 			d.setLabel(v, label)
 		}
 		return nil
 	}
-	l := &labelReader{reader: &reader{ctx: r.ctx, Options: Options{Encoding: r.Encoding, VertexLabel: r.VertexLabel}}, d: d}
-	err := l.readLabels(r.Labels)
-	r.notices = append(r.notices, l.notices...)
-	return err
+	l := &labelReader{reader: &reader{ctx: r.ctx, notify: r.notify, options: options{Encoding: r.Encoding, VertexLabel: r.VertexLabel}}, d: d}
+	return l.readText(r.Labels, l.readLabels)
 }
 
 // labelReader reads a file of vertex labels into a draft.
@@ -52,16 +51,11 @@ func namesLabelColumns(cells []string) bool {
 	return id == 0 && len(cells) > 1 && !slices.ContainsFunc(cells, isNumber) || id > 0 && findColumn(cells, labelName) >= 0
 }
 
-func (l *labelReader) readLabels(path string) error {
-	if err := l.open(path); err != nil {
-		return err
-	}
-	defer l.file.Close()
-	defer l.noteCodePage()
+func (l *labelReader) readLabels() error {
 	if len(l.preview.Rows) == 0 {
 		return l.fail(0, "the file lists no labels")
 	}
-	l.separator = chooseSeparator(l.preview, l.separators(), namesLabelColumns)
+	l.separator = chooseSeparator(l.preview, l.preview.Separators(), namesLabelColumns)
 	rows := splitRows(l.preview.Rows, l.separator)
 	if !slices.ContainsFunc(rows[len(rows)/2:], func(row previewRow) bool { return len(row.cells) > 1 }) {
 		return l.readColumn()

@@ -110,18 +110,6 @@ func chooseSeparator(p textfile.Preview, candidates []byte, isHeader func([]stri
 	return best
 }
 
-func (r *reader) separators() []byte {
-	switch named, _ := r.Format.codec(); named.format {
-	case EdgeList:
-		return []byte{textfile.Spaces}
-	case CSV:
-		return []byte{';', ','}
-	case TSV:
-		return []byte{'\t'}
-	}
-	return r.preview.Separators()
-}
-
 var (
 	sourceName = regexp.MustCompile(`^(source|src|from|start|origin|head|subject)(node|vertex)?(id|name)?$|^(node|vertex|id|protein|gene)[1a]$|^u$`)
 	targetName = regexp.MustCompile(`^(target|tgt|dst|dest|destination|to|end|tail|object)(node|vertex)?(id|name)?$|^(node|vertex|id|protein|gene)[2b]$|^v$`)
@@ -137,8 +125,8 @@ func namesEdgeColumns(cells []string) bool {
 
 // edgeLayout finds where the edges start. A row above them is a title or a
 // header only if its cells recur nowhere as vertices and something else marks it too.
-func (r *reader) edgeLayout() tableLayout {
-	l := tableLayout{separator: chooseSeparator(r.preview, r.separators(), namesEdgeColumns)}
+func (r *reader) edgeLayout(separators []byte) tableLayout {
+	l := tableLayout{separator: chooseSeparator(r.preview, separators, namesEdgeColumns)}
 	rows := splitRows(r.preview.Rows, l.separator)
 	if len(rows) == 0 {
 		return l
@@ -235,30 +223,4 @@ func (r *reader) commentedHeader(separator byte, first previewRow) []string {
 		}
 	}
 	return nil
-}
-
-// declaration is what the comments of SNAP and KONECT files say.
-type declaration struct {
-	directed, undirected, bipartite bool
-	edges                           uint64
-}
-
-var (
-	konectKind = regexp.MustCompile(`^%\s*(sym|asym|bip)\b`)
-	snapKind   = regexp.MustCompile(`^#\s*(un)?directed\b`)
-	edgeCount  = regexp.MustCompile(`^#\s*nodes:\s*\d+[\s,;]+edges:\s*(\d+)|^%\s*(\d+)\s+\d+\s+\d+\s*$`)
-)
-
-func readDeclaration(comments []textfile.Line) (d declaration) {
-	for _, comment := range comments {
-		text := strings.ToLower(strings.TrimSpace(string(comment.Text)))
-		if kind := konectKind.FindStringSubmatch(text); kind != nil {
-			d.directed, d.undirected, d.bipartite = kind[1] == "asym", kind[1] != "asym", kind[1] == "bip"
-		} else if kind := snapKind.FindStringSubmatch(text); kind != nil {
-			d.directed, d.undirected = kind[1] == "", kind[1] != ""
-		} else if sizes := edgeCount.FindStringSubmatch(text); sizes != nil {
-			d.edges, _ = count([]byte(sizes[1] + sizes[2]))
-		}
-	}
-	return d
 }

@@ -10,22 +10,23 @@ import (
 
 // listing is what a writer needs of a graph, a query or a generator's output.
 type listing struct {
-	name         string // of a query; empty for a graph
-	directed     bool
-	order, size  int
-	edgeLabelled bool
-	ids          func(v int) string // nil when each vertex is called by its number
-	label        func(v int) string
-	edges        iter.Seq[graph.PatternEdge]
-	built        *graph.Graph // where the listing is of one
+	name                         string // of a query; empty for a graph
+	directed                     bool
+	order, size                  int
+	vertexLabelled, edgeLabelled bool
+	hasWildcards                 bool
+	ids                          func(v int) string // nil when each vertex is called by its number
+	label                        func(v int) string
+	edges                        iter.Seq[graph.PatternEdge]
+	built                        *graph.Graph // where the listing is of one
 }
 
 func listGraph(g *graph.Graph) listing {
 	edgeLabels := g.EdgeLabels()
 	l := listing{
 		directed: g.Directed(), order: g.Order(), size: g.Size(), built: g,
-		edgeLabelled: hasLabels(edgeLabels),
-		label:        func(v int) string { return g.VertexLabels().Text(g.Label(graph.Vertex(v))) },
+		vertexLabelled: hasLabels(g.VertexLabels()), edgeLabelled: hasLabels(edgeLabels),
+		label: func(v int) string { return g.VertexLabels().Text(g.Label(graph.Vertex(v))) },
 		edges: func(yield func(graph.PatternEdge) bool) {
 			for e := range g.Edges() {
 				if !yield(graph.PatternEdge{From: int(e.From), To: int(e.To), Label: edgeLabels.Text(e.Label)}) {
@@ -53,6 +54,9 @@ func numberedFromZero(g *graph.Graph) bool {
 func listQuery(p *graph.Pattern) listing {
 	return listing{
 		name: p.Name(), directed: p.Directed(), order: p.Order(), size: len(p.Edges()),
+		vertexLabelled: slices.ContainsFunc(p.Vertices(), func(v graph.PatternVertex) bool { return v.Label != graph.DefaultLabel }),
+		hasWildcards: slices.ContainsFunc(p.Vertices(), func(v graph.PatternVertex) bool { return v.Label == graph.Wildcard }) ||
+			slices.ContainsFunc(p.Edges(), func(e graph.PatternEdge) bool { return e.Label == graph.Wildcard }),
 		edgeLabelled: slices.ContainsFunc(p.Edges(), func(e graph.PatternEdge) bool { return e.Label != graph.DefaultLabel }),
 		ids:          func(v int) string { return p.Vertices()[v].ID },
 		label:        func(v int) string { return p.Vertices()[v].Label },
@@ -60,19 +64,12 @@ func listQuery(p *graph.Pattern) listing {
 	}
 }
 
-// build returns the listed graph.
+// build returns the graph of a listing without ids.
 func (l listing) build() (*graph.Graph, error) {
-	if l.built != nil {
-		return l.built, nil
-	}
 	builder := graph.Builder{Directed: l.directed}
 	builder.Grow(l.order, l.size)
 	for v := range l.order {
-		id := ""
-		if l.ids != nil {
-			id = l.ids(v)
-		}
-		builder.AddVertex(id, l.label(v))
+		builder.AddVertex("", l.label(v))
 	}
 	for e := range l.edges {
 		builder.AddEdge(graph.Vertex(e.From), graph.Vertex(e.To), e.Label)
@@ -104,4 +101,17 @@ func (l listing) arcs(yield func(graph.PatternEdge) bool) {
 			return
 		}
 	}
+}
+
+// labels yields the label of each vertex.
+func (l listing) labels(yield func(string) bool) {
+	for v := 0; v < l.order && yield(l.label(v)); {
+		v++
+	}
+}
+
+// isSmallNumber accepts what other programs can use as a label: they allocate an array up to the largest.
+func isSmallNumber(label string) bool {
+	number, ok := wholeNumber(label)
+	return ok && number < 1<<24
 }

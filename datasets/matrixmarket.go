@@ -2,6 +2,7 @@ package datasets
 
 import (
 	"bytes"
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -10,16 +11,13 @@ import (
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
+var matrixMarket = codec{name: "mtx", detect: func(p textfile.Preview) evidence { return byBanner.when(findBanner(p) >= 0) }, read: readMatrixMarket}
+
 // The standard has two percent signs, but a large public collection writes one.
 var bannerStart = regexp.MustCompile(`(?i)^\s*%%?\s?matrixmarket[\s;,]+(matrix|vector)`)
 
-func findBanner(p textfile.Preview) (banner textfile.Line, found bool) {
-	for _, comment := range p.Comments {
-		if bannerStart.Match(comment.Text) {
-			return comment, true
-		}
-	}
-	return banner, false
+func findBanner(p textfile.Preview) int {
+	return slices.IndexFunc(p.Comments, func(comment textfile.Line) bool { return bannerStart.Match(comment.Text) })
 }
 
 // matrixParser reads an adjacency matrix. Vertices are called 1, 2 and so on; if
@@ -37,7 +35,7 @@ type matrixParser struct {
 	valuesAreLabels bool
 }
 
-func (r *reader) readMatrixMarket() error {
+func readMatrixMarket(r *reader) error {
 	p := &matrixParser{reader: r, d: &draft{edgesOnly: true}, choice: r.edgeChoice()}
 	if err := p.readBanner(); err != nil {
 		return err
@@ -61,17 +59,18 @@ func (r *reader) readMatrixMarket() error {
 		return err
 	}
 	if p.symmetry != "general" {
-		r.undirected(p.d)
+		r.mirror(p.d)
 	}
 	p.d.saysDirected = p.symmetry == "general" && p.height == p.width
 	return r.emit(p.d)
 }
 
 func (p *matrixParser) readBanner() error {
-	banner, found := findBanner(p.preview)
-	if !found {
+	at := findBanner(p.preview)
+	if at < 0 {
 		return p.fail(0, "the file has no %%%%MatrixMarket line")
 	}
+	banner := p.preview.Comments[at]
 	text := strings.NewReplacer("%", "", ";", " ", ",", " ").Replace(strings.ToLower(string(banner.Text)))
 	words := append(strings.Fields(text), "", "", "", "")
 	values, knownField := map[string]int{"pattern": 0, "real": 1, "double": 1, "integer": 1, "complex": 2}[words[3]]
@@ -94,7 +93,7 @@ func (p *matrixParser) readSizes() error {
 		sizes[i], ok = count(p.rows.Fields[i])
 	}
 	if p.d.line = p.rows.Number(); !ok {
-		return p.orReadError(p.rows.Errorf("expected the numbers of %s but found %.40q", names, p.rows.Line()))
+		return cmp.Or(p.rows.Err(), p.rows.Errorf("expected the numbers of %s but found %.40q", names, p.rows.Line()))
 	}
 	p.height, p.width, p.entries = sizes[0], sizes[1], sizes[2]
 	order := max(p.height, p.width)
@@ -121,18 +120,11 @@ func (p *matrixParser) readSizes() error {
 	return nil
 }
 
-func (p *matrixParser) orReadError(err error) error {
-	if p.rows.Err() != nil {
-		return p.rows.Err()
-	}
-	return err
-}
-
 func (p *matrixParser) readEntries() (err error) {
 	row, column := p.topOfColumn(1), uint64(1)
 	for read := range p.entries {
 		if !p.rows.Next() {
-			return p.orReadError(p.fail(p.d.line, "the header claims %d entries, but %d follow: the file is truncated", p.entries, read))
+			return cmp.Or(p.rows.Err(), p.fail(p.d.line, "the header claims %d entries, but %d follow: the file is truncated", p.entries, read))
 		}
 		values := p.rows.Fields
 		if !p.dense {

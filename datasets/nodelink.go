@@ -13,32 +13,25 @@ import (
 	"strings"
 )
 
+var nodeLink = codec{name: "json", detect: startsWith(jsonStart), read: readNodeLink, write: writeNodeLink}
+
 // nodeLinkParser streams the JSON of NetworkX and D3: one graph, a list of graphs, or a graph a line.
 type nodeLinkParser struct {
-	*reader
-	items   *itemReader
+	*document
 	decoder *json.Decoder
-	vertex  *labelChoice
-	edge    *labelChoice
-
-	d     *declaredDraft
-	nodes []int32 // in the order of the file
+	nodes   []int32 // in the order of the file
 }
 
-func (r *reader) readNodeLink() error {
-	r.skipTitle(jsonStart)
-	p := &nodeLinkParser{reader: r, items: r.newItemReader(), vertex: r.vertexChoice(), edge: r.edgeChoice()}
-	p.decoder = json.NewDecoder(&depthGuard{source: p.items})
+func readNodeLink(r *reader) error {
+	p := &nodeLinkParser{document: r.newDocument(jsonStart)}
+	p.decoder = json.NewDecoder(&depthGuard{source: &p.items})
 	err := p.graphs()
 	if _, ok := errors.AsType[*json.SyntaxError](err); ok {
 		err = fmt.Errorf("the JSON is malformed: %w", err)
 	} else if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("the JSON is truncated")
 	}
-	if err != nil {
-		return r.file.Wrap(p.items.line, err)
-	}
-	return errors.Join(r.settle(p.vertex), r.settle(p.edge))
+	return p.finish(err)
 }
 
 var errNotNodeLink = errors.New(`expected an object with "nodes" and with "links" or "edges"`)
@@ -64,7 +57,7 @@ func (p *nodeLinkParser) graphs() error {
 }
 
 func (p *nodeLinkParser) graph() error {
-	p.d, p.nodes = &declaredDraft{draft: draft{line: p.items.line}}, nil
+	p.d, p.nodes = &draft{line: p.items.line}, nil
 	seen, direction := map[string]bool{}, ""
 	for p.decoder.More() {
 		p.items.nextItem()
@@ -84,7 +77,7 @@ func (p *nodeLinkParser) graph() error {
 		case "nodes":
 			seen[key], err = true, p.list(key, p.node)
 		case "links":
-			seen[key], err = true, p.list(key, p.link)
+			seen[key], err = true, p.list(key, p.edgeObject)
 		default:
 			err = p.decoder.Decode(&value)
 		}
@@ -101,24 +94,16 @@ func (p *nodeLinkParser) graph() error {
 	if !seen["nodes"] || !seen["links"] {
 		return errNotNodeLink
 	}
-	return p.finish(direction)
-}
-
-func (p *nodeLinkParser) finish(directed string) error {
-	p.resolvePositions()
-	if err := p.checkDeclared(p.d); err != nil {
-		return err
-	}
-	switch directed {
+	switch p.resolvePositions(); direction {
 	case "true", "1":
 		p.d.saysDirected = true
 	case "false", "0":
-		p.undirected(&p.d.draft)
+		p.mirror(p.d)
 	case "":
 	default:
-		return fmt.Errorf("directed is %.40q, not true or false", directed)
+		return fmt.Errorf("directed is %.40q, not true or false", direction)
 	}
-	return p.emit(&p.d.draft)
+	return p.endGraph()
 }
 
 type jsonObject map[string]json.RawMessage
@@ -151,7 +136,7 @@ func (p *nodeLinkParser) list(name string, visit func(jsonObject) error) error {
 		if err != nil {
 			return err
 		}
-		if err := cmp.Or(visit(object), p.checkSize(&p.d.draft, p.items.line)); err != nil {
+		if err := cmp.Or(visit(object), p.checkSize(p.d, p.items.line)); err != nil {
 			return err
 		}
 	}
@@ -164,16 +149,16 @@ func (p *nodeLinkParser) node(object jsonObject) error {
 	if id == "" {
 		id = cmp.Or(jsonText(object.take("name")), strconv.Itoa(len(p.nodes)))
 	}
-	v, isNew := p.d.declare(id)
-	if !isNew {
-		return fmt.Errorf("vertex %.40s is declared twice", id)
+	v, err := p.declare(id)
+	if err != nil {
+		return err
 	}
 	p.nodes = append(p.nodes, v)
 	p.d.setLabel(v, []byte(p.oneLabel(jsonLabels(object, p.vertex), p.items.line)))
 	return nil
 }
 
-func (p *nodeLinkParser) link(object jsonObject) error {
+func (p *nodeLinkParser) edgeObject(object jsonObject) error {
 	var ends [2]int32
 	for i, name := range []string{"source", "target"} {
 		value := object.take(name)
@@ -184,18 +169,12 @@ func (p *nodeLinkParser) link(object jsonObject) error {
 		if jsonText(value) == "" {
 			return fmt.Errorf("an edge has no %s", name)
 		}
-		ends[i] = p.d.mention(jsonText(value), p.items.line)
+		ends[i] = p.mention(jsonText(value))
 	}
 	if !p.edge.wants("key") {
 		delete(object, "key") // NetworkX's number for a parallel edge
 	}
-	labels := jsonLabels(object, p.edge)
-	if len(labels) == 0 {
-		labels = []string{""}
-	}
-	for _, label := range labels {
-		p.d.addEdge(ends[0], ends[1], []byte(label))
-	}
+	p.link(ends[0], ends[1], jsonLabels(object, p.edge), false)
 	return nil
 }
 
@@ -233,24 +212,23 @@ func jsonText(value json.RawMessage) string {
 
 // resolvePositions reads the older form, in which edges name nodes by position, if no end of any edge is a node's id.
 func (p *nodeLinkParser) resolvePositions() {
-	if len(p.d.awaited) == 0 {
+	if p.d.size == 0 {
 		return
 	}
 	for e := range p.d.edges() {
 		for _, v := range []int32{e.from, e.to} {
-			if p.d.declared[v] || p.d.vertices.keys[v] >= uint64(len(p.nodes)) {
+			if p.awaited[v] == 0 || p.d.vertices.keys[v] >= uint64(len(p.nodes)) {
 				return
 			}
 		}
 	}
 	old := p.d
-	p.d = &declaredDraft{draft: draft{line: old.line, edgeLabels: old.edgeLabels}}
+	p.d, p.awaited = &draft{line: old.line, edgeLabels: old.edgeLabels}, nil
 	for _, v := range p.nodes {
-		position, _ := p.d.declare(old.vertices.id(v))
-		p.d.setLabel(position, []byte(old.label(v)))
+		p.d.setLabel(p.d.vertices.handle([]byte(old.vertices.id(v))), []byte(old.label(v)))
 	}
 	for e := range old.edges() {
-		p.d.push(draftEdge{int32(old.vertices.keys[e.from]), int32(old.vertices.keys[e.to]), e.label})
+		p.d.push(int32(old.vertices.keys[e.from]), int32(old.vertices.keys[e.to]), e.label)
 	}
 	p.note(0, "the edges name no node's id, so their numbers were read as positions in the list of nodes")
 }
@@ -285,4 +263,38 @@ func (g *depthGuard) Read(p []byte) (int, error) {
 		return 0, fmt.Errorf("values are nested deeper than the limit of %d", maxNesting)
 	}
 	return n, err
+}
+
+func writeNodeLink(o *output, l listing) {
+	value := func(text string) string {
+		if isSmallNumber(text) {
+			return text
+		}
+		encoded, err := json.Marshal(text)
+		o.fail(err)
+		return strings.ReplaceAll(string(encoded), "\uFEFF", `\ufeff`)
+	}
+	comma := func(i, items int) string {
+		if i == items-1 {
+			return ""
+		}
+		return ","
+	}
+	o.word(fmt.Sprintf(`{"directed": %t, "multigraph": %t, "graph": {}, "nodes": [`, l.directed, l.edgeLabelled)).end()
+	for v := range l.order {
+		o.word(`  {"id": ` + value(l.id(v)) + `, "label": ` + value(l.label(v)) + "}" + comma(v, l.order)).end()
+	}
+	o.word(`], "edges": [`).end()
+	written := 0
+	for e := range l.edges {
+		line := `  {"source": ` + value(l.id(e.From)) + `, "target": ` + value(l.id(e.To))
+		if l.edgeLabelled {
+			line += `, "label": ` + value(e.Label)
+		}
+		if !o.word(line + "}" + comma(written, l.size)).end() {
+			return
+		}
+		written++
+	}
+	o.word("]}").end()
 }

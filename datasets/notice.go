@@ -3,7 +3,6 @@ package datasets
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/countercheck/countercheck/graph"
 )
@@ -63,26 +62,6 @@ func (m *missingLabels) notices() []Notice {
 		text = fmt.Sprintf("the %s labels %s occur", m.kind, quoted(labels))
 	}
 	return []Notice{{source, text + " nowhere in the graph, so there can be no match (-1 matches any label)"}}
-}
-
-func counted(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprintf("%d %s", n, many)
-}
-
-// quoted lists the first few of a user's texts for a message.
-func quoted(texts []string) string {
-	const shown = 5
-	var parts []string
-	for _, text := range texts[:min(shown, len(texts))] {
-		parts = append(parts, fmt.Sprintf("%.40q", text))
-	}
-	if len(texts) > shown {
-		return fmt.Sprintf("%s and %d more", strings.Join(parts, ", "), len(texts)-shown)
-	}
-	return strings.Join(parts, ", ")
 }
 
 // mergeNotices gives one notice where many files have the same to say.

@@ -58,26 +58,6 @@ func newNumbering(inGraph, inQueries []string) numbering {
 	return n
 }
 
-// isSmallNumber accepts what other programs can use as a label: they allocate an array up to the largest.
-func isSmallNumber(label string) bool {
-	number, ok := wholeNumber(label)
-	return ok && number < 1<<24
-}
-
-// wholeNumber reads a number only in its one plain spelling, so that "07" and "7" stay different ids.
-func wholeNumber[Text string | []byte](text Text) (number uint64, ok bool) {
-	if len(text) == 0 || len(text) > 19 || text[0] == '0' && len(text) > 1 {
-		return 0, false
-	}
-	for i := range len(text) {
-		if !isDigit(text[i]) {
-			return 0, false
-		}
-		number = number*10 + uint64(text[i]-'0')
-	}
-	return number, true
-}
-
 func (w *Writer) numbered(l listing, o *output) listing {
 	translate := func(n numbering, label string) string {
 		if l.name != "" && label == graph.Wildcard || len(n) == 0 && isSmallNumber(label) {
@@ -108,7 +88,7 @@ func (w *Writer) Renumbers() bool {
 }
 
 func (w *Writer) renumbersVertices() bool {
-	return w.g != nil && w.has(numbersOnly) && !numberedFromZero(w.g)
+	return w.g != nil && w.format.numbersOnly && listGraph(w.g).ids != nil
 }
 
 // WriteKey writes a tab-separated table that gives the user's text for each number.

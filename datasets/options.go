@@ -1,6 +1,7 @@
 package datasets
 
 import (
+	"context"
 	"errors"
 	"fmt"
 )
@@ -32,13 +33,6 @@ type Options struct {
 	Encoding string `toml:"encoding,omitempty"`
 }
 
-// Values of VertexLabel and EdgeLabel that name no attribute.
-const (
-	noLabels   = "none"
-	firstLabel = "first"
-	allLabels  = "all"
-)
-
 // Validate reports values that are wrong or contradict each other. It opens no file.
 func (o Options) Validate() error {
 	switch {
@@ -51,14 +45,15 @@ func (o Options) Validate() error {
 	case o.Header != "" && o.Header != "yes" && o.Header != "no":
 		return fmt.Errorf("header is %q: use yes or no", o.Header)
 	}
-	return errors.Join(o.Format.validate(), o.QueryFormat.validate())
+	_, ofGraph := named(string(o.Format))
+	_, ofQueries := named(string(o.QueryFormat))
+	return errors.Join(ofGraph, ofQueries)
 }
 
-// forQueries drops the options that describe the data graph alone.
-func (o Options) forQueries() Options {
-	o.Format, o.Labels, o.RandomLabels = o.QueryFormat, "", 0
-	if o.Header == "yes" { // it would take the first edge from a query that has none
-		o.Header = ""
-	}
-	return o
+// reader returns the state for reading one file, which adds to notices.
+func (o Options) reader(ctx context.Context, notices *[]Notice) *reader {
+	return &reader{ctx: ctx, notify: func(source, text string) { *notices = append(*notices, Notice{source, text}) }, options: options{
+		Directed: o.Directed, Undirected: o.Undirected, Labels: o.Labels, RandomLabels: o.RandomLabels, LabelSeed: o.LabelSeed,
+		VertexLabel: o.VertexLabel, EdgeLabel: o.EdgeLabel, Header: o.Header, Encoding: o.Encoding,
+	}}
 }

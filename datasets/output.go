@@ -3,9 +3,12 @@ package datasets
 import (
 	"fmt"
 	"io"
+	"iter"
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/countercheck/countercheck/graph"
 )
 
 // output writes lines of fields and keeps its first error.
@@ -86,4 +89,19 @@ func (o *output) fail(err error) {
 func (o *output) close() error {
 	o.flush()
 	return o.err
+}
+
+// edgeLines writes a line for each edge, which starts with the keyword if there is one.
+func (o *output) edgeLines(keyword string, l listing, edges iter.Seq[graph.PatternEdge]) {
+	for e := range edges {
+		if keyword != "" {
+			o.word(keyword)
+		}
+		if o.id(l, e.From).id(l, e.To); l.edgeLabelled {
+			o.text(e.Label)
+		}
+		if !o.end() {
+			return
+		}
+	}
 }

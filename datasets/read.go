@@ -13,8 +13,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strconv"
 
 	"github.com/countercheck/countercheck/graph"
@@ -26,7 +24,8 @@ func ReadGraph(ctx context.Context, path string, o Options) (*graph.Graph, []Not
 		return nil, nil, err
 	}
 	var g *graph.Graph
-	r := &reader{ctx: ctx, Options: o}
+	var notices []Notice
+	r := o.reader(ctx, &notices)
 	r.emit = func(d *draft) (err error) {
 		if g != nil {
 			return r.fail(d.line, "there is a second graph, and only one can be the data graph")
@@ -34,16 +33,16 @@ func ReadGraph(ctx context.Context, path string, o Options) (*graph.Graph, []Not
 		g, err = r.toGraph(d)
 		return err
 	}
-	if err := r.read(path); err != nil {
+	if err := readFile(r, path, string(o.Format)); err != nil {
 		return nil, nil, err
 	}
 	if g == nil || g.Order() == 0 {
 		return nil, nil, r.fail(0, "the graph has no vertices")
 	}
-	if r.noteDropped(); g.Size() == 0 {
+	if g.Size() == 0 {
 		r.note(0, "the graph has no edges, read as the %s format; name another with --format", r.format)
 	}
-	return g, r.notices, nil
+	return g, notices, nil
 }
 
 // Entry is one graph of a collection.
@@ -66,7 +65,7 @@ func ReadEach(ctx context.Context, path string, o Options, visit func(Entry) err
 		return nil, err
 	}
 	for _, file := range files {
-		r, position, seen := &reader{ctx: ctx, Options: o}, 0, map[string]bool{}
+		r, position, seen := o.reader(ctx, &notices), 0, map[string]bool{}
 		r.emit = func(d *draft) error {
 			id := cmp.Or(d.id, strconv.Itoa(position))
 			if seen[id] {
@@ -82,15 +81,13 @@ func ReadEach(ctx context.Context, path string, o Options, visit func(Entry) err
 			if err != nil {
 				return err
 			}
-			return visit(Entry{id, r.format, g})
+			return visit(Entry{id, Format(r.format), g})
 		}
-		if err := r.read(file.path); err != nil && !errors.Is(err, errEmpty) {
-			return nil, err
-		} else if err != nil {
+		if err := readFile(r, file.path, string(o.Format)); errors.Is(err, errEmpty) {
 			r.note(0, "%v", errEmpty)
+		} else if err != nil {
+			return nil, err
 		}
-		r.noteDropped()
-		notices = append(notices, r.notices...)
 	}
 	return mergeNotices(notices), nil
 }
@@ -113,19 +110,22 @@ func ReadQueries(ctx context.Context, paths []string, o Options) ([]*graph.Patte
 	if err != nil {
 		return nil, nil, err
 	}
+	o.Labels, o.RandomLabels = "", 0
+	if o.Header == "yes" { // it would take the first edge from a query that has none
+		o.Header = ""
+	}
 	var queries []*graph.Pattern
 	for _, file := range files {
-		r := &reader{ctx: ctx, Options: o.forQueries(), query: true}
-		if queries, err = r.appendQueries(queries, file); err != nil {
+		if queries, err = appendQueries(queries, o.reader(ctx, &notices), file, o.QueryFormat); err != nil {
 			return nil, nil, err
 		}
-		notices = append(notices, r.notices...)
 	}
 	return queries, mergeNotices(notices), nil
 }
 
-func (r *reader) appendQueries(queries []*graph.Pattern, file namedFile) ([]*graph.Pattern, error) {
+func appendQueries(queries []*graph.Pattern, r *reader, file namedFile, format Format) ([]*graph.Pattern, error) {
 	first := len(queries)
+	r.query = true
 	r.emit = func(d *draft) error {
 		if len(queries) == maxQueries {
 			return r.fail(d.line, "there are more than the limit of %d queries", maxQueries)
@@ -134,7 +134,7 @@ func (r *reader) appendQueries(queries []*graph.Pattern, file namedFile) ([]*gra
 		queries = append(queries, p)
 		return err
 	}
-	err := r.read(file.path)
+	err := readFile(r, file.path, string(format))
 	switch {
 	case err != nil:
 		return nil, err
@@ -144,11 +144,23 @@ func (r *reader) appendQueries(queries []*graph.Pattern, file namedFile) ([]*gra
 		p := queries[first]
 		queries[first], err = graph.NewPattern(file.name, p.Directed(), p.Vertices(), p.Edges())
 	}
-	r.noteDropped()
 	return queries, err
 }
 
-func isFolder(path string) bool {
-	info, err := os.Stat(filepath.Clean(path))
-	return err == nil && info.IsDir()
+// AddEdges reads an edge list, "u v [label]" a line in the user's ids, and
+// returns g with those edges added. Loops, and edges that g has already, are left out with a notice.
+func AddEdges(ctx context.Context, g *graph.Graph, path string, o Options) (*graph.Graph, []Notice, error) {
+	var notices []Notice
+	r := Options{Encoding: o.Encoding, Undirected: true}.reader(ctx, &notices)
+	if o.EdgeLabel == noLabels {
+		r.EdgeLabel = noLabels
+	}
+	err := r.readText(path, func() (err error) {
+		g, err = r.addEdges(g)
+		return err
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return g, notices, nil
 }

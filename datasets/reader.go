@@ -2,92 +2,77 @@ package datasets
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
-// reader is the state of reading one file. A parser turns the file into drafts and hands each to emit.
+// Limits on what a file may hold or claim. docs/formats.md states them.
+const (
+	maxVertices = 1_000_000_000
+	// maxClaimedEdges bounds a header's number of edges. No header's number is ever allocated.
+	maxClaimedEdges = 1 << 40
+	// maxUnlisted bounds the vertices that exist only because a header counts them.
+	maxUnlisted = 1 << 20
+	maxNesting  = 64
+	// maxItem bounds one value of XML or JSON, where a whole file may be one line.
+	maxItem = 2 << 20
+	// maxQueryEdges allows a complete directed graph on the most vertices that a query may have.
+	maxQueryEdges = 1 << 20
+)
+
+// Values of VertexLabel and EdgeLabel that name no attribute.
+const (
+	noLabels   = "none"
+	firstLabel = "first"
+	allLabels  = "all"
+)
+
+// options are the fields of datasets.Options that a parser heeds.
+type options struct {
+	Directed, Undirected           bool
+	Labels, VertexLabel, EdgeLabel string
+	RandomLabels                   int
+	LabelSeed                      uint64
+	Header, Encoding               string
+}
+
+// reader is the state of reading one file. A parser turns the file into drafts and hands each to Emit.
 type reader struct {
-	ctx context.Context
-	Options
-	query bool // the file holds queries, which are small and may have bound vertices
-	emit  func(*draft) error
+	options
+	ctx    context.Context
+	query  bool // the file holds queries, which are small and may have bound vertices
+	emit   func(*draft) error
+	notify func(source, text string)
 
-	name    string
-	format  Format
-	file    *textfile.File
-	preview textfile.Preview
-	notices []Notice
-	noted   []string // the topics of the notices
+	name, format string
+	detected     bool // the user did not name the format
+	file         *textfile.File
+	preview      textfile.Preview
 
+	noted          []string // the topics of the notices
 	loops, repeats int
 }
 
-// open starts on a file. The caller closes r.file.
-func (r *reader) open(path string) (err error) {
+// readText calls parse with r.File open and r.Preview filled.
+func (r *reader) readText(path string, parse func() error) (err error) {
 	if r.file, err = textfile.Open(r.ctx, path, r.Encoding); err != nil {
 		return err
 	}
+	defer r.file.Close()
 	r.name = r.file.Name()
 	if r.preview, err = r.file.Preview(); err != nil {
-		r.file.Close()
-	}
-	return err
-}
-
-func (r *reader) read(path string) error {
-	named, _ := r.Format.codec()
-	r.format = named.format
-	if (r.format == "" || r.format == Snapshot) && isSnapshot(path) {
-		return r.readSnapshot(path)
-	}
-	prefix, isTU, err := findTU(path, r.format)
-	if err != nil {
 		return err
 	}
-	if isTU {
-		r.name, r.format = path, TU
-		return r.readTU(prefix)
+	if err = parse(); r.file.GuessedCodePage() && len(r.preview.Rows) > 0 {
+		r.note(0, "the file is not UTF-8 and was read as Windows-1252; name another code page with --encoding")
 	}
-	if err := r.open(path); err != nil {
-		return err
-	}
-	defer r.file.Close()
-	if len(r.preview.Rows) == 0 {
-		return r.fail(0, "%w", errEmpty)
-	}
-	if r.format == "" {
-		if r.format, err = detect(r.preview); err != nil {
-			return r.fail(r.preview.Rows[0].Number, "%w", err)
-		}
-	}
-	err = r.parse()
-	r.noteCodePage()
 	return err
-}
-
-var errEmpty = errors.New("the file holds no graph: it is empty, or all comments")
-
-func (r *reader) parse() error {
-	switch r.format {
-	case GRF:
-		return r.readGRF()
-	case EdgeList, CSV, TSV:
-		return r.readEdgeList()
-	case MatrixMarket:
-		return r.readMatrixMarket()
-	case Snapshot:
-		return r.fail(0, "the file is not a snapshot")
-	case GraphML:
-		return r.readGraphML()
-	case NodeLink:
-		return r.readNodeLink()
-	}
-	return r.readTVE()
 }
 
 // fail returns an error at a line of the file, or at none for 0.
@@ -99,18 +84,12 @@ func (r *reader) fail(line int, format string, arguments ...any) error {
 func (r *reader) note(line int, format string, arguments ...any) {
 	if !slices.Contains(r.noted, format) {
 		r.noted = append(r.noted, format)
-		r.notices = append(r.notices, Notice{textfile.Place(r.name, line), fmt.Sprintf(format, arguments...)})
+		r.notify(textfile.Place(r.name, line), fmt.Sprintf(format, arguments...))
 	}
 }
 
 func (r *reader) noteTitle(line textfile.Line) {
 	r.note(line.Number, "skipped %.40q as a title", line.Text)
-}
-
-func (r *reader) noteCodePage() {
-	if r.file.GuessedCodePage() {
-		r.note(0, "the file is not UTF-8 and was read as Windows-1252; name another code page with --encoding")
-	}
 }
 
 // checkSize stops a parser as soon as the draft passes a limit.
@@ -140,22 +119,20 @@ func (r *reader) checkClaim(line int, vertices, edges uint64) error {
 	return nil
 }
 
-// undirected honours a file's word that all edges of d have no direction.
-func (r *reader) undirected(d *draft) {
+// mirror honours a file's word that all edges of d have no direction.
+func (r *reader) mirror(d *draft) {
 	if !r.Directed {
 		return
 	}
-	r.noteMirrored()
+	r.note(0, mirroredNotice)
 	for e := range d.edges() {
 		if e.from != e.to {
-			d.push(draftEdge{e.to, e.from, e.label})
+			d.push(e.to, e.from, e.label)
 		}
 	}
 }
 
-func (r *reader) noteMirrored() {
-	r.note(0, "the file says that its edges are undirected, so with --directed each goes both ways")
-}
+const mirroredNotice = "the file says that its edges are undirected, so with --directed each goes both ways"
 
 // dropLabels applies "none".
 func (r *reader) dropLabels(d *draft) {
@@ -220,4 +197,35 @@ func (r *reader) toPattern(d *draft, name string) (*graph.Pattern, error) {
 		r.repeats += repeats
 	}
 	return p, nil
+}
+
+func counted(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
+}
+
+// quoted lists the first few of a user's texts for a message.
+func quoted(texts []string) string {
+	const shown = 5
+	var parts []string
+	for _, text := range texts[:min(shown, len(texts))] {
+		parts = append(parts, fmt.Sprintf("%.40q", text))
+	}
+	if len(texts) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(parts, ", "), len(texts)-shown)
+	}
+	return strings.Join(parts, ", ")
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(filepath.Clean(path))
+	return err == nil && info.IsDir()
+}
+
+// isLitter knows what editors and file managers leave in folders.
+func isLitter(name string) bool {
+	return strings.HasPrefix(name, ".") || strings.HasSuffix(name, "~") ||
+		slices.Contains([]string{"thumbs.db", "desktop.ini", "__macosx"}, strings.ToLower(name))
 }

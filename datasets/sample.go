@@ -65,7 +65,7 @@ func Sample(ctx context.Context, g *graph.Graph, o SampleOptions) ([]*graph.Patt
 				dense, kind, number = false, "sparse", i+1-half
 			}
 			name := fmt.Sprintf("query_%s_%d_%d.graph", kind, size, number)
-			w := walk{g: g, size: size, random: rand.New(rand.NewPCG(splitmix.Mix(o.Seed), hashText(0, name)))}
+			w := walk{g: g, size: size, random: rand.New(rand.NewPCG(splitmix.Mix(o.Seed), splitmix.Text(0, name)))}
 			p, err := w.query(ctx, name, dense)
 			if err != nil {
 				return nil, nil, err

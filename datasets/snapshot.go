@@ -1,7 +1,6 @@
 package datasets
 
 import (
-	"context"
 	"errors"
 	"io"
 	"os"
@@ -9,6 +8,8 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 )
+
+var snapshot = codec{name: "snapshot", claims: isSnapshot, readPath: readSnapshot, write: writeSnapshot, traits: traits{noQueries: true}}
 
 // Smaller snapshots are read like any file, and so are freed with their graph.
 const leastMappedBytes = 1 << 20
@@ -26,7 +27,7 @@ type mappedFile struct {
 }
 
 // isSnapshot leaves pipes alone, because a look would take their first bytes.
-func isSnapshot(path string) bool {
+func isSnapshot(path string, _ bool) bool {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || path == "-" {
 		return false
 	}
@@ -81,8 +82,7 @@ func loadSnapshot(file io.Reader, size int64) (*graph.Graph, error) {
 }
 
 // readSnapshot uses the graph in place, unless the options change it.
-func (r *reader) readSnapshot(path string) error {
-	r.name, r.format = path, Snapshot
+func readSnapshot(r *reader, path string) error {
 	g, err := openSnapshot(path)
 	if err != nil {
 		return r.fail(0, "%w", err)
@@ -96,21 +96,12 @@ func (r *reader) readSnapshot(path string) error {
 	}
 	d := draftOf(g)
 	if !g.Directed() {
-		r.undirected(d)
+		r.mirror(d)
 	}
 	return r.emit(d)
 }
 
 func writeSnapshot(o *output, l listing) { o.fail(l.built.WriteSnapshot(o.to)) }
-
-// streamSnapshot writes a listing whose vertices have no ids.
-func streamSnapshot(ctx context.Context, to io.Writer, l listing) error {
-	return graph.StreamSnapshot(ctx, to, l.directed, func(yield func(string) bool) {
-		for v := 0; v < l.order && yield(l.label(v)); {
-			v++
-		}
-	}, l.edges)
-}
 
 func draftOf(g *graph.Graph) *draft {
 	d := &draft{saysDirected: g.Directed()}

@@ -72,7 +72,7 @@ func takeGroups(groups [][]int, room int) (taken []int, rest [][]int) {
 func shapeHash(p *graph.Pattern) uint64 {
 	colours := make([]uint64, p.Order())
 	for u, vertex := range p.Vertices() {
-		colours[u] = hashText(0, vertex.Label)
+		colours[u] = splitmix.Text(0, vertex.Label)
 	}
 	var backward uint64
 	if p.Directed() {
@@ -84,7 +84,7 @@ func shapeHash(p *graph.Pattern) uint64 {
 			next[u] = splitmix.Mix(colour)
 		}
 		for _, e := range p.Edges() {
-			label := hashText(0, e.Label)
+			label := splitmix.Text(0, e.Label)
 			next[e.From] += hashNumbers(0, label, colours[e.To])
 			next[e.To] += hashNumbers(backward, label, colours[e.From])
 		}

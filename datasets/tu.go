@@ -12,14 +12,12 @@ import (
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
+var tu = codec{name: "tu", claims: func(path string, named bool) bool { return named || findTU(path, false) != nil }, readPath: readTU}
+
 var tuEdgeFile = regexp.MustCompile(`^(.*)_A\.txt(\.gz|\.zst)?$`)
 
-// findTU returns the common start of the names of a TU data set's files. The path is their folder, or the file of edges.
-func findTU(path string, format Format) (prefix string, found bool, err error) {
-	named, _ := format.codec()
-	if named.format != "" && named.format != TU {
-		return "", false, nil
-	}
+// findTU returns the common start of the names of each TU data set's files. The path is their folder, or the file of edges.
+func findTU(path string, named bool) (prefixes []string) {
 	candidates := []string{path}
 	if isFolder(path) {
 		candidates = nil
@@ -32,22 +30,13 @@ func findTU(path string, format Format) (prefix string, found bool, err error) {
 			}
 		}
 	}
-	var prefixes []string
 	for _, candidate := range candidates {
 		if name := tuEdgeFile.FindStringSubmatch(candidate); name != nil && !slices.Contains(prefixes, name[1]) &&
-			(named.format == TU || tuFile(name[1], "graph_indicator") != "" || tuFile(name[1], "node_labels") != "") {
+			(named || tuFile(name[1], "graph_indicator") != "" || tuFile(name[1], "node_labels") != "") {
 			prefixes = append(prefixes, name[1])
 		}
 	}
-	switch {
-	case len(prefixes) > 1:
-		return "", true, fmt.Errorf("%s: the folder holds several TU data sets: name one by its file NAME_A.txt", path)
-	case len(prefixes) == 1:
-		return prefixes[0], true, nil
-	case named.format == TU:
-		return "", true, fmt.Errorf("%s: a TU data set is a folder with NAME_A.txt and NAME_graph_indicator.txt", path)
-	}
-	return "", false, nil
+	return prefixes
 }
 
 // tuFile returns the path of one part of a data set, or nothing if it is absent.
@@ -84,7 +73,14 @@ func (c *tuColumn) at(i int32) []byte {
 	return []byte(c.texts.list[c.values[i]])
 }
 
-func (r *reader) readTU(prefix string) error {
+func readTU(r *reader, path string) error {
+	prefixes := findTU(path, !r.detected)
+	if len(prefixes) > 1 {
+		return r.fail(0, "the folder holds several TU data sets: name one by its file NAME_A.txt")
+	} else if len(prefixes) == 0 {
+		return r.fail(0, "a TU data set is a folder with NAME_A.txt and NAME_graph_indicator.txt")
+	}
+	prefix := prefixes[0]
 	p := &tuParser{reader: r, prefix: prefix}
 	if tuFile(prefix, "graph_indicator") == "" {
 		return r.fail(0, "%s_graph_indicator.txt is missing", filepath.Base(prefix))
@@ -163,7 +159,7 @@ func (p *tuParser) edge(rows *textfile.Rows) error {
 	if from, to := p.graphOf[ends[0]], p.graphOf[ends[1]]; from != to {
 		return rows.Errorf("the edge joins graphs %s and %s, so _graph_indicator.txt does not fit this file", p.graphs.list[from], p.graphs.list[to])
 	}
-	p.edges.push(draftEdge{ends[0], ends[1], int32(p.edges.size)})
+	p.edges.push(ends[0], ends[1], int32(p.edges.size))
 	return nil
 }
 

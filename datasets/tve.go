@@ -2,12 +2,69 @@ package datasets
 
 import (
 	"bytes"
+	"iter"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
+
+// The dialects are detected and read as one. They differ in what is written, and only G-CARE's is directed.
+var (
+	tve     = codec{name: "tve", detect: detectTVE, read: readTVE, write: writeTVE, traits: traits{holdsMany: true}}
+	daf     = codec{name: "daf", read: readTVE, write: writeDAF, traits: traits{numbersOnly: true, undirectedOnly: true, noEdgeLabels: true, noWildcards: true}}
+	fastest = codec{name: "fastest", read: readTVE, write: writeTVE, traits: traits{numbersOnly: true, undirectedOnly: true, noWildcards: true}}
+	gcare   = codec{name: gcareName, read: readTVE, write: writeGCARE, traits: traits{numbersOnly: true}}
+)
+
+const gcareName, unboundVertex = "gcare", "-1"
+
+func detectTVE(p textfile.Preview) evidence {
+	_, found := tveSeparator(p)
+	return byKeywords.when(found && !startsWithEdgeHeader(p))
+}
+
+// startsWithEdgeHeader settles a table whose vertices are mostly called "t", "v" and "e".
+func startsWithEdgeHeader(p textfile.Preview) bool {
+	return edgeHeaderStart.Match(p.Rows[0].Text) || len(p.Comments) > 0 && p.Comments[0].Number == 1 && edgeHeaderStart.Match(p.Comments[0].Text)
+}
+
+// tveSeparator reports whether t, v and e lines make up most of the file, and what separates their fields.
+func tveSeparator(p textfile.Preview) (separator byte, found bool) {
+	for _, separator := range []byte{textfile.Spaces, ';', ','} {
+		keywords, wide, others := 0, 0, 0
+		for i, row := range p.Rows {
+			fields := row.Fields(separator)
+			switch {
+			case len(fields) >= 2 && keyword([]byte(fields[0])) != 0:
+				keywords++
+				if len(fields) >= 3 {
+					wide++
+				}
+			case keywords > 0 || i >= maxTitleLines || len(fields) >= 2 && isNumber(fields[1]) && isNumber(fields[0]):
+				others++
+			}
+		}
+		// An edge list may have vertices called "t", "v" and "e", but hardly that many edges from them.
+		if wide > 0 && keywords > others && (keywords > 1 || len(p.Rows) == 1) {
+			return separator, true
+		}
+	}
+	return textfile.Spaces, false
+}
+
+// keyword returns 't', 'v' or 'e' if the field is that letter in either case, and otherwise 0.
+func keyword(field []byte) byte {
+	if len(field) == 1 {
+		if letter := field[0] | 0x20; letter == 't' || letter == 'v' || letter == 'e' {
+			return letter
+		}
+	}
+	return 0
+}
 
 // tveParser reads every dialect of "t", "v" and "e" lines. The dialects reuse
 // the same columns for different things, so a column's meaning is settled at
@@ -25,11 +82,11 @@ type tveParser struct {
 	started     bool
 }
 
-func (r *reader) readTVE() error {
+func readTVE(r *reader) error {
 	separator, _ := tveSeparator(r.preview)
 	p := &tveParser{reader: r, rows: textfile.Rows{File: r.file, Separator: separator, Prepare: withoutTVEComment}}
-	if isAttributeName(r.VertexLabel) && r.Labels == "" || isAttributeName(r.EdgeLabel) {
-		r.noteNoAttributes()
+	if !r.query && (isAttributeName(r.VertexLabel) && r.Labels == "" || isAttributeName(r.EdgeLabel)) {
+		r.note(0, "the %s format has no named attributes, so the name given with --vertex-label or --edge-label does not apply to it", r.format)
 	}
 	for p.rows.Next() {
 		if err := p.line(p.rows.Fields); err != nil {
@@ -89,7 +146,7 @@ func (p *tveParser) plainLine(letter byte, first, second uint64, third int) bool
 	case letter == 'e' && known:
 		w, known := d.vertices.findNumber(second)
 		if known {
-			d.push(draftEdge{v, w, d.edgeLabels.ofDigits(third)})
+			d.push(v, w, d.edgeLabels.ofDigits(third))
 		}
 		return known
 	case letter == 'v' && !known && second <= math.MaxInt32 && len(d.labels) == d.vertices.len() && len(d.labels) < maxVertices:
@@ -109,7 +166,7 @@ func isTVETitle(kind byte, fields [][]byte) bool {
 }
 
 func (p *tveParser) begin() {
-	p.d = &draft{line: p.rows.Number(), saysDirected: p.format == GCARE}
+	p.d = &draft{line: p.rows.Number(), saysDirected: p.format == gcareName}
 	p.claims, p.extras, p.extraTexts, p.gcareQuery, p.started = nil, p.extras[:0], texts{}, false, true
 }
 
@@ -191,7 +248,7 @@ func (p *tveParser) edge(fields [][]byte) error {
 	if len(labels) == 0 {
 		p.d.addEdge(ends[0], ends[1], nil)
 	}
-	if len(labels) > 1 && p.format != GCARE {
+	if len(labels) > 1 && p.format != gcareName {
 		if labels = labels[:1]; p.EdgeLabel == "" {
 			p.note(p.rows.Number(), "an edge has several values and the first was taken for its label; "+
 				"--format gcare makes each a parallel edge, and --edge-label none drops them")
@@ -222,4 +279,169 @@ func (p *tveParser) finish() error {
 	d := p.d
 	p.d = nil
 	return p.emit(d)
+}
+
+// checkHeader decides between "t vertices edges" and "t id vertices", and refuses a graph that fits neither.
+func (p *tveParser) checkHeader() error {
+	order, lines := uint64(p.d.vertices.len()), uint64(p.d.size)
+	switch len(p.claims) {
+	case 3: // "t id vertices edges", where some programs count each edge twice
+		if p.claims[1] == order && (p.claims[2] == 2*lines || p.holdsEdges(p.claims[2])) {
+			return nil
+		}
+		return p.mismatch(p.claims[1], p.claims[2])
+	case 2:
+		first, second := p.claims[0], p.claims[1]
+		fitsSizes := first == order && p.holdsEdges(second)
+		if fitsSizes && !p.headersAsID {
+			return nil
+		}
+		// "t 4 4" above three edges, and "t 9 4" above four vertices and no edges, are what a cut leaves of the first dialect.
+		maybeCut := first == order && lines < second || first > order && lines == 0
+		if second == order && (p.headersAsID || !maybeCut) {
+			p.d.id, p.headersAsID = strconv.FormatUint(first, 10), true
+			return nil
+		}
+		switch {
+		case fitsSizes:
+			return nil
+		case first == 0 || p.headersAsID:
+			return p.fail(p.d.line, "the header claims %d vertices, but %d follow", second, order)
+		}
+		return p.mismatch(first, second)
+	}
+	return nil
+}
+
+// holdsEdges allows for files that list an edge in both directions and count it once.
+func (p *tveParser) holdsEdges(claimed uint64) bool {
+	if claimed >= uint64(p.d.size) {
+		return claimed == uint64(p.d.size)
+	}
+	distinct := make([][3]int32, 0, p.d.size)
+	for e := range p.d.edges() {
+		if e.from != e.to {
+			distinct = append(distinct, [3]int32{min(e.from, e.to), max(e.from, e.to), e.label})
+		}
+	}
+	slices.SortFunc(distinct, func(a, b [3]int32) int { return slices.Compare(a[:], b[:]) })
+	return claimed == uint64(len(slices.Compact(distinct)))
+}
+
+func (p *tveParser) mismatch(vertices, edges uint64) error {
+	cause := "the header is out of date"
+	if vertices > uint64(p.d.vertices.len()) || edges > uint64(p.d.size) {
+		cause = "the file is truncated, or its header is wrong"
+	}
+	return p.fail(p.d.line, "the header claims %d vertices and %d edges, but %d and %d follow: %s",
+		vertices, edges, p.d.vertices.len(), p.d.size, cause)
+}
+
+// settleExtras decides what the values after the vertices' labels are: degrees, G-CARE's bindings, or more labels.
+func (p *tveParser) settleExtras() error {
+	values := p.extraTexts.list
+	if !slices.ContainsFunc(values, func(extra string) bool { return extra != "" && extra != unboundVertex }) {
+		return nil
+	}
+	if p.gcareQuery || p.query && (p.format == gcareName || slices.Contains(values, unboundVertex)) {
+		return p.refuseBinding()
+	}
+	wrong, short := p.compareDegrees()
+	switch order := p.d.vertices.len(); {
+	case wrong == 0 && p.format != gcareName:
+		for v, extra := range p.extras {
+			if _, stray, found := strings.Cut(values[extra], "\x00"); found {
+				p.note(0, "ignored a stray %.40q after the degree of vertex %.40s", strings.ReplaceAll(stray, "\x00", " "), p.d.vertices.id(int32(v)))
+				break
+			}
+		}
+	case p.VertexLabel == allLabels:
+		for v, extra := range p.extras {
+			labels := append(strings.Split(values[extra], "\x00"), p.d.label(int32(v)))
+			p.d.setLabel(int32(v), []byte(joinLabels(labels)))
+		}
+	case p.VertexLabel == firstLabel || p.VertexLabel == noLabels:
+	case len(p.claims) == 2 && p.d.id == "":
+		p.note(p.d.line, "the values after the vertex labels are not the degrees, and were ignored; "+severalLabelsAdvice)
+	case wrong == short && 2*wrong <= order && p.format != gcareName:
+		return p.fail(p.d.line, "%s fewer edges than the degree column says, so the file is truncated; "+
+			"if that column holds no degrees, say --vertex-label first", counted(short, "vertex has", "vertices have"))
+	default:
+		p.note(p.d.line, severalLabelsNotice)
+	}
+	return nil
+}
+
+func (p *tveParser) refuseBinding() error {
+	for v, extra := range p.extras {
+		if bound := p.extraTexts.list[extra]; bound != "" && bound != unboundVertex {
+			return p.fail(p.d.line, "query vertex %s is bound to data vertex %.40q, and bound vertices are not supported: "+
+				"write -1 there, and give that data vertex a label of its own", p.d.vertices.id(int32(v)), bound)
+		}
+	}
+	return nil
+}
+
+// compareDegrees counts the vertices whose extra value is not their degree, and among those the ones with too few edges.
+// The out-degree fits too, as it does in a file that lists both directions.
+func (p *tveParser) compareDegrees() (wrong, short int) {
+	degrees := make([]struct{ all, out uint64 }, len(p.extras))
+	for e := range p.d.edges() {
+		degrees[e.from].out++
+		degrees[e.from].all++
+		degrees[e.to].all++
+	}
+	claims, numeric := make([]uint64, len(p.extraTexts.list)), make([]bool, len(p.extraTexts.list))
+	for i, extra := range p.extraTexts.list {
+		first, _, _ := strings.Cut(extra, "\x00")
+		claims[i], numeric[i] = wholeNumber(first)
+	}
+	outFits := true
+	for v, extra := range p.extras {
+		claimed, ok := claims[extra], numeric[extra]
+		outFits = outFits && ok && claimed == degrees[v].out
+		if !ok || claimed != degrees[v].all {
+			wrong++
+		}
+		if ok && claimed > degrees[v].all {
+			short++
+		}
+	}
+	if outFits {
+		return 0, 0
+	}
+	return wrong, short
+}
+
+func writeTVE(o *output, l listing) {
+	o.word("t").number(l.order).number(l.size).end()
+	for v, degree := range l.degrees() {
+		o.word("v").id(l, v).text(l.label(v)).number(int(degree)).end()
+	}
+	o.edgeLines("e", l, l.edges)
+}
+
+func writeDAF(o *output, l listing) {
+	o.word("t").number(l.order).number(l.size).end()
+	for v := range l.order {
+		o.word("v").number(v).word(l.label(v)).end()
+	}
+	o.edgeLines("e", l, l.edges)
+}
+
+// writeGCARE gives an undirected graph both directions, and a query one: G-CARE then counts undirected embeddings.
+func writeGCARE(o *output, l listing) {
+	header, edges := "t # 0", iter.Seq[graph.PatternEdge](l.arcs)
+	if l.name != "" {
+		header, edges = "t # s 0", l.edges
+	}
+	o.word(header).end()
+	for v := range l.order {
+		if o.word("v").number(v).word(l.label(v)); l.name != "" {
+			o.word(unboundVertex)
+		}
+		o.end()
+	}
+	l.edgeLabelled = true
+	o.edgeLines("e", l, edges)
 }

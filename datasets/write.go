@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/countercheck/countercheck/graph"
 )
@@ -14,7 +15,7 @@ import (
 // only numbers, vertices are numbered from 0 in the order of their ids, and
 // text labels get the same numbers in every file. What a format cannot hold is an error, never dropped.
 type Writer struct {
-	codec
+	format                   codec
 	g                        *graph.Graph
 	vertexLabels, edgeLabels numbering
 }
@@ -22,15 +23,15 @@ type Writer struct {
 // NewWriter returns a Writer for g, for g with added edges, and for the queries.
 // For queries alone g may be nil, unless their labels need numbers.
 func NewWriter(format Format, g *graph.Graph, queries []*graph.Pattern) (*Writer, error) {
-	c, _ := format.codec()
+	c, _ := named(string(format))
 	if c.write == nil {
-		return nil, fmt.Errorf("cannot write the format %q: use %s", string(format), listFormats(WritableFormats()))
+		return nil, fmt.Errorf("cannot write the format %q: use %s", string(format), strings.Join(formatNames[string](true), ", "))
 	}
-	w := &Writer{codec: c, g: g}
-	if c.has(numbersOnly) {
+	w := &Writer{format: c, g: g}
+	if c.numbersOnly {
 		w.vertexLabels, w.edgeLabels = numberLabels(g, queries)
 		if g == nil && len(w.vertexLabels)+len(w.edgeLabels) > 0 {
-			return nil, fmt.Errorf("the %s format needs numbers for labels, and these must match the graph's: convert the queries with their graph", c.format)
+			return nil, fmt.Errorf("the %s format needs numbers for labels, and these must match the graph's: convert the queries with their graph", c.name)
 		}
 	}
 	if g != nil {
@@ -48,27 +49,18 @@ func NewWriter(format Format, g *graph.Graph, queries []*graph.Pattern) (*Writer
 
 func (w *Writer) check(l listing) error {
 	switch {
-	case l.directed && w.has(undirectedOnly):
-		return fmt.Errorf("the %s format has no directions: leave out --directed, or choose another format", w.format)
-	case l.edgeLabelled && w.has(plainEdgesOnly):
-		return fmt.Errorf("the %s format has no edge labels: drop them with --edge-label none, or choose another format", w.format)
+	case l.directed && w.format.undirectedOnly:
+		return fmt.Errorf("the %s format has no directions: leave out --directed, or choose another format", w.format.name)
+	case l.edgeLabelled && w.format.noEdgeLabels:
+		return fmt.Errorf("the %s format has no edge labels: drop them with --edge-label none, or choose another format", w.format.name)
 	case l.name == "":
 		return nil
-	case w.format == Snapshot:
+	case w.format.noQueries:
 		return errors.New("a snapshot is for the data graph alone, and queries work with it as they are: leave them out")
-	}
-	for v := range l.order {
-		if l.label(v) != graph.DefaultLabel && w.has(listsEdgesAlone) || l.size == 0 && w.has(listsEdgesAlone) {
-			return fmt.Errorf("the %s format holds a query's edges alone, and would lose its vertex labels", w.format)
-		}
-		if l.label(v) == graph.Wildcard && w.has(noWildcards) {
-			return fmt.Errorf("the %s format has no wildcard labels", w.format)
-		}
-	}
-	for e := range l.edges {
-		if e.Label == graph.Wildcard && w.has(noWildcards) {
-			return fmt.Errorf("the %s format has no wildcard labels", w.format)
-		}
+	case w.format.edgesOnly && (l.size == 0 || l.vertexLabelled):
+		return fmt.Errorf("the %s format holds a query's edges alone, and would lose its vertex labels", w.format.name)
+	case w.format.noWildcards && l.hasWildcards:
+		return fmt.Errorf("the %s format has no wildcard labels", w.format.name)
 	}
 	return nil
 }
@@ -80,8 +72,8 @@ func (w *Writer) WriteGraph(out io.Writer, g *graph.Graph) error {
 
 // WriteQueries writes one query; in the TVE format, any number.
 func (w *Writer) WriteQueries(out io.Writer, queries ...*graph.Pattern) error {
-	if len(queries) > 1 && !w.has(holdsMany) {
-		return fmt.Errorf("a file in the %s format holds one query", w.format)
+	if len(queries) > 1 && !w.format.holdsMany {
+		return fmt.Errorf("a file in the %s format holds one query", w.format.name)
 	}
 	listings := make([]listing, len(queries))
 	for i, p := range queries {
@@ -96,17 +88,17 @@ func (w *Writer) writeAll(out io.Writer, listings ...listing) error {
 		if err := w.check(l); err != nil {
 			return err
 		}
-		if w.has(numbersOnly) {
+		if w.format.numbersOnly {
 			l = w.numbered(l, o)
 		}
-		w.write(o, l)
+		w.format.write(o, l)
 	}
 	return o.close()
 }
 
 // NeedsLabelFile reports whether the format loses the graph's vertex labels or isolated vertices, which WriteLabels keeps.
 func (w *Writer) NeedsLabelFile() bool {
-	return w.g != nil && w.has(listsEdgesAlone) && (hasLabels(w.g.VertexLabels()) || slices.Contains(listGraph(w.g).degrees(), 0))
+	return w.g != nil && w.format.edgesOnly && (listGraph(w.g).vertexLabelled || slices.Contains(listGraph(w.g).degrees(), 0))
 }
 
 // WriteLabels writes the graph's vertices as the file that Options.Labels names.
@@ -130,7 +122,7 @@ func WriteGraph(out io.Writer, g *graph.Graph, format Format) error {
 		return err
 	}
 	if w.NeedsLabelFile() {
-		return fmt.Errorf("the %s format would lose the graph's vertex labels or isolated vertices", w.format)
+		return fmt.Errorf("the %s format would lose the graph's vertex labels or isolated vertices", w.format.name)
 	}
 	return w.WriteGraph(out, g)
 }
@@ -151,15 +143,24 @@ func WriteGenerated(ctx context.Context, out io.Writer, o GenerateOptions, forma
 	if err != nil {
 		return err
 	}
-	if w.has(listsEdgesAlone) && o.Labels > 1 {
-		return fmt.Errorf("the %s format has no vertex labels: generate with one label, or choose another format", w.format)
+	if w.format.edgesOnly && o.Labels > 1 {
+		return fmt.Errorf("the %s format has no vertex labels: generate with one label, or choose another format", w.format.name)
 	}
 	l, err := grow(ctx, o)
 	if err != nil {
 		return err
 	}
-	if format == Snapshot {
-		return streamSnapshot(ctx, out, l)
+	if Format(w.format.name) == Snapshot {
+		return graph.StreamSnapshot(ctx, out, l.directed, l.labels, l.edges)
 	}
 	return w.writeAll(out, l)
+}
+
+// WriteEdges writes edges of g as AddEdges reads them.
+func WriteEdges(w io.Writer, g *graph.Graph, edges []graph.Edge) error {
+	o := newOutput(w)
+	for _, e := range edges {
+		o.text(g.ID(e.From)).text(g.ID(e.To)).text(g.EdgeLabels().Text(e.Label)).end()
+	}
+	return o.close()
 }

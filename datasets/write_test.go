@@ -56,7 +56,7 @@ func TestEveryWrittenFormatReadsBack(t *testing.T) {
 		for seed := range 80 {
 			r := testkit.Rand(seed)
 			g := testkit.RandomShape(r).Graph(r, 1+r.IntN(12))
-			if c, _ := format.codec(); seed%2 == 0 && !c.has(numbersOnly) {
+			if c, _ := named(string(format)); seed%2 == 0 && !c.numbersOnly {
 				g = withAwkwardText(t, g, seed/2)
 			}
 			w, err := NewWriter(format, g, nil)

@@ -11,3 +11,12 @@ func Finish(x uint64) uint64 {
 	x = (x ^ x>>27) * 0x94d049bb133111eb
 	return x ^ x>>31
 }
+
+// Text hashes a text under a seed.
+func Text(seed uint64, text string) uint64 {
+	hash := Mix(seed)
+	for i := range len(text) {
+		hash = Mix(hash ^ uint64(text[i]))
+	}
+	return hash
+}
