@@ -3,6 +3,8 @@ package datasets
 import (
 	"strings"
 	"testing"
+
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 )
 
 func TestGraphML(t *testing.T) {
@@ -33,7 +35,7 @@ func TestGraphML(t *testing.T) {
 		{name: "cut", content: strings.TrimSuffix(document("", "undirected", pair), "</graphml>"), says: "truncated"},
 		{name: "other XML", content: `<?xml version="1.0"?><gexf/>`, says: "gexf"},
 		{name: "deep", content: "<graphml>" + strings.Repeat("<a>", 1000), says: "limit of 64"},
-		{name: "long value", content: `<graphml><a b="` + strings.Repeat("x", maxItem+1<<17), says: "limit of 2 MiB"},
+		{name: "long value", content: `<graphml><a b="` + strings.Repeat("x", parse.MaxItem+1<<17), says: "limit of 2 MiB"},
 	})
 }
 

@@ -7,6 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/countercheck/countercheck/datasets/internal/formats"
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 )
 
 // namedFile is a file to read, with what output calls it.
@@ -19,7 +22,7 @@ type namedFile struct {
 func listFiles(paths []string, format Format) ([]namedFile, []Notice, error) {
 	var l folderListing
 	for _, path := range paths {
-		if _, claimed := claimant(path, string(format)); claimed || !isFolder(path) {
+		if _, claimed := formats.Claimant(path, string(format)); claimed || !parse.IsFolder(path) {
 			l.files = append(l.files, namedFile{path, filepath.Base(path), filepath.Base(path)})
 			continue
 		}
@@ -52,7 +55,7 @@ func (l *folderListing) walk(root, folder string) error {
 		path := filepath.Join(root, relative)
 		info, err := os.Stat(path)
 		switch {
-		case isLitter(entry.Name()):
+		case parse.IsLitter(entry.Name()):
 		case err != nil:
 			return err
 		case entry.IsDir():

@@ -1,5 +1,7 @@
 package datasets
 
+import "github.com/countercheck/countercheck/datasets/internal/formats"
+
 // Format names a file format. For reading, the empty format means: detect it.
 type Format string
 
@@ -30,7 +32,7 @@ const (
 )
 
 // Formats lists the formats that can be read.
-func Formats() []Format { return formatNames[Format](false) }
+func Formats() []Format { return formats.Names[Format](false) }
 
 // WritableFormats lists the formats that can be written.
-func WritableFormats() []Format { return formatNames[Format](true) }
+func WritableFormats() []Format { return formats.Names[Format](true) }

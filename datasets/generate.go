@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/countercheck/countercheck/datasets/internal/emit"
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/splitmix"
 )
@@ -48,8 +50,8 @@ func DefaultGenerateOptions() GenerateOptions {
 
 // Validate reports a value that no graph can meet.
 func (o GenerateOptions) Validate() error {
-	if o.Vertices < 2 || o.Vertices > maxVertices {
-		return fmt.Errorf("vertices is %d; it must be from 2 to %d", o.Vertices, maxVertices)
+	if o.Vertices < 2 || o.Vertices > parse.MaxVertices {
+		return fmt.Errorf("vertices is %d; it must be from 2 to %d", o.Vertices, parse.MaxVertices)
 	}
 	isChance := func(p float64) bool { return p >= 0 && p <= 1 }
 	switch most := min(pairs(o.Vertices), maxGeneratedEdges); {
@@ -82,7 +84,16 @@ func Generate(ctx context.Context, o GenerateOptions) (*graph.Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	return l.build()
+	builder := graph.Builder{Directed: l.Directed}
+	builder.Grow(l.Order, l.Size)
+	for label := range l.Labels {
+		builder.AddVertex("", label)
+	}
+	for e := range l.Edges {
+		builder.AddEdge(graph.Vertex(e.From), graph.Vertex(e.To), e.Label)
+	}
+	g, _, err := builder.Build()
+	return g, err
 }
 
 // growth is a graph being generated. Each edge is held once, in four bytes, by the vertex that brought it.
@@ -107,9 +118,9 @@ func (g *growth) stream(number uint64) *rand.Rand {
 	return rand.New(rand.NewPCG(splitmix.Mix(g.Seed), splitmix.Mix(number)))
 }
 
-func grow(ctx context.Context, o GenerateOptions) (listing, error) {
+func grow(ctx context.Context, o GenerateOptions) (emit.Listing, error) {
 	if err := o.Validate(); err != nil {
-		return listing{}, err
+		return emit.Listing{}, err
 	}
 	if o.Edges == 0 {
 		o.Edges = min(4*o.Vertices, pairs(o.Vertices), maxGeneratedEdges)
@@ -123,16 +134,16 @@ func grow(ctx context.Context, o GenerateOptions) (listing, error) {
 	g.random = g.stream(structureStream)
 	for v := int32(1); int(v) < o.Vertices; v++ {
 		if v%1024 == 1 && ctx.Err() != nil {
-			return listing{}, ctx.Err()
+			return emit.Listing{}, ctx.Err()
 		}
 		g.attach(v, g.quota(int(v)))
 	}
 	g.drawLabels()
 	texts := numberTexts(o.Labels)
-	return listing{
-		directed: o.Directed, order: o.Vertices, size: o.Edges, edgeLabelled: o.EdgeLabels > 1,
-		label: func(v int) string { return texts[g.labels[v]] },
-		edges: g.edges(),
+	return emit.Listing{
+		Directed: o.Directed, Order: o.Vertices, Size: o.Edges, EdgeLabelled: o.EdgeLabels > 1,
+		Label: func(v int) string { return texts[g.labels[v]] },
+		Edges: g.edges(),
 	}, nil
 }
 

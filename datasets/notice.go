@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
 )
 
@@ -18,50 +19,48 @@ func (n Notice) String() string { return n.Source + ": " + n.Text }
 
 // UnknownLabels warns of query labels that occur nowhere in g, once for each kind of label.
 // Such a query has no match, and the usual cause is a label file that was left out.
-func UnknownLabels(g *graph.Graph, queries []*graph.Pattern) []Notice {
-	vertex, edge := missingLabels{kind: "vertex"}, missingLabels{kind: "edge"}
-	for _, p := range queries {
-		for _, v := range p.Vertices() {
-			vertex.check(g.VertexLabels(), p, v.Label)
+func UnknownLabels(g *graph.Graph, queries []*graph.Pattern) (notices []Notice) {
+	for kind, known := range []*graph.Dictionary{g.VertexLabels(), g.EdgeLabels()} {
+		var labels, names []string
+		for _, p := range queries {
+			unknown := slices.DeleteFunc(queryLabels(p)[kind], func(label string) bool {
+				_, ok := known.Lookup(label)
+				return ok
+			})
+			if len(unknown) > 0 {
+				labels, names = append(labels, unknown...), append(names, p.Name())
+			}
 		}
-		for _, e := range p.Edges() {
-			edge.check(g.EdgeLabels(), p, e.Label)
+		slices.SortFunc(labels, graph.CompareIDs)
+		wording := "the %s labels %s occur"
+		if labels = slices.Compact(labels); len(labels) == 0 {
+			continue
+		} else if len(labels) == 1 {
+			wording = "the %s label %s occurs"
 		}
+		notices = append(notices, Notice{andOthers(names[0], len(names)-1, "other query", "other queries"),
+			fmt.Sprintf(wording+" nowhere in the graph, so there can be no match (-1 matches any label)", []string{"vertex", "edge"}[kind], parse.Quoted(labels))})
 	}
-	return append(vertex.notices(), edge.notices()...)
+	return notices
 }
 
-type missingLabels struct {
-	kind    string
-	labels  []string
-	queries []*graph.Pattern
+// queryLabels returns the labels of a query's vertices and those of its edges, without wildcards.
+func queryLabels(p *graph.Pattern) (labels [2][]string) {
+	for _, v := range p.Vertices() {
+		labels[0] = append(labels[0], v.Label)
+	}
+	for _, e := range p.Edges() {
+		labels[1] = append(labels[1], e.Label)
+	}
+	isWildcard := func(label string) bool { return label == graph.Wildcard }
+	return [2][]string{slices.DeleteFunc(labels[0], isWildcard), slices.DeleteFunc(labels[1], isWildcard)}
 }
 
-func (m *missingLabels) check(known *graph.Dictionary, p *graph.Pattern, label string) {
-	if _, ok := known.Lookup(label); ok || label == graph.Wildcard {
-		return
+func andOthers(first string, others int, one, many string) string {
+	if others == 0 {
+		return first
 	}
-	m.labels = append(m.labels, label)
-	if len(m.queries) == 0 || m.queries[len(m.queries)-1] != p {
-		m.queries = append(m.queries, p)
-	}
-}
-
-func (m *missingLabels) notices() []Notice {
-	if len(m.queries) == 0 {
-		return nil
-	}
-	source := m.queries[0].Name()
-	if others := len(m.queries) - 1; others > 0 {
-		source += " and " + counted(others, "other query", "other queries")
-	}
-	slices.SortFunc(m.labels, graph.CompareIDs)
-	labels := slices.Compact(m.labels)
-	text := fmt.Sprintf("the %s label %s occurs", m.kind, quoted(labels))
-	if len(labels) > 1 {
-		text = fmt.Sprintf("the %s labels %s occur", m.kind, quoted(labels))
-	}
-	return []Notice{{source, text + " nowhere in the graph, so there can be no match (-1 matches any label)"}}
+	return first + " and " + parse.Counted(others, one, many)
 }
 
 // mergeNotices gives one notice where many files have the same to say.
@@ -74,9 +73,7 @@ func mergeNotices(notices []Notice) []Notice {
 		}
 	}
 	for i, n := range merged {
-		if others := uses[n.Text] - 1; others > 0 {
-			merged[i].Source += " and " + counted(others, "other file", "other files")
-		}
+		merged[i].Source = andOthers(n.Source, uses[n.Text]-1, "other file", "other files")
 	}
 	return merged
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/countercheck/countercheck/datasets/internal/emit"
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
 )
 
@@ -23,11 +25,8 @@ func numberLabels(g *graph.Graph, queries []*graph.Pattern) (vertices, edges num
 		}
 	}
 	for _, p := range queries {
-		for _, v := range p.Vertices() {
-			inQueries[0] = append(inQueries[0], v.Label)
-		}
-		for _, e := range p.Edges() {
-			inQueries[1] = append(inQueries[1], e.Label)
+		for i, labels := range queryLabels(p) {
+			inQueries[i] = append(inQueries[i], labels...)
 		}
 	}
 	return newNumbering(inGraph[0], inQueries[0]), newNumbering(inGraph[1], inQueries[1])
@@ -35,8 +34,7 @@ func numberLabels(g *graph.Graph, queries []*graph.Pattern) (vertices, edges num
 
 // newNumbering numbers the graph's labels without regard to the queries, so that separate conversions agree.
 func newNumbering(inGraph, inQueries []string) numbering {
-	isText := func(label string) bool { return !isSmallNumber(label) }
-	inQueries = slices.DeleteFunc(inQueries, func(label string) bool { return label == graph.Wildcard })
+	isText := func(label string) bool { return !emit.IsSmallNumber(label) }
 	slices.SortFunc(inQueries, graph.CompareIDs)
 	all := slices.Concat(inGraph, slices.Compact(inQueries))
 	if !slices.ContainsFunc(all, isText) {
@@ -45,7 +43,7 @@ func newNumbering(inGraph, inQueries []string) numbering {
 	n, next := numbering{}, 0
 	if !slices.ContainsFunc(inGraph, isText) {
 		for _, label := range slices.DeleteFunc(slices.Clone(all), isText) {
-			number, _ := wholeNumber(label)
+			number, _ := parse.WholeNumber(label)
 			n[label], next = label, max(next, int(number)+1)
 		}
 	}
@@ -58,22 +56,22 @@ func newNumbering(inGraph, inQueries []string) numbering {
 	return n
 }
 
-func (w *Writer) numbered(l listing, o *output) listing {
+func (w *Writer) numbered(l emit.Listing, o *emit.Output) emit.Listing {
 	translate := func(n numbering, label string) string {
-		if l.name != "" && label == graph.Wildcard || len(n) == 0 && isSmallNumber(label) {
+		if l.Name != "" && label == graph.Wildcard || len(n) == 0 && emit.IsSmallNumber(label) {
 			return label
 		}
 		number, known := n[label]
 		if !known {
-			o.fail(fmt.Errorf("the label %q is in neither the graph nor the queries that the writer was made for", label))
+			o.Fail(fmt.Errorf("the label %q is in neither the graph nor the queries that the writer was made for", label))
 		}
 		return number
 	}
 	numbered := l
-	numbered.ids = nil
-	numbered.label = func(v int) string { return translate(w.vertexLabels, l.label(v)) }
-	numbered.edges = func(yield func(graph.PatternEdge) bool) {
-		for e := range l.edges {
+	numbered.IDs = nil
+	numbered.Label = func(v int) string { return translate(w.vertexLabels, l.Label(v)) }
+	numbered.Edges = func(yield func(graph.PatternEdge) bool) {
+		for e := range l.Edges {
 			if e.Label = translate(w.edgeLabels, e.Label); !yield(e) {
 				return
 			}
@@ -88,23 +86,23 @@ func (w *Writer) Renumbers() bool {
 }
 
 func (w *Writer) renumbersVertices() bool {
-	return w.g != nil && w.format.numbersOnly && listGraph(w.g).ids != nil
+	return w.g != nil && w.format.NumbersOnly && emit.ListGraph(w.g).IDs != nil
 }
 
 // WriteKey writes a tab-separated table that gives the user's text for each number.
 func (w *Writer) WriteKey(out io.Writer) error {
-	o := newOutput(out)
-	o.separator = '\t'
-	o.word("kind").word("number").word("text").end()
+	o := emit.NewOutput(out)
+	o.Separator = '\t'
+	o.Word("kind").Word("number").Word("text").End()
 	if w.renumbersVertices() {
 		for v := range w.g.Order() {
-			o.word("vertex").number(v).text(w.g.ID(graph.Vertex(v))).end()
+			o.Word("vertex").Number(v).Text(w.g.ID(graph.Vertex(v))).End()
 		}
 	}
 	for i, n := range []numbering{w.vertexLabels, w.edgeLabels} {
 		for _, label := range slices.SortedFunc(maps.Keys(n), graph.CompareIDs) {
-			o.word([]string{"vertex_label", "edge_label"}[i]).word(n[label]).text(label).end()
+			o.Word([]string{"vertex_label", "edge_label"}[i]).Word(n[label]).Text(label).End()
 		}
 	}
-	return o.close()
+	return o.Close()
 }

@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+
+	"github.com/countercheck/countercheck/datasets/internal/formats"
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 )
 
 // Options says how to read a file where its content does not. The zero value
@@ -45,14 +48,14 @@ func (o Options) Validate() error {
 	case o.Header != "" && o.Header != "yes" && o.Header != "no":
 		return fmt.Errorf("header is %q: use yes or no", o.Header)
 	}
-	_, ofGraph := named(string(o.Format))
-	_, ofQueries := named(string(o.QueryFormat))
+	_, ofGraph := formats.Named(string(o.Format))
+	_, ofQueries := formats.Named(string(o.QueryFormat))
 	return errors.Join(ofGraph, ofQueries)
 }
 
 // reader returns the state for reading one file, which adds to notices.
-func (o Options) reader(ctx context.Context, notices *[]Notice) *reader {
-	return &reader{ctx: ctx, notify: func(source, text string) { *notices = append(*notices, Notice{source, text}) }, options: options{
+func (o Options) reader(ctx context.Context, notices *[]Notice) *parse.Reader {
+	return &parse.Reader{Ctx: ctx, Notify: func(source, text string) { *notices = append(*notices, Notice{source, text}) }, Options: parse.Options{
 		Directed: o.Directed, Undirected: o.Undirected, Labels: o.Labels, RandomLabels: o.RandomLabels, LabelSeed: o.LabelSeed,
 		VertexLabel: o.VertexLabel, EdgeLabel: o.EdgeLabel, Header: o.Header, Encoding: o.Encoding,
 	}}

@@ -14,7 +14,10 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
+	"github.com/countercheck/countercheck/datasets/internal/formats"
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
 )
 
@@ -26,21 +29,21 @@ func ReadGraph(ctx context.Context, path string, o Options) (*graph.Graph, []Not
 	var g *graph.Graph
 	var notices []Notice
 	r := o.reader(ctx, &notices)
-	r.emit = func(d *draft) (err error) {
+	r.Emit = func(d *parse.Draft) (err error) {
 		if g != nil {
-			return r.fail(d.line, "there is a second graph, and only one can be the data graph")
+			return r.Fail(d.Line, "there is a second graph, and only one can be the data graph")
 		}
-		g, err = r.toGraph(d)
+		g, err = r.ToGraph(d)
 		return err
 	}
-	if err := readFile(r, path, string(o.Format)); err != nil {
+	if err := formats.Read(r, path, string(o.Format)); err != nil {
 		return nil, nil, err
 	}
 	if g == nil || g.Order() == 0 {
-		return nil, nil, r.fail(0, "the graph has no vertices")
+		return nil, nil, r.Fail(0, "the graph has no vertices")
 	}
 	if g.Size() == 0 {
-		r.note(0, "the graph has no edges, read as the %s format; name another with --format", r.format)
+		r.Note(0, "the graph has no edges, read as the %s format; name another with --format", r.Format)
 	}
 	return g, notices, nil
 }
@@ -66,37 +69,30 @@ func ReadEach(ctx context.Context, path string, o Options, visit func(Entry) err
 	}
 	for _, file := range files {
 		r, position, seen := o.reader(ctx, &notices), 0, map[string]bool{}
-		r.emit = func(d *draft) error {
-			id := cmp.Or(d.id, strconv.Itoa(position))
+		r.Emit = func(d *parse.Draft) error {
+			id := cmp.Or(d.ID, strconv.Itoa(position))
 			if seen[id] {
-				return r.fail(d.line, "two graphs have the id %.40q", id)
+				return r.Fail(d.Line, "two graphs have the id %.40q", id)
 			}
 			if position++; position > 1 && o.Labels != "" {
-				return r.fail(d.line, "there is a second graph, and a label file fits only one")
+				return r.Fail(d.Line, "there is a second graph, and a label file fits only one")
 			}
 			if seen[id] = true; file.path != path {
-				id = nameInFolder(file.name, position-1)
+				id = strings.TrimSuffix(fmt.Sprintf("%s#%d", file.name, position-1), "#0")
 			}
-			g, err := r.toGraph(d)
+			g, err := r.ToGraph(d)
 			if err != nil {
 				return err
 			}
-			return visit(Entry{id, Format(r.format), g})
+			return visit(Entry{id, Format(r.Format), g})
 		}
-		if err := readFile(r, file.path, string(o.Format)); errors.Is(err, errEmpty) {
-			r.note(0, "%v", errEmpty)
+		if err := formats.Read(r, file.path, string(o.Format)); errors.Is(err, formats.ErrEmpty) {
+			r.Note(0, "%v", formats.ErrEmpty)
 		} else if err != nil {
 			return nil, err
 		}
 	}
 	return mergeNotices(notices), nil
-}
-
-func nameInFolder(file string, position int) string {
-	if position == 0 {
-		return file
-	}
-	return fmt.Sprintf("%s#%d", file, position)
 }
 
 // ReadQueries reads files of one or many graphs, and folders of such files in natural name order.
@@ -123,23 +119,23 @@ func ReadQueries(ctx context.Context, paths []string, o Options) ([]*graph.Patte
 	return queries, mergeNotices(notices), nil
 }
 
-func appendQueries(queries []*graph.Pattern, r *reader, file namedFile, format Format) ([]*graph.Pattern, error) {
+func appendQueries(queries []*graph.Pattern, r *parse.Reader, file namedFile, format Format) ([]*graph.Pattern, error) {
 	first := len(queries)
-	r.query = true
-	r.emit = func(d *draft) error {
+	r.Query = true
+	r.Emit = func(d *parse.Draft) error {
 		if len(queries) == maxQueries {
-			return r.fail(d.line, "there are more than the limit of %d queries", maxQueries)
+			return r.Fail(d.Line, "there are more than the limit of %d queries", maxQueries)
 		}
-		p, err := r.toPattern(d, fmt.Sprintf("%s#%d", file.name, len(queries)-first))
+		p, err := r.ToPattern(d, fmt.Sprintf("%s#%d", file.name, len(queries)-first))
 		queries = append(queries, p)
 		return err
 	}
-	err := readFile(r, file.path, string(format))
+	err := formats.Read(r, file.path, string(format))
 	switch {
 	case err != nil:
 		return nil, err
 	case len(queries) == first:
-		return nil, r.fail(0, "the file holds no query")
+		return nil, r.Fail(0, "the file holds no query")
 	case len(queries) == first+1:
 		p := queries[first]
 		queries[first], err = graph.NewPattern(file.name, p.Directed(), p.Vertices(), p.Edges())
@@ -152,11 +148,11 @@ func appendQueries(queries []*graph.Pattern, r *reader, file namedFile, format F
 func AddEdges(ctx context.Context, g *graph.Graph, path string, o Options) (*graph.Graph, []Notice, error) {
 	var notices []Notice
 	r := Options{Encoding: o.Encoding, Undirected: true}.reader(ctx, &notices)
-	if o.EdgeLabel == noLabels {
-		r.EdgeLabel = noLabels
+	if o.EdgeLabel == parse.NoLabels {
+		r.EdgeLabel = parse.NoLabels
 	}
-	err := r.readText(path, func() (err error) {
-		g, err = r.addEdges(g)
+	err := r.ReadText(path, func() (err error) {
+		g, err = r.AddEdges(g)
 		return err
 	})
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/splitmix"
 )
@@ -76,7 +77,7 @@ func Sample(ctx context.Context, g *graph.Graph, o SampleOptions) ([]*graph.Patt
 		if 2*len(shapes) < o.PerSize {
 			notices = append(notices, Notice{fmt.Sprintf("queries of %d vertices", size),
 				fmt.Sprintf("the %d queries have only %s; the rest are copies", o.PerSize,
-					counted(len(shapes), "shape", "different shapes"))})
+					parse.Counted(len(shapes), "shape", "different shapes"))})
 		}
 	}
 	return queries, notices, nil

@@ -3,6 +3,7 @@ package datasets
 import (
 	"io"
 	"os"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -18,7 +19,7 @@ func TestALargeSnapshotIsMappedAndNoticesReplacement(t *testing.T) {
 	o.Vertices = 30_000
 	want, _ := Generate(t.Context(), o)
 	content := written(t, func(out io.Writer) error { return WriteGenerated(t.Context(), out, o, Snapshot) })
-	if len(content) < leastMappedBytes {
+	if len(content) < 1<<20 {
 		t.Fatal("the snapshot is too small to be mapped")
 	}
 	path := save(t, "large", content)
@@ -26,7 +27,7 @@ func TestALargeSnapshotIsMappedAndNoticesReplacement(t *testing.T) {
 	if err != nil || outline(g) != outline(want) {
 		t.Fatalf("the graph changed; %v", err)
 	}
-	if again, _, _ := ReadGraph(t.Context(), path, Options{}); len(mapped.files) > 0 && again != g {
+	if again, _, _ := ReadGraph(t.Context(), path, Options{}); runtime.GOOS != "windows" && again != g {
 		t.Error("the file was mapped twice")
 	}
 	if err := os.Rename(save(t, "damaged", content[:1<<19]+"????"+content[1<<19+4:]), path); err != nil {

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/countercheck/countercheck/datasets/internal/emit"
+	"github.com/countercheck/countercheck/datasets/internal/formats"
 	"github.com/countercheck/countercheck/graph"
 )
 
@@ -15,7 +17,7 @@ import (
 // only numbers, vertices are numbered from 0 in the order of their ids, and
 // text labels get the same numbers in every file. What a format cannot hold is an error, never dropped.
 type Writer struct {
-	format                   codec
+	format                   formats.Format
 	g                        *graph.Graph
 	vertexLabels, edgeLabels numbering
 }
@@ -23,82 +25,82 @@ type Writer struct {
 // NewWriter returns a Writer for g, for g with added edges, and for the queries.
 // For queries alone g may be nil, unless their labels need numbers.
 func NewWriter(format Format, g *graph.Graph, queries []*graph.Pattern) (*Writer, error) {
-	c, _ := named(string(format))
-	if c.write == nil {
-		return nil, fmt.Errorf("cannot write the format %q: use %s", string(format), strings.Join(formatNames[string](true), ", "))
+	c, _ := formats.Named(string(format))
+	if c.Write == nil {
+		return nil, fmt.Errorf("cannot write the format %q: use %s", string(format), strings.Join(formats.Names[string](true), ", "))
 	}
 	w := &Writer{format: c, g: g}
-	if c.numbersOnly {
+	if c.NumbersOnly {
 		w.vertexLabels, w.edgeLabels = numberLabels(g, queries)
 		if g == nil && len(w.vertexLabels)+len(w.edgeLabels) > 0 {
-			return nil, fmt.Errorf("the %s format needs numbers for labels, and these must match the graph's: convert the queries with their graph", c.name)
+			return nil, fmt.Errorf("the %s format needs numbers for labels, and these must match the graph's: convert the queries with their graph", c.Name)
 		}
 	}
 	if g != nil {
-		if err := w.check(listGraph(g)); err != nil {
+		if err := w.check(emit.ListGraph(g)); err != nil {
 			return nil, err
 		}
 	}
 	for _, p := range queries {
-		if err := w.check(listQuery(p)); err != nil {
+		if err := w.check(emit.ListQuery(p)); err != nil {
 			return nil, fmt.Errorf("%s: %w", p.Name(), err)
 		}
 	}
 	return w, nil
 }
 
-func (w *Writer) check(l listing) error {
+func (w *Writer) check(l emit.Listing) error {
 	switch {
-	case l.directed && w.format.undirectedOnly:
-		return fmt.Errorf("the %s format has no directions: leave out --directed, or choose another format", w.format.name)
-	case l.edgeLabelled && w.format.noEdgeLabels:
-		return fmt.Errorf("the %s format has no edge labels: drop them with --edge-label none, or choose another format", w.format.name)
-	case l.name == "":
+	case l.Directed && w.format.UndirectedOnly:
+		return fmt.Errorf("the %s format has no directions: leave out --directed, or choose another format", w.format.Name)
+	case l.EdgeLabelled && w.format.NoEdgeLabels:
+		return fmt.Errorf("the %s format has no edge labels: drop them with --edge-label none, or choose another format", w.format.Name)
+	case l.Name == "":
 		return nil
-	case w.format.noQueries:
+	case w.format.NoQueries:
 		return errors.New("a snapshot is for the data graph alone, and queries work with it as they are: leave them out")
-	case w.format.edgesOnly && (l.size == 0 || l.vertexLabelled):
-		return fmt.Errorf("the %s format holds a query's edges alone, and would lose its vertex labels", w.format.name)
-	case w.format.noWildcards && l.hasWildcards:
-		return fmt.Errorf("the %s format has no wildcard labels", w.format.name)
+	case w.format.EdgesOnly && (l.Size == 0 || l.VertexLabelled):
+		return fmt.Errorf("the %s format holds a query's edges alone, and would lose its vertex labels", w.format.Name)
+	case w.format.NoWildcards && l.HasWildcards:
+		return fmt.Errorf("the %s format has no wildcard labels", w.format.Name)
 	}
 	return nil
 }
 
 // WriteGraph writes the Writer's graph, or that graph with added edges.
 func (w *Writer) WriteGraph(out io.Writer, g *graph.Graph) error {
-	return w.writeAll(out, listGraph(g))
+	return w.writeAll(out, emit.ListGraph(g))
 }
 
 // WriteQueries writes one query; in the TVE format, any number.
 func (w *Writer) WriteQueries(out io.Writer, queries ...*graph.Pattern) error {
-	if len(queries) > 1 && !w.format.holdsMany {
-		return fmt.Errorf("a file in the %s format holds one query", w.format.name)
+	if len(queries) > 1 && !w.format.HoldsMany {
+		return fmt.Errorf("a file in the %s format holds one query", w.format.Name)
 	}
-	listings := make([]listing, len(queries))
+	listings := make([]emit.Listing, len(queries))
 	for i, p := range queries {
-		listings[i] = listQuery(p)
+		listings[i] = emit.ListQuery(p)
 	}
 	return w.writeAll(out, listings...)
 }
 
-func (w *Writer) writeAll(out io.Writer, listings ...listing) error {
-	o := newOutput(out)
+func (w *Writer) writeAll(out io.Writer, listings ...emit.Listing) error {
+	o := emit.NewOutput(out)
 	for _, l := range listings {
 		if err := w.check(l); err != nil {
 			return err
 		}
-		if w.format.numbersOnly {
+		if w.format.NumbersOnly {
 			l = w.numbered(l, o)
 		}
-		w.format.write(o, l)
+		w.format.Write(o, l)
 	}
-	return o.close()
+	return o.Close()
 }
 
 // NeedsLabelFile reports whether the format loses the graph's vertex labels or isolated vertices, which WriteLabels keeps.
 func (w *Writer) NeedsLabelFile() bool {
-	return w.g != nil && w.format.edgesOnly && (listGraph(w.g).vertexLabelled || slices.Contains(listGraph(w.g).degrees(), 0))
+	return w.g != nil && w.format.EdgesOnly && (emit.ListGraph(w.g).VertexLabelled || slices.Contains(emit.ListGraph(w.g).Degrees(), 0))
 }
 
 // WriteLabels writes the graph's vertices as the file that Options.Labels names.
@@ -106,13 +108,13 @@ func (w *Writer) WriteLabels(out io.Writer) error {
 	if w.g == nil {
 		return errors.New("there is no graph to take labels from")
 	}
-	o, l := newOutput(out), listGraph(w.g)
-	o.separator = '\t'
-	o.word("id").word("label").end()
-	for v := range l.order {
-		o.text(l.id(v)).text(l.label(v)).end()
+	o, l := emit.NewOutput(out), emit.ListGraph(w.g)
+	o.Separator = '\t'
+	o.Word("id").Word("label").End()
+	for v := range l.Order {
+		o.Text(l.ID(v)).Text(l.Label(v)).End()
 	}
-	return o.close()
+	return o.Close()
 }
 
 // WriteGraph writes one graph. Use a Writer where queries must get the same label numbers.
@@ -122,7 +124,7 @@ func WriteGraph(out io.Writer, g *graph.Graph, format Format) error {
 		return err
 	}
 	if w.NeedsLabelFile() {
-		return fmt.Errorf("the %s format would lose the graph's vertex labels or isolated vertices", w.format.name)
+		return fmt.Errorf("the %s format would lose the graph's vertex labels or isolated vertices", w.format.Name)
 	}
 	return w.WriteGraph(out, g)
 }
@@ -143,24 +145,24 @@ func WriteGenerated(ctx context.Context, out io.Writer, o GenerateOptions, forma
 	if err != nil {
 		return err
 	}
-	if w.format.edgesOnly && o.Labels > 1 {
-		return fmt.Errorf("the %s format has no vertex labels: generate with one label, or choose another format", w.format.name)
+	if w.format.EdgesOnly && o.Labels > 1 {
+		return fmt.Errorf("the %s format has no vertex labels: generate with one label, or choose another format", w.format.Name)
 	}
 	l, err := grow(ctx, o)
 	if err != nil {
 		return err
 	}
-	if Format(w.format.name) == Snapshot {
-		return graph.StreamSnapshot(ctx, out, l.directed, l.labels, l.edges)
+	if Format(w.format.Name) == Snapshot {
+		return graph.StreamSnapshot(ctx, out, l.Directed, l.Labels, l.Edges)
 	}
 	return w.writeAll(out, l)
 }
 
 // WriteEdges writes edges of g as AddEdges reads them.
 func WriteEdges(w io.Writer, g *graph.Graph, edges []graph.Edge) error {
-	o := newOutput(w)
+	o := emit.NewOutput(w)
 	for _, e := range edges {
-		o.text(g.ID(e.From)).text(g.ID(e.To)).text(g.EdgeLabels().Text(e.Label)).end()
+		o.Text(g.ID(e.From)).Text(g.ID(e.To)).Text(g.EdgeLabels().Text(e.Label)).End()
 	}
-	return o.close()
+	return o.Close()
 }

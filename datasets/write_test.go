@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 	"testing"
 
+	"github.com/countercheck/countercheck/datasets/internal/formats"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
@@ -56,7 +58,7 @@ func TestEveryWrittenFormatReadsBack(t *testing.T) {
 		for seed := range 80 {
 			r := testkit.Rand(seed)
 			g := testkit.RandomShape(r).Graph(r, 1+r.IntN(12))
-			if c, _ := named(string(format)); seed%2 == 0 && !c.numbersOnly {
+			if c, _ := formats.Named(string(format)); seed%2 == 0 && !c.NumbersOnly {
 				g = withAwkwardText(t, g, seed/2)
 			}
 			w, err := NewWriter(format, g, nil)
@@ -135,4 +137,21 @@ func TestWritersLoseNothingInSilence(t *testing.T) {
 	expectText(t, WriteGraph(io.Discard, g, TU), "cannot write")
 	expectText(t, WriteQueries(io.Discard, queries, GCARE), "with their graph")
 	expectText(t, WriteGraph(fullDisk{}, g, TVE), "no space left")
+}
+
+func TestEveryFormatConstantIsRegistered(t *testing.T) {
+	for _, format := range []Format{TVE, DAF, FaSTest, GCARE, GRF, EdgeList, CSV, TSV, MatrixMarket, GraphML, NodeLink, TU, Snapshot} {
+		if !slices.Contains(Formats(), format) {
+			t.Errorf("%s is not registered", format)
+		}
+	}
+}
+
+func TestAFormatsNameMayBeInAnyCase(t *testing.T) {
+	o := DefaultGenerateOptions()
+	o.Vertices, o.Edges = 20, 30
+	content := written(t, func(out io.Writer) error { return WriteGenerated(t.Context(), out, o, "Snapshot") })
+	if g, _ := mustRead(t, content, Options{Format: "SNAPSHOT"}); g.Size() != o.Edges {
+		t.Errorf("%d edges, want %d", g.Size(), o.Edges)
+	}
 }

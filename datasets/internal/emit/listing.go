@@ -1,33 +1,35 @@
-package datasets
+package emit
 
 import (
 	"iter"
 	"slices"
 	"strconv"
 
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
 )
 
-// listing is what a writer needs of a graph, a query or a generator's output.
-type listing struct {
-	name                         string // of a query; empty for a graph
-	directed                     bool
-	order, size                  int
-	vertexLabelled, edgeLabelled bool
-	hasWildcards                 bool
-	ids                          func(v int) string // nil when each vertex is called by its number
-	label                        func(v int) string
-	edges                        iter.Seq[graph.PatternEdge]
-	built                        *graph.Graph // where the listing is of one
+// Listing is what a writer needs of a graph, a query or a generator's output.
+type Listing struct {
+	Name                         string // of a query; empty for a graph
+	Directed                     bool
+	Order, Size                  int
+	VertexLabelled, EdgeLabelled bool
+	HasWildcards                 bool
+	IDs                          func(v int) string // nil when each vertex is called by its number
+	Label                        func(v int) string
+	Edges                        iter.Seq[graph.PatternEdge]
+	Built                        *graph.Graph // where the listing is of one
 }
 
-func listGraph(g *graph.Graph) listing {
+// ListGraph lists a graph without copying it.
+func ListGraph(g *graph.Graph) Listing {
 	edgeLabels := g.EdgeLabels()
-	l := listing{
-		directed: g.Directed(), order: g.Order(), size: g.Size(), built: g,
-		vertexLabelled: hasLabels(g.VertexLabels()), edgeLabelled: hasLabels(edgeLabels),
-		label: func(v int) string { return g.VertexLabels().Text(g.Label(graph.Vertex(v))) },
-		edges: func(yield func(graph.PatternEdge) bool) {
+	l := Listing{
+		Directed: g.Directed(), Order: g.Order(), Size: g.Size(), Built: g,
+		VertexLabelled: hasLabels(g.VertexLabels()), EdgeLabelled: hasLabels(edgeLabels),
+		Label: func(v int) string { return g.VertexLabels().Text(g.Label(graph.Vertex(v))) },
+		Edges: func(yield func(graph.PatternEdge) bool) {
 			for e := range g.Edges() {
 				if !yield(graph.PatternEdge{From: int(e.From), To: int(e.To), Label: edgeLabels.Text(e.Label)}) {
 					return
@@ -35,8 +37,9 @@ func listGraph(g *graph.Graph) listing {
 			}
 		},
 	}
-	if !numberedFromZero(g) {
-		l.ids = func(v int) string { return g.ID(graph.Vertex(v)) }
+	// Ids are distinct and sorted, with numbers first, so the last one tells whether they count from 0.
+	if last := g.Order() - 1; last >= 0 && g.ID(graph.Vertex(last)) != strconv.Itoa(last) {
+		l.IDs = func(v int) string { return g.ID(graph.Vertex(v)) }
 	}
 	return l
 }
@@ -45,73 +48,56 @@ func hasLabels(d *graph.Dictionary) bool {
 	return d.Len() > 1 || d.Len() == 1 && d.Text(0) != graph.DefaultLabel
 }
 
-// numberedFromZero relies on ids being distinct and sorted, with numbers first.
-func numberedFromZero(g *graph.Graph) bool {
-	last := g.Order() - 1
-	return last < 0 || g.ID(graph.Vertex(last)) == strconv.Itoa(last)
-}
-
-func listQuery(p *graph.Pattern) listing {
-	return listing{
-		name: p.Name(), directed: p.Directed(), order: p.Order(), size: len(p.Edges()),
-		vertexLabelled: slices.ContainsFunc(p.Vertices(), func(v graph.PatternVertex) bool { return v.Label != graph.DefaultLabel }),
-		hasWildcards: slices.ContainsFunc(p.Vertices(), func(v graph.PatternVertex) bool { return v.Label == graph.Wildcard }) ||
+// ListQuery lists a query.
+func ListQuery(p *graph.Pattern) Listing {
+	return Listing{
+		Name: p.Name(), Directed: p.Directed(), Order: p.Order(), Size: len(p.Edges()),
+		VertexLabelled: slices.ContainsFunc(p.Vertices(), func(v graph.PatternVertex) bool { return v.Label != graph.DefaultLabel }),
+		HasWildcards: slices.ContainsFunc(p.Vertices(), func(v graph.PatternVertex) bool { return v.Label == graph.Wildcard }) ||
 			slices.ContainsFunc(p.Edges(), func(e graph.PatternEdge) bool { return e.Label == graph.Wildcard }),
-		edgeLabelled: slices.ContainsFunc(p.Edges(), func(e graph.PatternEdge) bool { return e.Label != graph.DefaultLabel }),
-		ids:          func(v int) string { return p.Vertices()[v].ID },
-		label:        func(v int) string { return p.Vertices()[v].Label },
-		edges:        slices.Values(p.Edges()),
+		EdgeLabelled: slices.ContainsFunc(p.Edges(), func(e graph.PatternEdge) bool { return e.Label != graph.DefaultLabel }),
+		IDs:          func(v int) string { return p.Vertices()[v].ID },
+		Label:        func(v int) string { return p.Vertices()[v].Label },
+		Edges:        slices.Values(p.Edges()),
 	}
 }
 
-// build returns the graph of a listing without ids.
-func (l listing) build() (*graph.Graph, error) {
-	builder := graph.Builder{Directed: l.directed}
-	builder.Grow(l.order, l.size)
-	for v := range l.order {
-		builder.AddVertex("", l.label(v))
-	}
-	for e := range l.edges {
-		builder.AddEdge(graph.Vertex(e.From), graph.Vertex(e.To), e.Label)
-	}
-	g, _, err := builder.Build()
-	return g, err
-}
-
-func (l listing) id(v int) string {
-	if l.ids == nil {
+// ID returns the user's id of a vertex.
+func (l Listing) ID(v int) string {
+	if l.IDs == nil {
 		return strconv.Itoa(v)
 	}
-	return l.ids(v)
+	return l.IDs(v)
 }
 
-func (l listing) degrees() []int32 {
-	degrees := make([]int32, l.order)
-	for e := range l.edges {
+// Degrees counts the edges at each vertex, in either direction.
+func (l Listing) Degrees() []int32 {
+	degrees := make([]int32, l.Order)
+	for e := range l.Edges {
 		degrees[e.From]++
 		degrees[e.To]++
 	}
 	return degrees
 }
 
-// arcs yields each edge, and in an undirected graph also its reverse.
-func (l listing) arcs(yield func(graph.PatternEdge) bool) {
-	for e := range l.edges {
-		if !yield(e) || !l.directed && !yield(graph.PatternEdge{From: e.To, To: e.From, Label: e.Label}) {
+// Arcs yields each edge, and in an undirected graph also its reverse.
+func (l Listing) Arcs(yield func(graph.PatternEdge) bool) {
+	for e := range l.Edges {
+		if !yield(e) || !l.Directed && !yield(graph.PatternEdge{From: e.To, To: e.From, Label: e.Label}) {
 			return
 		}
 	}
 }
 
-// labels yields the label of each vertex.
-func (l listing) labels(yield func(string) bool) {
-	for v := 0; v < l.order && yield(l.label(v)); {
+// Labels yields the label of each vertex.
+func (l Listing) Labels(yield func(string) bool) {
+	for v := 0; v < l.Order && yield(l.Label(v)); {
 		v++
 	}
 }
 
-// isSmallNumber accepts what other programs can use as a label: they allocate an array up to the largest.
-func isSmallNumber(label string) bool {
-	number, ok := wholeNumber(label)
+// IsSmallNumber accepts what other programs can use as a label: they allocate an array up to the largest.
+func IsSmallNumber(label string) bool {
+	number, ok := parse.WholeNumber(label)
 	return ok && number < 1<<24
 }

@@ -1,6 +1,8 @@
-package datasets
+// Package emit is what the writers of all formats share: one view of graphs and queries, and lines that quote a user's text.
+package emit
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"iter"
@@ -11,61 +13,64 @@ import (
 	"github.com/countercheck/countercheck/graph"
 )
 
-// output writes lines of fields and keeps its first error.
-type output struct {
-	to        io.Writer
+// Output writes lines of fields and keeps its first error.
+type Output struct {
+	To        io.Writer
 	buffer    []byte
-	separator byte
+	Separator byte
 	inLine    bool
 	err       error
 }
 
-func newOutput(to io.Writer) *output { return &output{to: to, separator: ' '} }
+// NewOutput separates fields by spaces until Separator is set.
+func NewOutput(to io.Writer) *Output { return &Output{To: to, Separator: ' '} }
 
-func (o *output) separate() {
+func (o *Output) separate() {
 	if o.inLine {
-		o.buffer = append(o.buffer, o.separator)
+		o.buffer = append(o.buffer, o.Separator)
 	}
 	o.inLine = true
 }
 
-// word writes a field as it is.
-func (o *output) word(word string) *output {
+// Word writes a field as it is.
+func (o *Output) Word(word string) *Output {
 	o.separate()
 	o.buffer = append(o.buffer, word...)
 	return o
 }
 
-func (o *output) number(n int) *output {
+// Number writes a whole number.
+func (o *Output) Number(n int) *Output {
 	o.separate()
 	o.buffer = strconv.AppendInt(o.buffer, int64(n), 10)
 	return o
 }
 
-// text writes a user's text, in quotes if a reader could take it for anything else.
-func (o *output) text(text string) *output {
+// Text writes a user's text, in quotes if a reader could take it for anything else.
+func (o *Output) Text(text string) *Output {
 	if text == "source" || text == "id" || strings.ContainsFunc(text, func(r rune) bool { return !isPlain(r) }) {
-		if strings.ContainsAny(text, "\r\x00\x1a\uFEFF") || o.separator == ' ' && strings.Contains(text, "\n") {
-			o.fail(fmt.Errorf("this format cannot hold the text %.40q: use json", text))
+		if strings.ContainsAny(text, "\r\x00\x1a\uFEFF") || o.Separator == ' ' && strings.Contains(text, "\n") {
+			o.Fail(fmt.Errorf("this format cannot hold the text %.40q: use json", text))
 		}
 		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 	}
-	return o.word(text)
+	return o.Word(text)
 }
 
 func isPlain(r rune) bool {
 	return unicode.IsDigit(r) || unicode.IsLetter(r) || r == '-' || r == '_' || r == '.' || r == ':'
 }
 
-func (o *output) id(l listing, v int) *output {
-	if l.ids == nil {
-		return o.number(v)
+// ID writes a vertex's id.
+func (o *Output) ID(l Listing, v int) *Output {
+	if l.IDs == nil {
+		return o.Number(v)
 	}
-	return o.text(l.ids(v))
+	return o.Text(l.IDs(v))
 }
 
-// end finishes the line and reports whether writing can go on.
-func (o *output) end() bool {
+// End finishes the line and reports whether writing can go on.
+func (o *Output) End() bool {
 	o.buffer, o.inLine = append(o.buffer, '\n'), false
 	if len(o.buffer) >= 64<<10 {
 		o.flush()
@@ -73,34 +78,32 @@ func (o *output) end() bool {
 	return o.err == nil
 }
 
-func (o *output) flush() {
+func (o *Output) flush() {
 	if o.err == nil {
-		_, o.err = o.to.Write(o.buffer)
+		_, o.err = o.To.Write(o.buffer)
 	}
 	o.buffer = o.buffer[:0]
 }
 
-func (o *output) fail(err error) {
-	if o.err == nil {
-		o.err = err
-	}
-}
+// Fail keeps err if it is the first.
+func (o *Output) Fail(err error) { o.err = cmp.Or(o.err, err) }
 
-func (o *output) close() error {
+// Close writes what is buffered, and returns the first error.
+func (o *Output) Close() error {
 	o.flush()
 	return o.err
 }
 
-// edgeLines writes a line for each edge, which starts with the keyword if there is one.
-func (o *output) edgeLines(keyword string, l listing, edges iter.Seq[graph.PatternEdge]) {
+// EdgeLines writes a line for each edge, which starts with the keyword if there is one.
+func (o *Output) EdgeLines(keyword string, l Listing, edges iter.Seq[graph.PatternEdge]) {
 	for e := range edges {
 		if keyword != "" {
-			o.word(keyword)
+			o.Word(keyword)
 		}
-		if o.id(l, e.From).id(l, e.To); l.edgeLabelled {
-			o.text(e.Label)
+		if o.ID(l, e.From).ID(l, e.To); l.EdgeLabelled {
+			o.Text(e.Label)
 		}
-		if !o.end() {
+		if !o.End() {
 			return
 		}
 	}

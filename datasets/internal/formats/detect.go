@@ -1,10 +1,11 @@
-package datasets
+package formats
 
 import (
 	"fmt"
 	"regexp"
 	"slices"
 
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
@@ -12,18 +13,18 @@ import (
 type evidence int
 
 const (
-	noEvidence evidence = iota * (maxTitleLines + 1) // leaves room for startsWith
-	possible                                         // nothing speaks against it
-	byShape                                          // its numbers are laid out so
-	byKeywords                                       // most lines start with the format's words
-	byStart                                          // a line opens such a document
-	byBanner                                         // the file names its format
+	noEvidence evidence = iota * (parse.MaxTitleLines + 1) // leaves room for startsWith
+	possible                                               // nothing speaks against it
+	byShape                                                // its numbers are laid out so
+	byKeywords                                             // most lines start with the format's words
+	byStart                                                // a line opens such a document
+	byBanner                                               // the file names its format
 )
 
 // startsWith detects a format by its opening line. A title may stand above that, so an earlier line counts for more.
 func startsWith(start *regexp.Regexp) func(textfile.Preview) evidence {
 	return func(p textfile.Preview) evidence {
-		if row := findStart(p, start); row >= 0 {
+		if row := parse.FindStart(p, start); row >= 0 {
 			return byStart - evidence(row)
 		}
 		return noEvidence
@@ -38,16 +39,16 @@ func (e evidence) when(holds bool) evidence {
 }
 
 // foreign formats are refused by name. They would otherwise pass for edge lists of strange names.
-var foreign = []codec{
-	{name: "GML", detect: startsWith(regexp.MustCompile(`^\s*((?i:graph)\s*\[|node\s*(\[|$))`))},
-	{name: "DOT", detect: startsWith(regexp.MustCompile(`(?i)^\s*(strict\s+)?(di)?graph\b.*\{`))},
-	{name: "Pajek's format", detect: startsWith(regexp.MustCompile(`(?i)^\*(vertices|network)\b`))},
-	{name: "the DIMACS format", detect: startsWith(regexp.MustCompile(`^p\s+[a-z]+\s+\d+\s+\d+\s*$`))},
-	{name: "Git LFS's pointer format (fetch the file itself)", detect: startsWith(regexp.MustCompile(`^version https://git-lfs`))},
+var foreign = []Format{
+	{Name: "GML", detect: startsWith(regexp.MustCompile(`^\s*((?i:graph)\s*\[|node\s*(\[|$))`))},
+	{Name: "DOT", detect: startsWith(regexp.MustCompile(`(?i)^\s*(strict\s+)?(di)?graph\b.*\{`))},
+	{Name: "Pajek's format", detect: startsWith(regexp.MustCompile(`(?i)^\*(vertices|network)\b`))},
+	{Name: "the DIMACS format", detect: startsWith(regexp.MustCompile(`^p\s+[a-z]+\s+\d+\s+\d+\s*$`))},
+	{Name: "Git LFS's pointer format (fetch the file itself)", detect: startsWith(regexp.MustCompile(`^version https://git-lfs`))},
 }
 
-func detect(p textfile.Preview) (codec, error) {
-	best, strongest := codec{name: "an unknown format"}, noEvidence
+func detect(p textfile.Preview) (Format, error) {
+	best, strongest := Format{Name: "an unknown format"}, noEvidence
 	for _, f := range slices.Concat(all, foreign) {
 		if f.detect == nil {
 			continue
@@ -57,7 +58,7 @@ func detect(p textfile.Preview) (codec, error) {
 		}
 	}
 	if best.read == nil {
-		return best, fmt.Errorf("the file seems to be in %s, which cannot be read: convert it to GraphML, or name its format with --format", best.name)
+		return best, fmt.Errorf("the file seems to be in %s, which cannot be read: convert it to GraphML, or name its format with --format", best.Name)
 	}
 	return best, nil
 }

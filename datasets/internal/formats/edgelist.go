@@ -1,51 +1,51 @@
-package datasets
+package formats
 
 import (
 	"cmp"
 	"regexp"
 	"strings"
 
+	"github.com/countercheck/countercheck/datasets/internal/emit"
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
 // The edge list's detection serves all three, and its reader then finds the separator.
 var (
-	edgeList = codec{name: "edgelist", detect: detectTable, read: readTable(textfile.Spaces), write: writeTable(' '), traits: traits{edgesOnly: true}}
-	csv      = codec{name: "csv", read: readTable(';', ','), write: writeTable(','), traits: edgeList.traits}
-	tsv      = codec{name: "tsv", read: readTable('\t'), write: writeTable('\t'), traits: edgeList.traits}
+	edgeList = Format{Name: "edgelist", detect: detectTable, read: readTable(textfile.Spaces), Write: writeTable(' '), traits: traits{EdgesOnly: true}}
+	csv      = Format{Name: "csv", read: readTable(';', ','), Write: writeTable(','), traits: edgeList.traits}
+	tsv      = Format{Name: "tsv", read: readTable('\t'), Write: writeTable('\t'), traits: edgeList.traits}
 )
 
 func detectTable(textfile.Preview) evidence { return possible }
 
-func readTable(separators ...byte) func(*reader) error {
-	return func(r *reader) error {
-		if r.detected {
-			return readEdgeList(r, r.preview.Separators())
-		}
-		return readEdgeList(r, separators)
-	}
+func readTable(separators ...byte) func(*parse.Reader) error {
+	return func(r *parse.Reader) error { return readEdgeList(r, separators) }
 }
 
-func readEdgeList(r *reader, separators []byte) error {
-	t, says := r.newEdgeTable(separators, false), readDeclaration(r.preview.Comments)
-	r.format = cmp.Or(map[byte]string{textfile.Spaces: "edgelist", '\t': "tsv"}[t.separator], "csv")
-	if isAttributeName(r.VertexLabel) && r.Labels == "" && !r.query {
-		r.note(0, "an edge list has no vertex labels for --vertex-label to name: give them with --labels")
+func readEdgeList(r *parse.Reader, separators []byte) error {
+	if r.Detected {
+		separators = r.Preview.Separators()
 	}
-	d := &draft{saysDirected: says.directed, edgesOnly: true}
-	if err := t.fill(d, says.bipartite); err != nil {
+	t, says := r.NewEdgeTable(separators, false), readDeclaration(r.Preview.Comments)
+	r.Format = cmp.Or(map[byte]string{textfile.Spaces: "edgelist", '\t': "tsv"}[t.Separator], "csv")
+	if parse.IsAttributeName(r.VertexLabel) && r.Labels == "" && !r.Query {
+		r.Note(0, "an edge list has no vertex labels for --vertex-label to name: give them with --labels")
+	}
+	d := &parse.Draft{SaysDirected: says.directed, EdgesOnly: true}
+	if err := t.Fill(d, says.bipartite); err != nil {
 		return err
 	}
-	if says.edges > uint64(d.size) {
-		r.note(0, "a comment claims %d edges, but %d follow: the file may be truncated", says.edges, d.size)
+	if says.edges > uint64(d.Size) {
+		r.Note(0, "a comment claims %d edges, but %d follow: the file may be truncated", says.edges, d.Size)
 	}
 	if says.bipartite {
-		r.note(0, "the file is bipartite and numbers each side from 1, so its vertices are called L1, L2... and R1, R2...")
+		r.Note(0, "the file is bipartite and numbers each side from 1, so its vertices are called L1, L2... and R1, R2...")
 	}
 	if says.undirected {
-		r.mirror(d)
+		r.Mirror(d)
 	}
-	return r.emit(d)
+	return r.Emit(d)
 }
 
 // declaration is what the comments of SNAP and KONECT files say.
@@ -68,21 +68,21 @@ func readDeclaration(comments []textfile.Line) (d declaration) {
 		} else if kind := snapKind.FindStringSubmatch(text); kind != nil {
 			d.directed, d.undirected = kind[1] == "", kind[1] != ""
 		} else if sizes := edgeCount.FindStringSubmatch(text); sizes != nil {
-			d.edges, _ = count([]byte(sizes[1] + sizes[2]))
+			d.edges, _ = parse.Count([]byte(sizes[1] + sizes[2]))
 		}
 	}
 	return d
 }
 
-func writeTable(separator byte) func(*output, listing) {
-	return func(o *output, l listing) {
-		if o.separator = separator; separator == ' ' && l.size > 0 {
-			o.word("#") // other programs' edge lists have comments but no header
+func writeTable(separator byte) func(*emit.Output, emit.Listing) {
+	return func(o *emit.Output, l emit.Listing) {
+		if o.Separator = separator; separator == ' ' && l.Size > 0 {
+			o.Word("#") // other programs' edge lists have comments but no header
 		}
-		if o.word("source").word("target"); l.edgeLabelled {
-			o.word("label")
+		if o.Word("source").Word("target"); l.EdgeLabelled {
+			o.Word("label")
 		}
-		o.end()
-		o.edgeLines("", l, l.edges)
+		o.End()
+		o.EdgeLines("", l, l.Edges)
 	}
 }

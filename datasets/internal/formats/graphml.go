@@ -1,4 +1,4 @@
-package datasets
+package formats
 
 import (
 	"cmp"
@@ -10,10 +10,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/countercheck/countercheck/datasets/internal/emit"
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
 )
 
-var graphML = codec{name: "graphml", detect: startsWith(xmlStart), read: readGraphML, write: writeGraphML}
+var graphML = Format{Name: "graphml", detect: startsWith(xmlStart), read: readGraphML, Write: writeGraphML}
 
 var xmlStart = regexp.MustCompile(`(?i)^\s*<(\?xml|!--|!doctype|(\w+:)?graphml|gexf|html)`)
 
@@ -25,16 +27,16 @@ type graphMLKey struct {
 
 // graphMLParser descends through a GraphML document. Nested graphs are flattened and ports ignored.
 type graphMLParser struct {
-	*document
+	*parse.Document
 	decoder  *xml.Decoder
 	depth    int
 	keys     map[string]graphMLKey
 	keyOrder []string // of the keys that have a default
 }
 
-func readGraphML(r *reader) error {
-	p := &graphMLParser{document: r.newDocument(xmlStart), keys: map[string]graphMLKey{}}
-	p.decoder = xml.NewDecoder(&p.items)
+func readGraphML(r *parse.Reader) error {
+	p := &graphMLParser{Document: r.NewDocument(xmlStart), keys: map[string]graphMLKey{}}
+	p.decoder = xml.NewDecoder(&p.Items)
 	// The text is UTF-8 by now, whatever its declaration says.
 	p.decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
 	_, err := p.children(func(root xml.StartElement) error {
@@ -49,7 +51,7 @@ func readGraphML(r *reader) error {
 	} else if errors.Is(err, io.EOF) {
 		err = nil
 	}
-	return p.finish(err)
+	return p.Finish(err)
 }
 
 func tag(element xml.StartElement) string { return strings.ToLower(element.Name.Local) }
@@ -65,12 +67,12 @@ func attribute(element xml.StartElement, name string) string {
 
 // children reads to the end of the current element and returns its own text. Each child goes to visit, which must consume it.
 func (p *graphMLParser) children(visit func(xml.StartElement) error) (string, error) {
-	if p.depth++; p.depth > maxNesting {
-		return "", fmt.Errorf("elements are nested deeper than the limit of %d", maxNesting)
+	if p.depth++; p.depth > parse.MaxNesting {
+		return "", fmt.Errorf("elements are nested deeper than the limit of %d", parse.MaxNesting)
 	}
 	var text []byte
 	for {
-		p.items.nextItem()
+		p.Items.NextItem()
 		token, err := p.decoder.Token()
 		if err != nil {
 			return "", err
@@ -82,8 +84,8 @@ func (p *graphMLParser) children(visit func(xml.StartElement) error) (string, er
 			}
 			text = text[:0]
 		case xml.CharData:
-			if text = append(text, token...); len(text) > maxItem {
-				return "", fmt.Errorf("one value is longer than the limit of %d MiB", maxItem>>20)
+			if text = append(text, token...); len(text) > parse.MaxItem {
+				return "", fmt.Errorf("one value is longer than the limit of %d MiB", parse.MaxItem>>20)
 			}
 		case xml.EndElement:
 			p.depth--
@@ -113,11 +115,11 @@ func (p *graphMLParser) topLevel(element xml.StartElement) error {
 	case "key":
 		return p.key(element)
 	case "graph":
-		p.d = &draft{id: attribute(element, "id"), line: p.items.line}
+		p.Draft = &parse.Draft{ID: attribute(element, "id"), Line: p.Items.Line}
 		if err := p.graph(element); err != nil {
 			return err
 		}
-		return p.endGraph()
+		return p.EndGraph()
 	}
 	return p.skip(element)
 }
@@ -128,7 +130,7 @@ func (p *graphMLParser) key(element xml.StartElement) error {
 		name:   cmp.Or(attribute(element, "attr.name"), attribute(element, "yfiles.type"), id),
 		domain: cmp.Or(strings.ToLower(attribute(element, "for")), "all"),
 	}
-	if p.d != nil {
+	if p.Draft != nil {
 		return errors.New("a <key> comes after the graph that it describes")
 	}
 	_, err := p.children(func(child xml.StartElement) (err error) {
@@ -160,7 +162,7 @@ func (p *graphMLParser) graph(element xml.StartElement) error {
 		default:
 			err = p.skip(child)
 		}
-		return cmp.Or(err, p.checkSize(p.d, p.items.line))
+		return cmp.Or(err, p.CheckSize(p.Draft, p.Items.Line))
 	})
 	return err
 }
@@ -170,12 +172,12 @@ func (p *graphMLParser) node(element xml.StartElement) error {
 	if id == "" {
 		return errors.New("a node has no id")
 	}
-	v, err := p.declare(id)
+	v, err := p.Declare(id)
 	if err != nil {
 		return err
 	}
-	labels, err := p.labels("node", p.vertex)
-	p.d.setLabel(v, []byte(p.oneLabel(labels, p.items.line)))
+	labels, err := p.labels("node", p.Vertex)
+	p.Draft.SetLabel(v, []byte(p.OneLabel(labels, p.Items.Line)))
 	return err
 }
 
@@ -193,23 +195,23 @@ func (p *graphMLParser) edgeElement(element xml.StartElement, direction string) 
 	default:
 		return fmt.Errorf("directed is %.40q, not true or false", own)
 	}
-	from, to := p.mention(source), p.mention(target)
-	labels, err := p.labels("edge", p.edge)
-	p.link(from, to, labels, direction == "undirected")
-	p.d.saysDirected = p.d.saysDirected || direction == "directed"
+	from, to := p.Mention(source), p.Mention(target)
+	labels, err := p.labels("edge", p.Edge)
+	p.Link(from, to, labels, direction == "undirected")
+	p.Draft.SaysDirected = p.Draft.SaysDirected || direction == "directed"
 	return err
 }
 
 // labels reads to the end of a node or an edge and returns its values for the chosen key, or else that key's default.
-func (p *graphMLParser) labels(domain string, choice *labelChoice) (labels []string, err error) {
+func (p *graphMLParser) labels(domain string, choice *parse.LabelChoice) (labels []string, err error) {
 	_, err = p.children(func(child xml.StartElement) error {
 		switch tag(child) {
 		case "graph":
-			p.note(p.items.line, "a nested graph was merged into the outer one")
+			p.Note(p.Items.Line, "a nested graph was merged into the outer one")
 			return p.graph(child)
 		case "data":
 			id := attribute(child, "key")
-			if choice.picks(cmp.Or(p.keys[domain+" "+id].name, p.keys["all "+id].name, id)) {
+			if choice.Picks(cmp.Or(p.keys[domain+" "+id].name, p.keys["all "+id].name, id)) {
 				label, err := p.text()
 				labels = append(labels, label)
 				return err
@@ -218,41 +220,41 @@ func (p *graphMLParser) labels(domain string, choice *labelChoice) (labels []str
 		return p.skip(child)
 	})
 	for _, id := range p.keyOrder {
-		if key := p.keys[id]; len(labels) == 0 && (key.domain == domain || key.domain == "all") && choice.picks(key.name) {
+		if key := p.keys[id]; len(labels) == 0 && (key.domain == domain || key.domain == "all") && choice.Picks(key.name) {
 			labels = append(labels, key.fallback)
 		}
 	}
 	return labels, err
 }
 
-func writeGraphML(o *output, l listing) {
+func writeGraphML(o *emit.Output, l emit.Listing) {
 	escape := func(text string) string {
 		var escaped strings.Builder
-		o.fail(xml.EscapeText(&escaped, []byte(text)))
+		o.Fail(xml.EscapeText(&escaped, []byte(text)))
 		if strings.Count(escaped.String(), "\uFFFD") != strings.Count(text, "\uFFFD") || strings.TrimSpace(text) != text {
-			o.fail(fmt.Errorf("GraphML cannot hold the text %.40q: use json", text))
+			o.Fail(fmt.Errorf("GraphML cannot hold the text %.40q: use json", text))
 		}
 		return escaped.String()
 	}
 	direction := "undirected"
-	if l.directed {
+	if l.Directed {
 		direction = "directed"
 	}
-	o.word(xml.Header + `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+	o.Word(xml.Header + `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
   <key id="v" for="node" attr.name="label" attr.type="string"/>
   <key id="e" for="edge" attr.name="label" attr.type="string"><default>0</default></key>
-  <graph edgedefault="` + direction + `">`).end()
-	for v := range l.order {
-		o.word(`    <node id="` + escape(l.id(v)) + `"><data key="v">` + escape(l.label(v)) + `</data></node>`).end()
+  <graph edgedefault="` + direction + `">`).End()
+	for v := range l.Order {
+		o.Word(`    <node id="` + escape(l.ID(v)) + `"><data key="v">` + escape(l.Label(v)) + `</data></node>`).End()
 	}
-	for e := range l.edges {
+	for e := range l.Edges {
 		rest := "/>"
 		if e.Label != graph.DefaultLabel {
 			rest = `><data key="e">` + escape(e.Label) + `</data></edge>`
 		}
-		if !o.word(`    <edge source="` + escape(l.id(e.From)) + `" target="` + escape(l.id(e.To)) + `"` + rest).end() {
+		if !o.Word(`    <edge source="` + escape(l.ID(e.From)) + `" target="` + escape(l.ID(e.To)) + `"` + rest).End() {
 			return
 		}
 	}
-	o.word("  </graph>\n</graphml>").end()
+	o.Word("  </graph>\n</graphml>").End()
 }

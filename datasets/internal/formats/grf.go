@@ -1,23 +1,25 @@
-package datasets
+package formats
 
 import (
 	"cmp"
 	"slices"
 	"strconv"
 
+	"github.com/countercheck/countercheck/datasets/internal/emit"
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
-var grf = codec{name: "grf", detect: detectGRF, read: readGRF, write: writeGRF, traits: traits{numbersOnly: true, noWildcards: true}}
+var grf = Format{Name: "grf", detect: detectGRF, read: readGRF, Write: writeGRF, traits: traits{NumbersOnly: true, NoWildcards: true}}
 
 // detectGRF wants a lone number, then lines that count from 0 up to it, then a lone number again.
 func detectGRF(p textfile.Preview) evidence {
-	rows, separator := numericRows(p)
+	rows, separator := parse.NumericRows(p)
 	if len(rows) < 2 || len(rows[0].Fields(separator)) != 1 {
 		return noEvidence
 	}
-	order, _ := wholeNumber(rows[0].Fields(separator)[0])
+	order, _ := parse.WholeNumber(rows[0].Fields(separator)[0])
 	for v, row := range rows[1:] {
 		fields := row.Fields(separator)
 		if uint64(v) == order {
@@ -32,14 +34,14 @@ func detectGRF(p textfile.Preview) evidence {
 
 // readGRF reads vf3lib's text format: the number of vertices, a line "id label"
 // for each, then for each its number of outgoing edges and a line "from to [label]" for each of those.
-func readGRF(r *reader) error {
-	p := grfParser{r, r.numericTable(), &draft{saysDirected: true}}
+func readGRF(r *parse.Reader) error {
+	p := grfParser{r, r.NumericTable(), &parse.Draft{SaysDirected: true}}
 	order, err := p.lone("the number of vertices")
 	if err != nil {
 		return err
 	}
-	p.d.line = p.rows.Number()
-	if err := r.checkClaim(p.d.line, order, 0); err != nil {
+	p.d.Line = p.rows.Number()
+	if err := r.CheckClaim(p.d.Line, order, 0); err != nil {
 		return err
 	}
 	for v := range order {
@@ -51,7 +53,7 @@ func readGRF(r *reader) error {
 		for i, field := range fields {
 			labels[i] = string(field)
 		}
-		p.d.setLabel(p.d.vertices.handleOfNumber(v), []byte(r.oneLabel(labels, p.rows.Number())))
+		p.d.SetLabel(p.d.Vertices.HandleOfNumber(v), []byte(r.OneLabel(labels, p.rows.Number())))
 	}
 	for v := range order {
 		if err := p.edgesFrom(v, order); err != nil {
@@ -64,27 +66,24 @@ func readGRF(r *reader) error {
 	if err := p.rows.Err(); err != nil {
 		return err
 	}
-	return r.emit(p.d)
+	return r.Emit(p.d)
 }
 
 type grfParser struct {
-	*reader
+	*parse.Reader
 	rows *textfile.Rows
-	d    *draft
+	d    *parse.Draft
 }
 
-func (p grfParser) next(wanted string) error {
-	if p.rows.Next() {
-		return nil
-	}
+func (p grfParser) truncated(wanted string) error {
 	return cmp.Or(p.rows.Err(), p.rows.Errorf("the file is truncated: it ends before %s; if it is not in the grf format, name another with --format", wanted))
 }
 
 func (p grfParser) lone(wanted string) (uint64, error) {
-	if err := p.next(wanted); err != nil {
-		return 0, err
+	if !p.rows.Next() {
+		return 0, p.truncated(wanted)
 	}
-	n, ok := count(p.rows.Fields[0])
+	n, ok := parse.Count(p.rows.Fields[0])
 	if !ok || len(p.rows.Fields) > 1 {
 		return 0, p.rows.Errorf("expected %s but found %.40q", wanted, p.rows.Line())
 	}
@@ -94,9 +93,9 @@ func (p grfParser) lone(wanted string) (uint64, error) {
 // lineOf reads a line that must start with v, and returns its other fields.
 func (p grfParser) lineOf(v uint64, wanted string) ([][]byte, error) {
 	if !p.rows.Next() {
-		return nil, p.next(wanted + " of a vertex")
+		return nil, p.truncated(wanted + " of a vertex")
 	}
-	if n, ok := count(p.rows.Fields[0]); !ok || n != v {
+	if n, ok := parse.Count(p.rows.Fields[0]); !ok || n != v {
 		return nil, p.rows.Errorf("expected %s of vertex %d but found %.40q", wanted, v, p.rows.Line())
 	}
 	return p.rows.Fields[1:], nil
@@ -115,31 +114,31 @@ func (p grfParser) edgesFrom(v, order uint64) error {
 		if len(fields) == 0 || len(fields) > 2 {
 			return p.rows.Errorf("expected \"from to\" or \"from to label\" but found %.40q", p.rows.Line())
 		}
-		to, ok := count(fields[0])
+		to, ok := parse.Count(fields[0])
 		if !ok || to >= order {
 			return p.rows.Errorf("the edge names vertex %.40s, but the vertices are 0 to %d", fields[0], order-1)
 		}
-		p.d.addEdge(int32(v), int32(to), append(fields, nil)[1])
-		if err := p.checkSize(p.d, p.rows.Number()); err != nil {
+		p.d.AddEdge(int32(v), int32(to), append(fields, nil)[1])
+		if err := p.CheckSize(p.d, p.rows.Number()); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func writeGRF(o *output, l listing) {
-	o.number(l.order).end()
-	for v := range l.order {
-		o.number(v).word(l.label(v)).end()
+func writeGRF(o *emit.Output, l emit.Listing) {
+	o.Number(l.Order).End()
+	for v := range l.Order {
+		o.Number(v).Word(l.Label(v)).End()
 	}
-	arcs := slices.SortedStableFunc(l.arcs, func(a, b graph.PatternEdge) int { return cmp.Compare(a.From, b.From) })
-	for v := range l.order {
+	arcs := slices.SortedStableFunc(l.Arcs, func(a, b graph.PatternEdge) int { return cmp.Compare(a.From, b.From) })
+	for v := range l.Order {
 		own := 0
 		for own < len(arcs) && arcs[own].From == v {
 			own++
 		}
-		o.number(own).end()
-		o.edgeLines("", l, slices.Values(arcs[:own]))
+		o.Number(own).End()
+		o.EdgeLines("", l, slices.Values(arcs[:own]))
 		arcs = arcs[own:]
 	}
 }

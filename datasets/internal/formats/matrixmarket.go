@@ -1,4 +1,4 @@
-package datasets
+package formats
 
 import (
 	"bytes"
@@ -8,10 +8,11 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
-var matrixMarket = codec{name: "mtx", detect: func(p textfile.Preview) evidence { return byBanner.when(findBanner(p) >= 0) }, read: readMatrixMarket}
+var matrixMarket = Format{Name: "mtx", detect: func(p textfile.Preview) evidence { return byBanner.when(findBanner(p) >= 0) }, read: readMatrixMarket}
 
 // The standard has two percent signs, but a large public collection writes one.
 var bannerStart = regexp.MustCompile(`(?i)^\s*%%?\s?matrixmarket[\s;,]+(matrix|vector)`)
@@ -23,30 +24,27 @@ func findBanner(p textfile.Preview) int {
 // matrixParser reads an adjacency matrix. Vertices are called 1, 2 and so on; if
 // the matrix is not square it is a bipartite graph of rows "r1"... and columns "c1"...
 type matrixParser struct {
-	*reader
-	rows            *textfile.Rows
-	d               *draft
-	dense           bool
-	values          int // in each entry
-	symmetry        string
-	height, width   uint64
-	entries         uint64
-	choice          *labelChoice
-	valuesAreLabels bool
+	*parse.Reader
+	rows          *textfile.Rows
+	d             *parse.Draft
+	dense         bool
+	values        int // in each entry
+	symmetry      string
+	height, width uint64
+	entries       uint64
+	choice        *parse.LabelChoice
 }
 
-func readMatrixMarket(r *reader) error {
-	p := &matrixParser{reader: r, d: &draft{edgesOnly: true}, choice: r.edgeChoice()}
+func readMatrixMarket(r *parse.Reader) error {
+	p := &matrixParser{Reader: r, d: &parse.Draft{EdgesOnly: true}, choice: r.EdgeChoice()}
 	if err := p.readBanner(); err != nil {
 		return err
 	}
-	p.rows = r.numericTable()
+	p.rows = r.NumericTable()
 	if err := p.readSizes(); err != nil {
 		return err
 	}
-	if p.valuesAreLabels = p.values > 0 && (r.EdgeLabel == "3" || p.choice.wants("value")); p.valuesAreLabels {
-		p.choice.found = true
-	}
+	p.choice.Found = p.values > 0 && (r.EdgeLabel == "3" || p.choice.Wants("value")) // the values are the labels
 	if err := p.readEntries(); err != nil {
 		return err
 	}
@@ -55,29 +53,29 @@ func readMatrixMarket(r *reader) error {
 		p.vertex('r', min(i+1, p.height))
 		p.vertex('c', min(i+1, p.width))
 	}
-	if err := r.settle(p.choice); err != nil {
+	if err := r.Settle(p.choice); err != nil {
 		return err
 	}
 	if p.symmetry != "general" {
-		r.mirror(p.d)
+		r.Mirror(p.d)
 	}
-	p.d.saysDirected = p.symmetry == "general" && p.height == p.width
-	return r.emit(p.d)
+	p.d.SaysDirected = p.symmetry == "general" && p.height == p.width
+	return r.Emit(p.d)
 }
 
 func (p *matrixParser) readBanner() error {
-	at := findBanner(p.preview)
+	at := findBanner(p.Preview)
 	if at < 0 {
-		return p.fail(0, "the file has no %%%%MatrixMarket line")
+		return p.Fail(0, "the file has no %%%%MatrixMarket line")
 	}
-	banner := p.preview.Comments[at]
+	banner := p.Preview.Comments[at]
 	text := strings.NewReplacer("%", "", ";", " ", ",", " ").Replace(strings.ToLower(string(banner.Text)))
 	words := append(strings.Fields(text), "", "", "", "")
 	values, knownField := map[string]int{"pattern": 0, "real": 1, "double": 1, "integer": 1, "complex": 2}[words[3]]
 	p.dense, p.values, p.symmetry = words[2] == "array", values, words[4]
 	if words[1] != "matrix" || !knownField || words[2] != "coordinate" && (!p.dense || values == 0) ||
 		!slices.Contains([]string{"general", "symmetric", "skew-symmetric", "hermitian"}, p.symmetry) {
-		return p.fail(banner.Number, "expected a banner such as \"%%%%MatrixMarket matrix coordinate pattern symmetric\" but found %.80q", banner.Text)
+		return p.Fail(banner.Number, "expected a banner such as \"%%%%MatrixMarket matrix coordinate pattern symmetric\" but found %.80q", banner.Text)
 	}
 	return nil
 }
@@ -90,32 +88,32 @@ func (p *matrixParser) readSizes() error {
 	var sizes [3]uint64
 	ok := p.rows.Next() && len(p.rows.Fields) == wanted
 	for i := 0; ok && i < wanted; i++ {
-		sizes[i], ok = count(p.rows.Fields[i])
+		sizes[i], ok = parse.Count(p.rows.Fields[i])
 	}
-	if p.d.line = p.rows.Number(); !ok {
+	if p.d.Line = p.rows.Number(); !ok {
 		return cmp.Or(p.rows.Err(), p.rows.Errorf("expected the numbers of %s but found %.40q", names, p.rows.Line()))
 	}
 	p.height, p.width, p.entries = sizes[0], sizes[1], sizes[2]
 	order := max(p.height, p.width)
-	if p.height != p.width && order <= maxVertices {
+	if p.height != p.width && order <= parse.MaxVertices {
 		order = p.height + p.width
-		p.note(p.d.line, "the matrix is not square, so it was read as a bipartite graph of rows r1, r2... and columns c1, c2...")
+		p.Note(p.d.Line, "the matrix is not square, so it was read as a bipartite graph of rows r1, r2... and columns c1, c2...")
 	}
-	if p.dense && order <= maxVertices {
+	if p.dense && order <= parse.MaxVertices {
 		p.entries = map[string]uint64{
 			"general": p.height * p.width, "symmetric": order * (order + 1) / 2,
 			"hermitian": order * (order + 1) / 2, "skew-symmetric": order * (order - 1) / 2,
 		}[p.symmetry]
 	}
-	switch err := p.checkClaim(p.d.line, order, p.entries); {
+	switch err := p.CheckClaim(p.d.Line, order, p.entries); {
 	case err != nil:
 		return err
 	case min(p.height, p.width) == 0:
 		return p.rows.Errorf("the matrix is empty")
 	case p.height != p.width && p.symmetry != "general":
 		return p.rows.Errorf("a %s matrix must be square", p.symmetry)
-	case order > 2*p.entries+maxUnlisted:
-		return p.rows.Errorf("the header claims %d vertices for %d entries; the limit is %d that no entry names", order, p.entries, maxUnlisted)
+	case order > 2*p.entries+parse.MaxUnlisted:
+		return p.rows.Errorf("the header claims %d vertices for %d entries; the limit is %d that no entry names", order, p.entries, parse.MaxUnlisted)
 	}
 	return nil
 }
@@ -124,7 +122,7 @@ func (p *matrixParser) readEntries() (err error) {
 	row, column := p.topOfColumn(1), uint64(1)
 	for read := range p.entries {
 		if !p.rows.Next() {
-			return cmp.Or(p.rows.Err(), p.fail(p.d.line, "the header claims %d entries, but %d follow: the file is truncated", p.entries, read))
+			return cmp.Or(p.rows.Err(), p.Fail(p.d.Line, "the header claims %d entries, but %d follow: the file is truncated", p.entries, read))
 		}
 		values := p.rows.Fields
 		if !p.dense {
@@ -160,8 +158,8 @@ func (p *matrixParser) topOfColumn(column uint64) uint64 {
 
 func (p *matrixParser) place() (row, column uint64, err error) {
 	if fields := p.rows.Fields; len(fields) >= 2 {
-		row, _ = count(fields[0])
-		column, _ = count(fields[1])
+		row, _ = parse.Count(fields[0])
+		column, _ = parse.Count(fields[1])
 	}
 	if row < 1 || row > p.height || column < 1 || column > p.width {
 		err = p.rows.Errorf("expected a row from 1 to %d and a column from 1 to %d but found %.40q", p.height, p.width, p.rows.Line())
@@ -174,7 +172,7 @@ var plainNumber = strings.NewReplacer("D", "e", "d", "e", ",", ".")
 
 func (p *matrixParser) entry(row, column uint64, values [][]byte) error {
 	if len(values) != p.values {
-		return p.rows.Errorf("the banner promises %s in each entry, but this one has %d", counted(p.values, "value", "values"), len(values))
+		return p.rows.Errorf("the banner promises %s in each entry, but this one has %d", parse.Counted(p.values, "value", "values"), len(values))
 	}
 	zero := len(values) > 0
 	for _, text := range values {
@@ -182,27 +180,27 @@ func (p *matrixParser) entry(row, column uint64, values [][]byte) error {
 		if err != nil {
 			return p.rows.Errorf("the value %.40q is no number", text)
 		}
-		if zero = zero && value == 0; value != 0 && value != 1 && !p.valuesAreLabels {
-			p.choice.picks("value")
+		if zero = zero && value == 0; value != 0 && value != 1 && !p.choice.Found {
+			p.choice.Picks("value")
 		}
 	}
 	var label []byte
 	switch {
 	case zero && p.dense:
 		return nil
-	case p.valuesAreLabels:
+	case p.choice.Found:
 		label = bytes.Join(values, []byte(" "))
-	case zero && p.EdgeLabel != noLabels:
-		p.note(p.rows.Number(), "entries with the value 0 are no edges; to keep them, drop the values with --edge-label none")
+	case zero && p.EdgeLabel != parse.NoLabels:
+		p.Note(p.rows.Number(), "entries with the value 0 are no edges; to keep them, drop the values with --edge-label none")
 		return nil
 	}
-	p.d.addEdge(p.vertex('r', row), p.vertex('c', column), label)
-	return p.checkSize(p.d, p.rows.Number())
+	p.d.AddEdge(p.vertex('r', row), p.vertex('c', column), label)
+	return p.CheckSize(p.d, p.rows.Number())
 }
 
 func (p *matrixParser) vertex(side byte, number uint64) int32 {
 	if p.height == p.width {
-		return p.d.vertices.handleOfNumber(number)
+		return p.d.Vertices.HandleOfNumber(number)
 	}
-	return p.d.vertices.handle(strconv.AppendUint([]byte{side}, number, 10))
+	return p.d.Vertices.Handle(strconv.AppendUint([]byte{side}, number, 10))
 }

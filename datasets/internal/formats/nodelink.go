@@ -1,4 +1,4 @@
-package datasets
+package formats
 
 import (
 	"bytes"
@@ -11,27 +11,30 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/countercheck/countercheck/datasets/internal/emit"
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 )
 
-var nodeLink = codec{name: "json", detect: startsWith(jsonStart), read: readNodeLink, write: writeNodeLink}
+var nodeLink = Format{Name: "json", detect: startsWith(parse.JSONStart), read: readNodeLink, Write: writeNodeLink}
 
 // nodeLinkParser streams the JSON of NetworkX and D3: one graph, a list of graphs, or a graph a line.
 type nodeLinkParser struct {
-	*document
+	*parse.Document
 	decoder *json.Decoder
 	nodes   []int32 // in the order of the file
 }
 
-func readNodeLink(r *reader) error {
-	p := &nodeLinkParser{document: r.newDocument(jsonStart)}
-	p.decoder = json.NewDecoder(&depthGuard{source: &p.items})
+func readNodeLink(r *parse.Reader) error {
+	p := &nodeLinkParser{Document: r.NewDocument(parse.JSONStart)}
+	p.decoder = json.NewDecoder(&depthGuard{source: &p.Items})
 	err := p.graphs()
 	if _, ok := errors.AsType[*json.SyntaxError](err); ok {
 		err = fmt.Errorf("the JSON is malformed: %w", err)
 	} else if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("the JSON is truncated")
 	}
-	return p.finish(err)
+	return p.Finish(err)
 }
 
 var errNotNodeLink = errors.New(`expected an object with "nodes" and with "links" or "edges"`)
@@ -57,10 +60,10 @@ func (p *nodeLinkParser) graphs() error {
 }
 
 func (p *nodeLinkParser) graph() error {
-	p.d, p.nodes = &draft{line: p.items.line}, nil
+	p.Draft, p.nodes = &parse.Draft{Line: p.Items.Line}, nil
 	seen, direction := map[string]bool{}, ""
 	for p.decoder.More() {
-		p.items.nextItem()
+		p.Items.NextItem()
 		token, err := p.decoder.Token()
 		if err != nil {
 			return err
@@ -96,14 +99,14 @@ func (p *nodeLinkParser) graph() error {
 	}
 	switch p.resolvePositions(); direction {
 	case "true", "1":
-		p.d.saysDirected = true
+		p.Draft.SaysDirected = true
 	case "false", "0":
-		p.mirror(p.d)
+		p.Mirror(p.Draft)
 	case "":
 	default:
 		return fmt.Errorf("directed is %.40q, not true or false", direction)
 	}
-	return p.endGraph()
+	return p.EndGraph()
 }
 
 type jsonObject map[string]json.RawMessage
@@ -128,7 +131,7 @@ func (p *nodeLinkParser) list(name string, visit func(jsonObject) error) error {
 		return cmp.Or(err, fmt.Errorf("%s must be a list", name))
 	}
 	for object := (jsonObject{}); p.decoder.More(); clear(object) {
-		p.items.nextItem()
+		p.Items.NextItem()
 		err := p.decoder.Decode(&object)
 		if _, mistyped := errors.AsType[*json.UnmarshalTypeError](err); mistyped || object == nil {
 			return fmt.Errorf("each of the %s must be an object", name)
@@ -136,7 +139,7 @@ func (p *nodeLinkParser) list(name string, visit func(jsonObject) error) error {
 		if err != nil {
 			return err
 		}
-		if err := cmp.Or(visit(object), p.checkSize(p.d, p.items.line)); err != nil {
+		if err := cmp.Or(visit(object), p.CheckSize(p.Draft, p.Items.Line)); err != nil {
 			return err
 		}
 	}
@@ -149,12 +152,12 @@ func (p *nodeLinkParser) node(object jsonObject) error {
 	if id == "" {
 		id = cmp.Or(jsonText(object.take("name")), strconv.Itoa(len(p.nodes)))
 	}
-	v, err := p.declare(id)
+	v, err := p.Declare(id)
 	if err != nil {
 		return err
 	}
 	p.nodes = append(p.nodes, v)
-	p.d.setLabel(v, []byte(p.oneLabel(jsonLabels(object, p.vertex), p.items.line)))
+	p.Draft.SetLabel(v, []byte(p.OneLabel(jsonLabels(object, p.Vertex), p.Items.Line)))
 	return nil
 }
 
@@ -169,21 +172,21 @@ func (p *nodeLinkParser) edgeObject(object jsonObject) error {
 		if jsonText(value) == "" {
 			return fmt.Errorf("an edge has no %s", name)
 		}
-		ends[i] = p.mention(jsonText(value))
+		ends[i] = p.Mention(jsonText(value))
 	}
-	if !p.edge.wants("key") {
+	if !p.Edge.Wants("key") {
 		delete(object, "key") // NetworkX's number for a parallel edge
 	}
-	p.link(ends[0], ends[1], jsonLabels(object, p.edge), false)
+	p.Link(ends[0], ends[1], jsonLabels(object, p.Edge), false)
 	return nil
 }
 
-func jsonLabels(object jsonObject, choice *labelChoice) (labels []string) {
+func jsonLabels(object jsonObject, choice *parse.LabelChoice) (labels []string) {
 	if len(object) == 0 {
 		return nil
 	}
 	for _, name := range slices.Sorted(maps.Keys(object)) {
-		if !choice.picks(name) {
+		if !choice.Picks(name) {
 			continue
 		}
 		var values []json.RawMessage
@@ -212,25 +215,25 @@ func jsonText(value json.RawMessage) string {
 
 // resolvePositions reads the older form, in which edges name nodes by position, if no end of any edge is a node's id.
 func (p *nodeLinkParser) resolvePositions() {
-	if p.d.size == 0 {
+	if p.Draft.Size == 0 {
 		return
 	}
-	for e := range p.d.edges() {
-		for _, v := range []int32{e.from, e.to} {
-			if p.awaited[v] == 0 || p.d.vertices.keys[v] >= uint64(len(p.nodes)) {
+	for e := range p.Draft.Edges() {
+		for _, v := range []int32{e.From, e.To} {
+			if p.Awaited[v] == 0 || p.Draft.Vertices.Keys[v] >= uint64(len(p.nodes)) {
 				return
 			}
 		}
 	}
-	old := p.d
-	p.d, p.awaited = &draft{line: old.line, edgeLabels: old.edgeLabels}, nil
+	old := p.Draft
+	p.Draft, p.Awaited = &parse.Draft{Line: old.Line, EdgeLabels: old.EdgeLabels}, nil
 	for _, v := range p.nodes {
-		p.d.setLabel(p.d.vertices.handle([]byte(old.vertices.id(v))), []byte(old.label(v)))
+		p.Draft.SetLabel(p.Draft.Vertices.Handle([]byte(old.Vertices.ID(v))), []byte(old.Label(v)))
 	}
-	for e := range old.edges() {
-		p.d.push(int32(old.vertices.keys[e.from]), int32(old.vertices.keys[e.to]), e.label)
+	for e := range old.Edges() {
+		p.Draft.Push(int32(old.Vertices.Keys[e.From]), int32(old.Vertices.Keys[e.To]), e.Label)
 	}
-	p.note(0, "the edges name no node's id, so their numbers were read as positions in the list of nodes")
+	p.Note(0, "the edges name no node's id, so their numbers were read as positions in the list of nodes")
 }
 
 // depthGuard refuses JSON that nests too deeply before a decoder buffers it.
@@ -255,23 +258,23 @@ func (g *depthGuard) Read(p []byte) (int, error) {
 		case b == ']' || b == '}':
 			g.depth--
 		}
-		if g.depth > maxNesting {
+		if g.depth > parse.MaxNesting {
 			break
 		}
 	}
-	if g.depth > maxNesting {
-		return 0, fmt.Errorf("values are nested deeper than the limit of %d", maxNesting)
+	if g.depth > parse.MaxNesting {
+		return 0, fmt.Errorf("values are nested deeper than the limit of %d", parse.MaxNesting)
 	}
 	return n, err
 }
 
-func writeNodeLink(o *output, l listing) {
+func writeNodeLink(o *emit.Output, l emit.Listing) {
 	value := func(text string) string {
-		if isSmallNumber(text) {
+		if emit.IsSmallNumber(text) {
 			return text
 		}
 		encoded, err := json.Marshal(text)
-		o.fail(err)
+		o.Fail(err)
 		return strings.ReplaceAll(string(encoded), "\uFEFF", `\ufeff`)
 	}
 	comma := func(i, items int) string {
@@ -280,21 +283,21 @@ func writeNodeLink(o *output, l listing) {
 		}
 		return ","
 	}
-	o.word(fmt.Sprintf(`{"directed": %t, "multigraph": %t, "graph": {}, "nodes": [`, l.directed, l.edgeLabelled)).end()
-	for v := range l.order {
-		o.word(`  {"id": ` + value(l.id(v)) + `, "label": ` + value(l.label(v)) + "}" + comma(v, l.order)).end()
+	o.Word(fmt.Sprintf(`{"directed": %t, "multigraph": %t, "graph": {}, "nodes": [`, l.Directed, l.EdgeLabelled)).End()
+	for v := range l.Order {
+		o.Word(`  {"id": ` + value(l.ID(v)) + `, "label": ` + value(l.Label(v)) + "}" + comma(v, l.Order)).End()
 	}
-	o.word(`], "edges": [`).end()
+	o.Word(`], "edges": [`).End()
 	written := 0
-	for e := range l.edges {
-		line := `  {"source": ` + value(l.id(e.From)) + `, "target": ` + value(l.id(e.To))
-		if l.edgeLabelled {
+	for e := range l.Edges {
+		line := `  {"source": ` + value(l.ID(e.From)) + `, "target": ` + value(l.ID(e.To))
+		if l.EdgeLabelled {
 			line += `, "label": ` + value(e.Label)
 		}
-		if !o.word(line + "}" + comma(written, l.size)).end() {
+		if !o.Word(line + "}" + comma(written, l.Size)).End() {
 			return
 		}
 		written++
 	}
-	o.word("]}").end()
+	o.Word("]}").End()
 }

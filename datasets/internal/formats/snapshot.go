@@ -1,4 +1,4 @@
-package datasets
+package formats
 
 import (
 	"errors"
@@ -6,10 +6,12 @@ import (
 	"os"
 	"sync"
 
+	"github.com/countercheck/countercheck/datasets/internal/emit"
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
 )
 
-var snapshot = codec{name: "snapshot", claims: isSnapshot, readPath: readSnapshot, write: writeSnapshot, traits: traits{noQueries: true}}
+var snapshot = Format{Name: "snapshot", claims: isSnapshot, readPath: readSnapshot, Write: writeSnapshot, traits: traits{NoQueries: true}}
 
 // Smaller snapshots are read like any file, and so are freed with their graph.
 const leastMappedBytes = 1 << 20
@@ -82,36 +84,36 @@ func loadSnapshot(file io.Reader, size int64) (*graph.Graph, error) {
 }
 
 // readSnapshot uses the graph in place, unless the options change it.
-func readSnapshot(r *reader, path string) error {
+func readSnapshot(r *parse.Reader, path string) error {
 	g, err := openSnapshot(path)
 	if err != nil {
-		return r.fail(0, "%w", err)
+		return r.Fail(0, "%w", err)
 	}
-	relabels := r.Labels != "" || r.RandomLabels > 0 || r.VertexLabel == noLabels || r.EdgeLabel == noLabels
-	if !r.query && !relabels && r.Directed == g.Directed() {
-		return r.emit(&draft{built: g})
+	relabels := r.Labels != "" || r.RandomLabels > 0 || r.VertexLabel == parse.NoLabels || r.EdgeLabel == parse.NoLabels
+	if !r.Query && !relabels && r.Directed == g.Directed() {
+		return r.Emit(&parse.Draft{Built: g})
 	}
-	if err := r.checkClaim(0, uint64(g.Order()), uint64(g.Size())); err != nil {
+	if err := r.CheckClaim(0, uint64(g.Order()), uint64(g.Size())); err != nil {
 		return err
 	}
 	d := draftOf(g)
 	if !g.Directed() {
-		r.mirror(d)
+		r.Mirror(d)
 	}
-	return r.emit(d)
+	return r.Emit(d)
 }
 
-func writeSnapshot(o *output, l listing) { o.fail(l.built.WriteSnapshot(o.to)) }
+func writeSnapshot(o *emit.Output, l emit.Listing) { o.Fail(l.Built.WriteSnapshot(o.To)) }
 
-func draftOf(g *graph.Graph) *draft {
-	d := &draft{saysDirected: g.Directed()}
+func draftOf(g *graph.Graph) *parse.Draft {
+	d := &parse.Draft{SaysDirected: g.Directed()}
 	handles := make([]int32, g.Order())
 	for v := range graph.Vertex(g.Order()) {
-		handles[v] = d.vertices.handle([]byte(g.ID(v)))
-		d.setLabel(handles[v], []byte(g.VertexLabels().Text(g.Label(v))))
+		handles[v] = d.Vertices.Handle([]byte(g.ID(v)))
+		d.SetLabel(handles[v], []byte(g.VertexLabels().Text(g.Label(v))))
 	}
 	for e := range g.Edges() {
-		d.addEdge(handles[e.From], handles[e.To], []byte(g.EdgeLabels().Text(e.Label)))
+		d.AddEdge(handles[e.From], handles[e.To], []byte(g.EdgeLabels().Text(e.Label)))
 	}
 	return d
 }

@@ -1,7 +1,8 @@
-package datasets
+package formats
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -9,22 +10,23 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
-var tu = codec{name: "tu", claims: func(path string, named bool) bool { return named || findTU(path, false) != nil }, readPath: readTU}
+var tu = Format{Name: "tu", claims: func(path string, named bool) bool { return named || findTU(path, false) != nil }, readPath: readTU}
 
 var tuEdgeFile = regexp.MustCompile(`^(.*)_A\.txt(\.gz|\.zst)?$`)
 
 // findTU returns the common start of the names of each TU data set's files. The path is their folder, or the file of edges.
 func findTU(path string, named bool) (prefixes []string) {
 	candidates := []string{path}
-	if isFolder(path) {
+	if parse.IsFolder(path) {
 		candidates = nil
 		for _, folder := range []string{path, filepath.Join(path, "raw")} { // PyTorch Geometric keeps them in raw/
 			entries, _ := os.ReadDir(folder)
 			for _, entry := range entries {
-				if !isLitter(entry.Name()) {
+				if !parse.IsLitter(entry.Name()) {
 					candidates = append(candidates, filepath.Join(folder, entry.Name()))
 				}
 			}
@@ -52,46 +54,46 @@ func tuFile(prefix, part string) string {
 
 // tuParser reads the TU layout: line i of each file describes vertex i, or edge i, of all graphs together.
 type tuParser struct {
-	*reader
+	*parse.Reader
 	prefix       string
 	graphOf      []int32 // by vertex: a position in graphs
-	graphs       texts
+	graphs       parse.Texts
 	vertexLabels tuColumn
 	edgeLabels   tuColumn
-	edges        draft // of all graphs, between vertices counted from 0
+	edges        parse.Draft // of all graphs, between vertices counted from 0
 }
 
 type tuColumn struct {
 	values []int32
-	texts  texts
+	texts  parse.Texts
 }
 
 func (c *tuColumn) at(i int32) []byte {
 	if c.values == nil {
 		return nil
 	}
-	return []byte(c.texts.list[c.values[i]])
+	return []byte(c.texts.List[c.values[i]])
 }
 
-func readTU(r *reader, path string) error {
-	prefixes := findTU(path, !r.detected)
+func readTU(r *parse.Reader, path string) error {
+	prefixes := findTU(path, !r.Detected)
 	if len(prefixes) > 1 {
-		return r.fail(0, "the folder holds several TU data sets: name one by its file NAME_A.txt")
+		return r.Fail(0, "the folder holds several TU data sets: name one by its file NAME_A.txt")
 	} else if len(prefixes) == 0 {
-		return r.fail(0, "a TU data set is a folder with NAME_A.txt and NAME_graph_indicator.txt")
+		return r.Fail(0, "a TU data set is a folder with NAME_A.txt and NAME_graph_indicator.txt")
 	}
 	prefix := prefixes[0]
-	p := &tuParser{reader: r, prefix: prefix}
+	p := &tuParser{Reader: r, prefix: prefix}
 	if tuFile(prefix, "graph_indicator") == "" {
-		return r.fail(0, "%s_graph_indicator.txt is missing", filepath.Base(prefix))
+		return r.Fail(0, "%s_graph_indicator.txt is missing", filepath.Base(prefix))
 	}
 	err := p.lines("graph_indicator", func(rows *textfile.Rows) error {
-		id, ok := count(rows.Fields[0])
+		id, ok := parse.Count(rows.Fields[0])
 		if !ok || len(rows.Fields) > 1 {
 			return rows.Errorf("expected a graph's number but found %.40q", rows.Line())
 		}
 		var digits [20]byte
-		p.graphOf = append(p.graphOf, p.graphs.number(strconv.AppendUint(digits[:0], id, 10)))
+		p.graphOf = append(p.graphOf, p.graphs.Number(strconv.AppendUint(digits[:0], id, 10)))
 		return nil
 	})
 	if err != nil {
@@ -100,16 +102,12 @@ func readTU(r *reader, path string) error {
 	if err := p.lines("A", p.edge); err != nil {
 		return err
 	}
-	if p.edges.size == 0 && len(p.graphOf) > 0 {
-		r.note(0, "%s_A.txt is empty, so no graph has an edge", filepath.Base(prefix))
+	if p.edges.Size == 0 && len(p.graphOf) > 0 {
+		r.Note(0, "%s_A.txt is empty, so no graph has an edge", filepath.Base(prefix))
 	}
-	if err := p.column("node_labels", &p.vertexLabels, len(p.graphOf), "vertices of _graph_indicator.txt"); err != nil {
-		return err
-	}
-	if err := p.column("edge_labels", &p.edgeLabels, p.edges.size, "edges of _A.txt"); err != nil {
-		return err
-	}
-	if err := p.column("graph_labels", &tuColumn{}, len(p.graphs.list), "graphs of _graph_indicator.txt"); err != nil {
+	if err := cmp.Or(p.column("node_labels", &p.vertexLabels, len(p.graphOf), "vertices of _graph_indicator.txt"),
+		p.column("edge_labels", &p.edgeLabels, p.edges.Size, "edges of _A.txt"),
+		p.column("graph_labels", &tuColumn{}, len(p.graphs.List), "graphs of _graph_indicator.txt")); err != nil {
 		return err
 	}
 	return p.emitGraphs()
@@ -117,7 +115,7 @@ func readTU(r *reader, path string) error {
 
 // lines visits the rows of one part, whose values are separated by commas, semicolons or spaces.
 func (p *tuParser) lines(part string, visit func(*textfile.Rows) error) error {
-	f, err := textfile.Open(p.ctx, tuFile(p.prefix, part), p.Encoding)
+	f, err := textfile.Open(p.Ctx, tuFile(p.prefix, part), p.Encoding)
 	if err != nil {
 		return err
 	}
@@ -134,7 +132,7 @@ func (p *tuParser) lines(part string, visit func(*textfile.Rows) error) error {
 		// Labels may be text, so only a line among numbers, or a sentence, can be told to be a title.
 		isLabels := part != "A" && part != "graph_indicator"
 		if first && !bytes.ContainsAny(rows.Fields[0], "0123456789") && (!isLabels || len(rows.Fields) > 1) {
-			p.note(0, "skipped the first line of %s as a title", filepath.Base(f.Name()))
+			p.Note(0, "skipped the first line of %s as a title", filepath.Base(f.Name()))
 			continue
 		}
 		if err := visit(rows); err != nil {
@@ -150,16 +148,16 @@ func (p *tuParser) edge(rows *textfile.Rows) error {
 		return rows.Errorf("expected two vertices but found %.40q", rows.Line())
 	}
 	for i, field := range rows.Fields {
-		v, ok := count(field)
+		v, ok := parse.Count(field)
 		if !ok || v < 1 || v > uint64(len(p.graphOf)) {
 			return rows.Errorf("the edge names vertex %.40s, but _graph_indicator.txt has lines for vertices 1 to %d", field, len(p.graphOf))
 		}
 		ends[i] = int32(v - 1)
 	}
 	if from, to := p.graphOf[ends[0]], p.graphOf[ends[1]]; from != to {
-		return rows.Errorf("the edge joins graphs %s and %s, so _graph_indicator.txt does not fit this file", p.graphs.list[from], p.graphs.list[to])
+		return rows.Errorf("the edge joins graphs %s and %s, so _graph_indicator.txt does not fit this file", p.graphs.List[from], p.graphs.List[to])
 	}
-	p.edges.push(ends[0], ends[1], int32(p.edges.size))
+	p.edges.Push(ends[0], ends[1], int32(p.edges.Size))
 	return nil
 }
 
@@ -173,11 +171,11 @@ func (p *tuParser) column(part string, c *tuColumn, length int, owners string) e
 	err := p.lines(part, func(rows *textfile.Rows) error {
 		label := rows.Fields[0]
 		if len(rows.Fields) > 1 && part == "node_labels" {
-			label = []byte(p.oneLabel(textfile.Line{Text: rows.Line()}.Fields(textfile.Spaces), 0))
+			label = []byte(p.OneLabel(textfile.Line{Text: rows.Line()}.Fields(textfile.Spaces), 0))
 		} else if len(rows.Fields) > 1 && part == "edge_labels" && p.EdgeLabel == "" {
-			p.note(0, "an edge has several labels and only its first was kept; --edge-label none drops them")
+			p.Note(0, "an edge has several labels and only its first was kept; --edge-label none drops them")
 		}
-		c.values = append(c.values, c.texts.number(label))
+		c.values = append(c.values, c.texts.Number(label))
 		return nil
 	})
 	if err == nil && len(c.values) != length {
@@ -189,18 +187,18 @@ func (p *tuParser) column(part string, c *tuColumn, length int, owners string) e
 func (p *tuParser) emitGraphs() error {
 	// A graph's vertices and edges nearly always come in one run each, so runs are kept and not copies.
 	type span struct{ start, end int32 }
-	vertices := make([][]span, len(p.graphs.list))
+	vertices := make([][]span, len(p.graphs.List))
 	for v, g := range p.graphOf {
 		if v == 0 || p.graphOf[v-1] != g {
 			vertices[g] = append(vertices[g], span{start: int32(v)})
 		}
 		vertices[g][len(vertices[g])-1].end = int32(v + 1)
 	}
-	runs := make([][][]draftEdge, len(vertices))
-	for _, chunk := range p.edges.chunks {
+	runs := make([][][]parse.DraftEdge, len(vertices))
+	for _, chunk := range p.edges.Chunks {
 		for len(chunk) > 0 {
-			g := p.graphOf[chunk[0].from]
-			end := slices.IndexFunc(chunk, func(e draftEdge) bool { return p.graphOf[e.from] != g })
+			g := p.graphOf[chunk[0].From]
+			end := slices.IndexFunc(chunk, func(e parse.DraftEdge) bool { return p.graphOf[e.From] != g })
 			if end < 0 {
 				end = len(chunk)
 			}
@@ -208,25 +206,25 @@ func (p *tuParser) emitGraphs() error {
 		}
 	}
 	handles := p.graphOf // no longer needed
-	p.edges = draft{}
-	for g, id := range p.graphs.list {
-		d := &draft{id: id, saysDirected: true, repeatsExpected: !p.Directed}
+	p.edges = parse.Draft{}
+	for g, id := range p.graphs.List {
+		d := &parse.Draft{ID: id, SaysDirected: true, RepeatsExpected: !p.Directed}
 		for _, run := range vertices[g] {
 			for v := run.start; v < run.end; v++ {
-				handles[v] = d.vertices.handleOfNumber(uint64(v) + 1)
-				d.setLabel(handles[v], p.vertexLabels.at(v))
+				handles[v] = d.Vertices.HandleOfNumber(uint64(v) + 1)
+				d.SetLabel(handles[v], p.vertexLabels.at(v))
 			}
 		}
 		for _, run := range runs[g] {
 			for _, e := range run {
-				d.addEdge(handles[e.from], handles[e.to], p.edgeLabels.at(e.label))
+				d.AddEdge(handles[e.From], handles[e.To], p.edgeLabels.at(e.Label))
 			}
 		}
 		vertices[g], runs[g] = nil, nil // lets the edges go as the graphs come
-		if err := p.checkSize(d, 0); err != nil {
+		if err := p.CheckSize(d, 0); err != nil {
 			return err
 		}
-		if err := p.emit(d); err != nil {
+		if err := p.Emit(d); err != nil {
 			return err
 		}
 	}

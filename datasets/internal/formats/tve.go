@@ -1,4 +1,4 @@
-package datasets
+package formats
 
 import (
 	"bytes"
@@ -8,16 +8,18 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/countercheck/countercheck/datasets/internal/emit"
+	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
 // The dialects are detected and read as one. They differ in what is written, and only G-CARE's is directed.
 var (
-	tve     = codec{name: "tve", detect: detectTVE, read: readTVE, write: writeTVE, traits: traits{holdsMany: true}}
-	daf     = codec{name: "daf", read: readTVE, write: writeDAF, traits: traits{numbersOnly: true, undirectedOnly: true, noEdgeLabels: true, noWildcards: true}}
-	fastest = codec{name: "fastest", read: readTVE, write: writeTVE, traits: traits{numbersOnly: true, undirectedOnly: true, noWildcards: true}}
-	gcare   = codec{name: gcareName, read: readTVE, write: writeGCARE, traits: traits{numbersOnly: true}}
+	tve     = Format{Name: "tve", detect: detectTVE, read: readTVE, Write: writeTVE, traits: traits{HoldsMany: true}}
+	daf     = Format{Name: "daf", read: readTVE, Write: writeDAF, traits: traits{NumbersOnly: true, UndirectedOnly: true, NoEdgeLabels: true, NoWildcards: true}}
+	fastest = Format{Name: "fastest", read: readTVE, Write: writeTVE, traits: traits{NumbersOnly: true, UndirectedOnly: true, NoWildcards: true}}
+	gcare   = Format{Name: gcareName, read: readTVE, Write: writeGCARE, traits: traits{NumbersOnly: true}}
 )
 
 const gcareName, unboundVertex = "gcare", "-1"
@@ -29,7 +31,7 @@ func detectTVE(p textfile.Preview) evidence {
 
 // startsWithEdgeHeader settles a table whose vertices are mostly called "t", "v" and "e".
 func startsWithEdgeHeader(p textfile.Preview) bool {
-	return edgeHeaderStart.Match(p.Rows[0].Text) || len(p.Comments) > 0 && p.Comments[0].Number == 1 && edgeHeaderStart.Match(p.Comments[0].Text)
+	return parse.EdgeHeaderStart.Match(p.Rows[0].Text) || len(p.Comments) > 0 && p.Comments[0].Number == 1 && parse.EdgeHeaderStart.Match(p.Comments[0].Text)
 }
 
 // tveSeparator reports whether t, v and e lines make up most of the file, and what separates their fields.
@@ -44,7 +46,7 @@ func tveSeparator(p textfile.Preview) (separator byte, found bool) {
 				if len(fields) >= 3 {
 					wide++
 				}
-			case keywords > 0 || i >= maxTitleLines || len(fields) >= 2 && isNumber(fields[1]) && isNumber(fields[0]):
+			case keywords > 0 || i >= parse.MaxTitleLines || len(fields) >= 2 && parse.IsNumber(fields[1]) && parse.IsNumber(fields[0]):
 				others++
 			}
 		}
@@ -70,37 +72,37 @@ func keyword(field []byte) byte {
 // the same columns for different things, so a column's meaning is settled at
 // the end of each graph, by what fits.
 type tveParser struct {
-	*reader
+	*parse.Reader
 	rows textfile.Rows
 
-	d           *draft
+	d           *parse.Draft
 	claims      []uint64 // the numbers on the t line
 	gcareQuery  bool
 	extras      []int32 // by vertex: what follows its label, as a position in extraTexts
-	extraTexts  texts
+	extraTexts  parse.Texts
 	headersAsID bool // an earlier t line was "t id vertices"
 	started     bool
 }
 
-func readTVE(r *reader) error {
-	separator, _ := tveSeparator(r.preview)
-	p := &tveParser{reader: r, rows: textfile.Rows{File: r.file, Separator: separator, Prepare: withoutTVEComment}}
-	if !r.query && (isAttributeName(r.VertexLabel) && r.Labels == "" || isAttributeName(r.EdgeLabel)) {
-		r.note(0, "the %s format has no named attributes, so the name given with --vertex-label or --edge-label does not apply to it", r.format)
+func readTVE(r *parse.Reader) error {
+	separator, _ := tveSeparator(r.Preview)
+	p := &tveParser{Reader: r, rows: textfile.Rows{File: r.File, Separator: separator, Prepare: withoutTVEComment}}
+	if !r.Query && (parse.IsAttributeName(r.VertexLabel) && r.Labels == "" || parse.IsAttributeName(r.EdgeLabel)) {
+		r.Note(0, "the %s format has no named attributes, so the name given with --vertex-label or --edge-label does not apply to it", r.Format)
 	}
 	for p.rows.Next() {
 		if err := p.line(p.rows.Fields); err != nil {
 			return err
 		}
-		if p.d != nil && separator == textfile.Spaces && !r.query {
-			r.file.ScanRecords(p.plainLine)
+		if p.d != nil && separator == textfile.Spaces && !r.Query {
+			r.File.ScanRecords(p.plainLine)
 		}
 	}
 	if err := p.rows.Err(); err != nil {
 		return err
 	}
 	if !p.started {
-		return r.fail(0, "the file has no t or v line, so it is not in the %s format", r.format)
+		return r.Fail(0, "the file has no t or v line, so it is not in the %s format", r.Format)
 	}
 	return p.finish()
 }
@@ -117,7 +119,7 @@ func withoutTVEComment(line []byte) []byte {
 func (p *tveParser) line(fields [][]byte) error {
 	kind := keyword(fields[0])
 	if !p.started && isTVETitle(kind, fields) {
-		p.noteTitle(textfile.Line{Number: p.rows.Number(), Text: p.rows.Line()})
+		p.NoteTitle(textfile.Line{Number: p.rows.Number(), Text: p.rows.Line()})
 		return nil
 	}
 	if !p.started && kind != 't' {
@@ -141,17 +143,17 @@ func (p *tveParser) line(fields [][]byte) error {
 // plainLine takes a faultless line of numbers, as nearly all lines of a large file are, and leaves any other to line.
 func (p *tveParser) plainLine(letter byte, first, second uint64, third int) bool {
 	d := p.d
-	v, known := d.vertices.findNumber(first)
+	v, known := d.Vertices.FindNumber(first)
 	switch {
 	case letter == 'e' && known:
-		w, known := d.vertices.findNumber(second)
+		w, known := d.Vertices.FindNumber(second)
 		if known {
-			d.push(v, w, d.edgeLabels.ofDigits(third))
+			d.Push(v, w, d.EdgeLabels.OfDigits(third))
 		}
 		return known
-	case letter == 'v' && !known && second <= math.MaxInt32 && len(d.labels) == d.vertices.len() && len(d.labels) < maxVertices:
-		d.vertices.handleOfNumber(first)
-		d.labels, p.extras = append(d.labels, d.vertexLabels.ofDigits(int(second))+1), append(p.extras, p.extraTexts.ofDigits(third))
+	case letter == 'v' && !known && second <= math.MaxInt32 && len(d.Labels) == d.Vertices.Len() && len(d.Labels) < parse.MaxVertices:
+		d.Vertices.HandleOfNumber(first)
+		d.Labels, p.extras = append(d.Labels, d.VertexLabels.OfDigits(int(second))+1), append(p.extras, p.extraTexts.OfDigits(third))
 		return true
 	}
 	return false
@@ -166,8 +168,8 @@ func isTVETitle(kind byte, fields [][]byte) bool {
 }
 
 func (p *tveParser) begin() {
-	p.d = &draft{line: p.rows.Number(), saysDirected: p.format == gcareName}
-	p.claims, p.extras, p.extraTexts, p.gcareQuery, p.started = nil, p.extras[:0], texts{}, false, true
+	p.d = &parse.Draft{Line: p.rows.Number(), SaysDirected: p.Format == gcareName}
+	p.claims, p.extras, p.extraTexts, p.gcareQuery, p.started = nil, p.extras[:0], parse.Texts{}, false, true
 }
 
 func (p *tveParser) header(fields [][]byte) error {
@@ -180,12 +182,12 @@ func (p *tveParser) header(fields [][]byte) error {
 			fields = fields[1:]
 		}
 		if len(fields) > 1 && strings.EqualFold(string(fields[0]), "s") {
-			p.gcareQuery, p.d.saysDirected, fields = true, true, fields[1:]
+			p.gcareQuery, p.d.SaysDirected, fields = true, true, fields[1:]
 		}
 		fields = fields[:min(1, len(fields))]
 	}
 	if len(fields) == 1 {
-		if p.d.id = string(fields[0]); p.d.id == "-1" {
+		if p.d.ID = string(fields[0]); p.d.ID == "-1" {
 			p.d = nil
 		}
 		return nil
@@ -195,7 +197,7 @@ func (p *tveParser) header(fields [][]byte) error {
 
 func (p *tveParser) readClaims(fields [][]byte) error {
 	for _, field := range fields {
-		n, ok := count(field)
+		n, ok := parse.Count(field)
 		if !ok || len(fields) > 3 {
 			return p.rows.Errorf("the header %.40q is none of \"t vertices edges\", \"t id vertices\" and \"t # id\"", p.rows.Line())
 		}
@@ -203,12 +205,12 @@ func (p *tveParser) readClaims(fields [][]byte) error {
 	}
 	switch len(p.claims) {
 	case 2:
-		if p.claims[0] > maxVertices || p.claims[1] > maxClaimedEdges {
-			return p.checkClaim(p.d.line, p.claims[0], p.claims[1])
+		if p.claims[0] > parse.MaxVertices || p.claims[1] > parse.MaxClaimedEdges {
+			return p.CheckClaim(p.d.Line, p.claims[0], p.claims[1])
 		}
 	case 3:
-		p.d.id = string(fields[0])
-		return p.checkClaim(p.d.line, p.claims[1], p.claims[2])
+		p.d.ID = string(fields[0])
+		return p.CheckClaim(p.d.Line, p.claims[1], p.claims[2])
 	}
 	return nil
 }
@@ -217,20 +219,20 @@ func (p *tveParser) vertex(fields [][]byte) error {
 	if len(fields) == 0 || len(fields[0]) == 0 {
 		return p.rows.Errorf("the v line has no id")
 	}
-	known := p.d.vertices.len()
-	v := p.d.vertices.handle(fields[0])
+	known := p.d.Vertices.Len()
+	v := p.d.Vertices.Handle(fields[0])
 	if int(v) < known {
 		return p.rows.Errorf("vertex %.40s is declared twice", fields[0])
 	}
 	var extra []byte
 	if len(fields) > 1 {
-		p.d.setLabel(v, fields[1])
+		p.d.SetLabel(v, fields[1])
 	}
 	if len(fields) > 2 {
 		extra = bytes.Join(fields[2:], []byte{0})
 	}
-	p.extras = append(p.extras, p.extraTexts.number(extra))
-	return p.checkSize(p.d, p.rows.Number())
+	p.extras = append(p.extras, p.extraTexts.Number(extra))
+	return p.CheckSize(p.d, p.rows.Number())
 }
 
 func (p *tveParser) edge(fields [][]byte) error {
@@ -240,24 +242,24 @@ func (p *tveParser) edge(fields [][]byte) error {
 	var ends [2]int32
 	for i := range ends {
 		var known bool
-		if ends[i], known = p.d.vertices.find(fields[i]); !known {
+		if ends[i], known = p.d.Vertices.Find(fields[i]); !known {
 			return p.rows.Errorf("the edge names vertex %.40s, which no v line above declares", fields[i])
 		}
 	}
 	labels := fields[2:]
 	if len(labels) == 0 {
-		p.d.addEdge(ends[0], ends[1], nil)
+		p.d.AddEdge(ends[0], ends[1], nil)
 	}
-	if len(labels) > 1 && p.format != gcareName {
+	if len(labels) > 1 && p.Format != gcareName {
 		if labels = labels[:1]; p.EdgeLabel == "" {
-			p.note(p.rows.Number(), "an edge has several values and the first was taken for its label; "+
+			p.Note(p.rows.Number(), "an edge has several values and the first was taken for its label; "+
 				"--format gcare makes each a parallel edge, and --edge-label none drops them")
 		}
 	}
 	for _, label := range labels {
-		p.d.addEdge(ends[0], ends[1], label)
+		p.d.AddEdge(ends[0], ends[1], label)
 	}
-	return p.checkSize(p.d, p.rows.Number())
+	return p.CheckSize(p.d, p.rows.Number())
 }
 
 func (p *tveParser) finish() error {
@@ -271,19 +273,19 @@ func (p *tveParser) finish() error {
 		return err
 	}
 	doubtful := func(label string) bool {
-		return strings.HasPrefix(label, "#") || strings.Contains(label, ".") && isNumber(label)
+		return strings.HasPrefix(label, "#") || strings.Contains(label, ".") && parse.IsNumber(label)
 	}
-	if at := slices.IndexFunc(p.d.edgeLabels.list, doubtful); at >= 0 && p.EdgeLabel == "" {
-		p.note(0, "values such as %.40q were read as edge labels; if they are weights or remarks, drop them with --edge-label none", p.d.edgeLabels.list[at])
+	if at := slices.IndexFunc(p.d.EdgeLabels.List, doubtful); at >= 0 && p.EdgeLabel == "" {
+		p.Note(0, "values such as %.40q were read as edge labels; if they are weights or remarks, drop them with --edge-label none", p.d.EdgeLabels.List[at])
 	}
 	d := p.d
 	p.d = nil
-	return p.emit(d)
+	return p.Emit(d)
 }
 
 // checkHeader decides between "t vertices edges" and "t id vertices", and refuses a graph that fits neither.
 func (p *tveParser) checkHeader() error {
-	order, lines := uint64(p.d.vertices.len()), uint64(p.d.size)
+	order, lines := uint64(p.d.Vertices.Len()), uint64(p.d.Size)
 	switch len(p.claims) {
 	case 3: // "t id vertices edges", where some programs count each edge twice
 		if p.claims[1] == order && (p.claims[2] == 2*lines || p.holdsEdges(p.claims[2])) {
@@ -299,14 +301,14 @@ func (p *tveParser) checkHeader() error {
 		// "t 4 4" above three edges, and "t 9 4" above four vertices and no edges, are what a cut leaves of the first dialect.
 		maybeCut := first == order && lines < second || first > order && lines == 0
 		if second == order && (p.headersAsID || !maybeCut) {
-			p.d.id, p.headersAsID = strconv.FormatUint(first, 10), true
+			p.d.ID, p.headersAsID = strconv.FormatUint(first, 10), true
 			return nil
 		}
 		switch {
 		case fitsSizes:
 			return nil
 		case first == 0 || p.headersAsID:
-			return p.fail(p.d.line, "the header claims %d vertices, but %d follow", second, order)
+			return p.Fail(p.d.Line, "the header claims %d vertices, but %d follow", second, order)
 		}
 		return p.mismatch(first, second)
 	}
@@ -315,13 +317,13 @@ func (p *tveParser) checkHeader() error {
 
 // holdsEdges allows for files that list an edge in both directions and count it once.
 func (p *tveParser) holdsEdges(claimed uint64) bool {
-	if claimed >= uint64(p.d.size) {
-		return claimed == uint64(p.d.size)
+	if claimed >= uint64(p.d.Size) {
+		return claimed == uint64(p.d.Size)
 	}
-	distinct := make([][3]int32, 0, p.d.size)
-	for e := range p.d.edges() {
-		if e.from != e.to {
-			distinct = append(distinct, [3]int32{min(e.from, e.to), max(e.from, e.to), e.label})
+	distinct := make([][3]int32, 0, p.d.Size)
+	for e := range p.d.Edges() {
+		if e.From != e.To {
+			distinct = append(distinct, [3]int32{min(e.From, e.To), max(e.From, e.To), e.Label})
 		}
 	}
 	slices.SortFunc(distinct, func(a, b [3]int32) int { return slices.Compare(a[:], b[:]) })
@@ -330,53 +332,53 @@ func (p *tveParser) holdsEdges(claimed uint64) bool {
 
 func (p *tveParser) mismatch(vertices, edges uint64) error {
 	cause := "the header is out of date"
-	if vertices > uint64(p.d.vertices.len()) || edges > uint64(p.d.size) {
+	if vertices > uint64(p.d.Vertices.Len()) || edges > uint64(p.d.Size) {
 		cause = "the file is truncated, or its header is wrong"
 	}
-	return p.fail(p.d.line, "the header claims %d vertices and %d edges, but %d and %d follow: %s",
-		vertices, edges, p.d.vertices.len(), p.d.size, cause)
+	return p.Fail(p.d.Line, "the header claims %d vertices and %d edges, but %d and %d follow: %s",
+		vertices, edges, p.d.Vertices.Len(), p.d.Size, cause)
 }
 
 // settleExtras decides what the values after the vertices' labels are: degrees, G-CARE's bindings, or more labels.
 func (p *tveParser) settleExtras() error {
-	values := p.extraTexts.list
+	values := p.extraTexts.List
 	if !slices.ContainsFunc(values, func(extra string) bool { return extra != "" && extra != unboundVertex }) {
 		return nil
 	}
-	if p.gcareQuery || p.query && (p.format == gcareName || slices.Contains(values, unboundVertex)) {
+	if p.gcareQuery || p.Query && (p.Format == gcareName || slices.Contains(values, unboundVertex)) {
 		return p.refuseBinding()
 	}
 	wrong, short := p.compareDegrees()
-	switch order := p.d.vertices.len(); {
-	case wrong == 0 && p.format != gcareName:
+	switch order := p.d.Vertices.Len(); {
+	case wrong == 0 && p.Format != gcareName:
 		for v, extra := range p.extras {
 			if _, stray, found := strings.Cut(values[extra], "\x00"); found {
-				p.note(0, "ignored a stray %.40q after the degree of vertex %.40s", strings.ReplaceAll(stray, "\x00", " "), p.d.vertices.id(int32(v)))
+				p.Note(0, "ignored a stray %.40q after the degree of vertex %.40s", strings.ReplaceAll(stray, "\x00", " "), p.d.Vertices.ID(int32(v)))
 				break
 			}
 		}
-	case p.VertexLabel == allLabels:
+	case p.VertexLabel == parse.AllLabels:
 		for v, extra := range p.extras {
-			labels := append(strings.Split(values[extra], "\x00"), p.d.label(int32(v)))
-			p.d.setLabel(int32(v), []byte(joinLabels(labels)))
+			labels := append(strings.Split(values[extra], "\x00"), p.d.Label(int32(v)))
+			p.d.SetLabel(int32(v), []byte(parse.JoinLabels(labels)))
 		}
-	case p.VertexLabel == firstLabel || p.VertexLabel == noLabels:
-	case len(p.claims) == 2 && p.d.id == "":
-		p.note(p.d.line, "the values after the vertex labels are not the degrees, and were ignored; "+severalLabelsAdvice)
-	case wrong == short && 2*wrong <= order && p.format != gcareName:
-		return p.fail(p.d.line, "%s fewer edges than the degree column says, so the file is truncated; "+
-			"if that column holds no degrees, say --vertex-label first", counted(short, "vertex has", "vertices have"))
+	case p.VertexLabel == parse.FirstLabel || p.VertexLabel == parse.NoLabels:
+	case len(p.claims) == 2 && p.d.ID == "":
+		p.Note(p.d.Line, "the values after the vertex labels are not the degrees, and were ignored; "+parse.SeveralLabelsAdvice)
+	case wrong == short && 2*wrong <= order && p.Format != gcareName:
+		return p.Fail(p.d.Line, "%s fewer edges than the degree column says, so the file is truncated; "+
+			"if that column holds no degrees, say --vertex-label first", parse.Counted(short, "vertex has", "vertices have"))
 	default:
-		p.note(p.d.line, severalLabelsNotice)
+		p.Note(p.d.Line, parse.SeveralLabelsNotice)
 	}
 	return nil
 }
 
 func (p *tveParser) refuseBinding() error {
 	for v, extra := range p.extras {
-		if bound := p.extraTexts.list[extra]; bound != "" && bound != unboundVertex {
-			return p.fail(p.d.line, "query vertex %s is bound to data vertex %.40q, and bound vertices are not supported: "+
-				"write -1 there, and give that data vertex a label of its own", p.d.vertices.id(int32(v)), bound)
+		if bound := p.extraTexts.List[extra]; bound != "" && bound != unboundVertex {
+			return p.Fail(p.d.Line, "query vertex %s is bound to data vertex %.40q, and bound vertices are not supported: "+
+				"write -1 there, and give that data vertex a label of its own", p.d.Vertices.ID(int32(v)), bound)
 		}
 	}
 	return nil
@@ -386,15 +388,15 @@ func (p *tveParser) refuseBinding() error {
 // The out-degree fits too, as it does in a file that lists both directions.
 func (p *tveParser) compareDegrees() (wrong, short int) {
 	degrees := make([]struct{ all, out uint64 }, len(p.extras))
-	for e := range p.d.edges() {
-		degrees[e.from].out++
-		degrees[e.from].all++
-		degrees[e.to].all++
+	for e := range p.d.Edges() {
+		degrees[e.From].out++
+		degrees[e.From].all++
+		degrees[e.To].all++
 	}
-	claims, numeric := make([]uint64, len(p.extraTexts.list)), make([]bool, len(p.extraTexts.list))
-	for i, extra := range p.extraTexts.list {
+	claims, numeric := make([]uint64, len(p.extraTexts.List)), make([]bool, len(p.extraTexts.List))
+	for i, extra := range p.extraTexts.List {
 		first, _, _ := strings.Cut(extra, "\x00")
-		claims[i], numeric[i] = wholeNumber(first)
+		claims[i], numeric[i] = parse.WholeNumber(first)
 	}
 	outFits := true
 	for v, extra := range p.extras {
@@ -413,35 +415,35 @@ func (p *tveParser) compareDegrees() (wrong, short int) {
 	return wrong, short
 }
 
-func writeTVE(o *output, l listing) {
-	o.word("t").number(l.order).number(l.size).end()
-	for v, degree := range l.degrees() {
-		o.word("v").id(l, v).text(l.label(v)).number(int(degree)).end()
+func writeTVE(o *emit.Output, l emit.Listing) {
+	o.Word("t").Number(l.Order).Number(l.Size).End()
+	for v, degree := range l.Degrees() {
+		o.Word("v").ID(l, v).Text(l.Label(v)).Number(int(degree)).End()
 	}
-	o.edgeLines("e", l, l.edges)
-}
-
-func writeDAF(o *output, l listing) {
-	o.word("t").number(l.order).number(l.size).end()
-	for v := range l.order {
-		o.word("v").number(v).word(l.label(v)).end()
-	}
-	o.edgeLines("e", l, l.edges)
+	o.EdgeLines("e", l, l.Edges)
 }
 
 // writeGCARE gives an undirected graph both directions, and a query one: G-CARE then counts undirected embeddings.
-func writeGCARE(o *output, l listing) {
-	header, edges := "t # 0", iter.Seq[graph.PatternEdge](l.arcs)
-	if l.name != "" {
-		header, edges = "t # s 0", l.edges
+func writeGCARE(o *emit.Output, l emit.Listing) {
+	header, edges := "t # 0", iter.Seq[graph.PatternEdge](l.Arcs)
+	if l.Name != "" {
+		header, edges = "t # s 0", l.Edges
 	}
-	o.word(header).end()
-	for v := range l.order {
-		if o.word("v").number(v).word(l.label(v)); l.name != "" {
-			o.word(unboundVertex)
+	o.Word(header).End()
+	for v := range l.Order {
+		if o.Word("v").Number(v).Word(l.Label(v)); l.Name != "" {
+			o.Word(unboundVertex)
 		}
-		o.end()
+		o.End()
 	}
-	l.edgeLabelled = true
-	o.edgeLines("e", l, edges)
+	l.EdgeLabelled = true
+	o.EdgeLines("e", l, edges)
+}
+
+func writeDAF(o *emit.Output, l emit.Listing) {
+	o.Word("t").Number(l.Order).Number(l.Size).End()
+	for v := range l.Order {
+		o.Word("v").Number(v).Word(l.Label(v)).End()
+	}
+	o.EdgeLines("e", l, l.Edges)
 }

@@ -1,4 +1,4 @@
-package datasets
+package parse
 
 import (
 	"slices"
@@ -7,8 +7,8 @@ import (
 )
 
 // startsWithEdge settles by the graph what a lone table leaves open: a header names no vertices.
-func (r *reader) startsWithEdge(g *graph.Graph) bool {
-	rows := splitRows(r.preview.Rows[:1], chooseSeparator(r.preview, r.preview.Separators(), namesEdgeColumns))
+func (r *Reader) startsWithEdge(g *graph.Graph) bool {
+	rows := splitRows(r.Preview.Rows[:1], chooseSeparator(r.Preview, r.Preview.Separators(), namesEdgeColumns))
 	return len(rows) > 0 && len(rows[0].cells) >= 2 && !slices.Equal(rows[0].cells[:min(3, len(rows[0].cells))], []string{"u", "v", "label"}) &&
 		slices.ContainsFunc(rows[0].cells[:2], func(id string) bool {
 			_, known := g.Lookup(id)
@@ -16,26 +16,26 @@ func (r *reader) startsWithEdge(g *graph.Graph) bool {
 		})
 }
 
-// addEdges returns g with the edges that the open file lists.
-func (r *reader) addEdges(g *graph.Graph) (*graph.Graph, error) {
+// AddEdges returns g with the edges that the open file lists.
+func (r *Reader) AddEdges(g *graph.Graph) (*graph.Graph, error) {
 	switch {
-	case len(r.preview.Rows) == 0:
-		r.note(0, "the file lists no edges")
+	case len(r.Preview.Rows) == 0:
+		r.Note(0, "the file lists no edges")
 		return g, nil
-	case jsonStart.Match(r.preview.Rows[0].Text):
-		return nil, r.fail(r.preview.Rows[0].Number, "expected \"u v\" or \"u v label\" on each line but found JSON")
+	case JSONStart.Match(r.Preview.Rows[0].Text):
+		return nil, r.Fail(r.Preview.Rows[0].Number, "expected \"u v\" or \"u v label\" on each line but found JSON")
 	case r.startsWithEdge(g):
 		r.Header = "no"
 	}
-	defer r.noteDropped()
+	defer r.NoteDropped()
 	var edges []graph.Edge
-	t, given := r.newEdgeTable(r.preview.Separators(), true), map[graph.Edge]bool{}
+	t, given := r.NewEdgeTable(r.Preview.Separators(), true), map[graph.Edge]bool{}
 	for t.next() {
 		var ends [2]graph.Vertex
 		for i, id := range [][]byte{t.from, t.to} {
 			var known bool
 			if ends[i], known = g.Lookup(string(id)); !known {
-				return nil, r.file.Errorf("the edge names vertex %.40s, which is not in the graph", id)
+				return nil, r.File.Errorf("the edge names vertex %.40s, which is not in the graph", id)
 			}
 		}
 		e, label := graph.Edge{From: ends[0], To: ends[1]}, string(t.label)
@@ -43,14 +43,14 @@ func (r *reader) addEdges(g *graph.Graph) (*graph.Graph, error) {
 			label = graph.DefaultLabel
 		}
 		if _, known := g.EdgeLabels().Lookup(label); !known {
-			r.note(r.file.Number(), "no edge of the graph has the label %.40q; the third column is the added edge's label", label)
+			r.Note(r.File.Number(), "no edge of the graph has the label %.40q; the third column is the added edge's label", label)
 		}
 		g, e.Label = g.WithEdgeLabel(label)
 		switch e = g.Canonical(e); {
 		case e.From == e.To:
 			r.loops++
 		case g.Has(e):
-			r.note(r.file.Number(), "edges that are already in the graph, such as this one, were left out")
+			r.Note(r.File.Number(), "edges that are already in the graph, such as this one, were left out")
 		case given[e]:
 			r.repeats++
 		default:
@@ -61,8 +61,8 @@ func (r *reader) addEdges(g *graph.Graph) (*graph.Graph, error) {
 		return nil, err
 	}
 	if t.disguised.Number > 0 {
-		if _, known := g.Lookup(t.disguised.Fields(t.separator)[0]); known {
-			return nil, r.fail(t.disguised.Number, "the line may be a comment or an edge: put its first vertex in quotes, or remove it")
+		if _, known := g.Lookup(t.disguised.Fields(t.Separator)[0]); known {
+			return nil, r.Fail(t.disguised.Number, "the line may be a comment or an edge: put its first vertex in quotes, or remove it")
 		}
 	}
 	return g.With(edges...)

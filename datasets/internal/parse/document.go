@@ -1,4 +1,4 @@
-package datasets
+package parse
 
 import (
 	"bytes"
@@ -9,77 +9,77 @@ import (
 	"slices"
 )
 
-// document reads graphs with named attributes, whose edges may come before the vertices that they name.
-type document struct {
-	*reader
-	items        itemReader
-	vertex, edge *labelChoice
-	d            *draft
-	awaited      []int // by vertex: the line that first named it, or 0 once it is declared
+// Document reads graphs with named attributes, whose edges may come before the vertices that they name.
+type Document struct {
+	*Reader
+	Items        itemReader
+	Vertex, Edge *LabelChoice
+	Draft        *Draft
+	Awaited      []int // by vertex: the line that first named it, or 0 once it is declared
 }
 
-// newDocument starts at the first line that opens a document, or at the first row if none does.
-func (r *reader) newDocument(start *regexp.Regexp) *document {
-	first := max(0, findStart(r.preview, start))
+// NewDocument starts at the first line that opens a document, or at the first row if none does.
+func (r *Reader) NewDocument(start *regexp.Regexp) *Document {
+	first := max(0, FindStart(r.Preview, start))
 	if first > 0 {
-		r.noteTitle(r.preview.Rows[0])
+		r.NoteTitle(r.Preview.Rows[0])
 	}
-	r.file.SkipTo(r.preview.Rows[first].Number)
-	p := &document{reader: r, vertex: &labelChoice{kind: "vertex", option: r.VertexLabel}, edge: r.edgeChoice()}
+	r.File.SkipTo(r.Preview.Rows[first].Number)
+	p := &Document{Reader: r, Vertex: &LabelChoice{kind: "vertex", option: r.VertexLabel}, Edge: r.EdgeChoice()}
 	if r.Labels != "" || r.RandomLabels > 0 {
-		p.vertex.option = noLabels
+		p.Vertex.option = NoLabels
 	}
-	p.items = itemReader{source: r.file, buffer: make([]byte, 32<<10), line: r.file.Number(), ended: true}
+	p.Items = itemReader{source: r.File, buffer: make([]byte, 32<<10), Line: r.File.Number(), ended: true}
 	return p
 }
 
-// declare adds a vertex, which edges may have named already.
-func (p *document) declare(id string) (int32, error) {
-	v := p.mention(id)
-	if p.awaited[v] == 0 {
+// Declare adds a vertex, which edges may have named already.
+func (p *Document) Declare(id string) (int32, error) {
+	v := p.Mention(id)
+	if p.Awaited[v] == 0 {
 		return v, fmt.Errorf("vertex %.40s is declared twice", id)
 	}
-	p.awaited[v] = 0
+	p.Awaited[v] = 0
 	return v, nil
 }
 
-// mention returns the vertex that an edge names.
-func (p *document) mention(id string) int32 {
-	v := p.d.vertices.handle([]byte(id))
-	if int(v) == len(p.awaited) {
-		p.awaited = append(p.awaited, p.items.line)
+// Mention returns the vertex that an edge names.
+func (p *Document) Mention(id string) int32 {
+	v := p.Draft.Vertices.Handle([]byte(id))
+	if int(v) == len(p.Awaited) {
+		p.Awaited = append(p.Awaited, p.Items.Line)
 	}
 	return v
 }
 
-// link adds an edge for each label, or one without any. If it is undirected, --directed adds its reverse too.
-func (p *document) link(from, to int32, labels []string, undirected bool) {
+// Link adds an edge for each label, or one without any. If it is undirected, --directed adds its reverse too.
+func (p *Document) Link(from, to int32, labels []string, undirected bool) {
 	if len(labels) == 0 {
 		labels = []string{""}
 	}
 	for _, label := range labels {
-		if p.d.addEdge(from, to, []byte(label)); undirected && p.Directed && from != to {
-			p.note(0, mirroredNotice)
-			p.d.addEdge(to, from, []byte(label))
+		if p.Draft.AddEdge(from, to, []byte(label)); undirected && p.Directed && from != to {
+			p.Note(0, mirroredNotice)
+			p.Draft.AddEdge(to, from, []byte(label))
 		}
 	}
 }
 
-// endGraph emits the draft, if all its vertices are declared.
-func (p *document) endGraph() error {
-	if v := slices.IndexFunc(p.awaited, func(line int) bool { return line > 0 }); v >= 0 {
-		return p.fail(p.awaited[v], "an edge names vertex %.40s, which no node declares", p.d.vertices.id(int32(v)))
+// EndGraph emits the draft, if all its vertices are declared.
+func (p *Document) EndGraph() error {
+	if v := slices.IndexFunc(p.Awaited, func(line int) bool { return line > 0 }); v >= 0 {
+		return p.Fail(p.Awaited[v], "an edge names vertex %.40s, which no node declares", p.Draft.Vertices.ID(int32(v)))
 	}
-	p.awaited = nil
-	return p.emit(p.d)
+	p.Awaited = nil
+	return p.Emit(p.Draft)
 }
 
-// finish gives the decoder's error its place, or else settles which attributes held the labels.
-func (p *document) finish(err error) error {
+// Finish gives the decoder's error its place, or else settles which attributes held the labels.
+func (p *Document) Finish(err error) error {
 	if err != nil {
-		return p.file.Wrap(p.items.line, err)
+		return p.File.Wrap(p.Items.Line, err)
 	}
-	return errors.Join(p.settle(p.vertex), p.settle(p.edge))
+	return errors.Join(p.Settle(p.Vertex), p.Settle(p.Edge))
 }
 
 // itemReader feeds a decoder of XML or JSON. It bounds what one item may take, which
@@ -88,16 +88,16 @@ type itemReader struct {
 	source io.Reader
 	buffer []byte
 	ready  []byte
-	line   int // of the text handed out last
+	Line   int // of the text handed out last
 	ended  bool
 	taken  int // since the item began
 }
 
-func (i *itemReader) nextItem() { i.taken = 0 }
+func (i *itemReader) NextItem() { i.taken = 0 }
 
 func (i *itemReader) Read(p []byte) (int, error) {
-	if i.taken > maxItem {
-		return 0, fmt.Errorf("one value is longer than the limit of %d MiB", maxItem>>20)
+	if i.taken > MaxItem {
+		return 0, fmt.Errorf("one value is longer than the limit of %d MiB", MaxItem>>20)
 	}
 	if len(i.ready) == 0 {
 		n, err := i.source.Read(i.buffer)
@@ -108,7 +108,7 @@ func (i *itemReader) Read(p []byte) (int, error) {
 	}
 	part := i.ready[:min(len(p), len(i.ready))]
 	if i.ended {
-		i.line++
+		i.Line++
 	}
 	end := bytes.IndexByte(part, '\n')
 	if i.ended = end >= 0; i.ended {

@@ -1,4 +1,4 @@
-package datasets
+package parse
 
 import (
 	"iter"
@@ -7,66 +7,70 @@ import (
 	"github.com/countercheck/countercheck/graph"
 )
 
-// draft is one graph as its file lists it, on its way to become a Graph or a Pattern.
-type draft struct {
-	id   string // what the file calls it, if anything
-	line int    // where it starts
+// Draft is one graph as its file lists it, on its way to become a Graph or a Pattern.
+type Draft struct {
+	ID   string // what the file calls it, if anything
+	Line int    // where it starts
 
-	vertices     vertexTable
-	labels       []int32 // by handle: a position in vertexLabels plus 1; 0 or past the end for none
-	vertexLabels texts
-	edgeLabels   texts
-	chunks       [][]draftEdge // a long list grows without being copied
-	size         int
+	Vertices     VertexTable
+	Labels       []int32 // by handle: a position in vertexLabels plus 1; 0 or past the end for none
+	VertexLabels Texts
+	EdgeLabels   Texts
+	Chunks       [][]DraftEdge // a long list grows without being copied
+	Size         int
 
-	// saysDirected is the file's own word; repeatsExpected holds where a format lists both directions.
-	saysDirected, repeatsExpected bool
-	// edgesOnly says that the file lists no vertices, so a label file may add some.
-	edgesOnly bool
-	// built is set, and nothing else, where the file holds a finished graph.
-	built *graph.Graph
+	// SaysDirected is the file's own word; repeatsExpected holds where a format lists both directions.
+	SaysDirected, RepeatsExpected bool
+	// EdgesOnly says that the file lists no vertices, so a label file may add some.
+	EdgesOnly bool
+	// Built is set, and nothing else, where the file holds a finished graph.
+	Built *graph.Graph
 }
 
-// draftEdge joins two handles, or in chunks two references.
-type draftEdge struct{ from, to, label int32 }
+// DraftEdge joins two handles, or in chunks two references.
+type DraftEdge struct{ From, To, Label int32 }
 
-func (d *draft) setLabel(v int32, label []byte) {
-	for int(v) >= len(d.labels) {
-		d.labels = append(d.labels, 0)
+// SetLabel labels the vertex with the handle v.
+func (d *Draft) SetLabel(v int32, label []byte) {
+	for int(v) >= len(d.Labels) {
+		d.Labels = append(d.Labels, 0)
 	}
-	d.labels[v] = d.vertexLabels.number(label) + 1
+	d.Labels[v] = d.VertexLabels.Number(label) + 1
 }
 
-func (d *draft) hasLabel(v int32) bool { return int(v) < len(d.labels) && d.labels[v] > 0 }
+func (d *Draft) hasLabel(v int32) bool { return int(v) < len(d.Labels) && d.Labels[v] > 0 }
 
-func (d *draft) label(v int32) string {
+// Label returns a vertex's label, or the default.
+func (d *Draft) Label(v int32) string {
 	if !d.hasLabel(v) {
 		return graph.DefaultLabel
 	}
-	return d.vertexLabels.list[d.labels[v]-1]
+	return d.VertexLabels.List[d.Labels[v]-1]
 }
 
-func (d *draft) addEdge(from, to int32, label []byte) {
-	d.push(from, to, d.edgeLabels.number(label))
+// AddEdge joins two handles. An empty label is the default.
+func (d *Draft) AddEdge(from, to int32, label []byte) {
+	d.Push(from, to, d.EdgeLabels.Number(label))
 }
 
-func (d *draft) push(from, to, label int32) {
-	last := len(d.chunks) - 1
-	if last < 0 || len(d.chunks[last]) == cap(d.chunks[last]) {
-		d.chunks = append(d.chunks, make([]draftEdge, 0, min(max(32, d.size), max(1<<14, d.size/8))))
+// Push is AddEdge for a label that is a position in EdgeLabels.
+func (d *Draft) Push(from, to, label int32) {
+	last := len(d.Chunks) - 1
+	if last < 0 || len(d.Chunks[last]) == cap(d.Chunks[last]) {
+		d.Chunks = append(d.Chunks, make([]DraftEdge, 0, min(max(32, d.Size), max(1<<14, d.Size/8))))
 		last++
 	}
-	d.chunks[last] = append(d.chunks[last], draftEdge{from, to, label})
-	d.size++
+	d.Chunks[last] = append(d.Chunks[last], DraftEdge{from, to, label})
+	d.Size++
 }
 
-// edges yields the edges that are there when it starts.
-func (d *draft) edges() iter.Seq[draftEdge] {
-	return func(yield func(draftEdge) bool) {
-		left := d.size
-		for _, chunk := range d.chunks {
+// Edges yields the edges that are there when it starts.
+func (d *Draft) Edges() iter.Seq[DraftEdge] {
+	return func(yield func(DraftEdge) bool) {
+		left := d.Size
+		for _, chunk := range d.Chunks {
 			for _, e := range chunk[:min(left, len(chunk))] {
-				if left--; !yield(draftEdge{d.vertices.resolve(e.from), d.vertices.resolve(e.to), e.label}) {
+				if left--; !yield(DraftEdge{d.Vertices.resolve(e.From), d.Vertices.resolve(e.To), e.Label}) {
 					return
 				}
 			}
@@ -75,40 +79,40 @@ func (d *draft) edges() iter.Seq[draftEdge] {
 }
 
 // build empties the draft.
-func (d *draft) build(directed bool) (*graph.Graph, graph.Dropped, error) {
+func (d *Draft) build(directed bool) (*graph.Graph, graph.Dropped, error) {
 	builder := graph.Builder{Directed: directed}
-	builder.Grow(d.vertices.len(), d.size)
-	order := d.vertices.sorted()
+	builder.Grow(d.Vertices.Len(), d.Size)
+	order := d.Vertices.sorted()
 	for position, v := range order {
 		id := ""
-		if d.vertices.keys[v] != uint64(position) {
-			id = d.vertices.id(v)
+		if d.Vertices.Keys[v] != uint64(position) {
+			id = d.Vertices.ID(v)
 		}
-		builder.AddVertex(id, d.label(v))
+		builder.AddVertex(id, d.Label(v))
 	}
-	renumber := d.vertices.positions(order)
-	d.vertices = vertexTable{}
-	for i, chunk := range d.chunks {
+	renumber := d.Vertices.positions(order)
+	d.Vertices = VertexTable{}
+	for i, chunk := range d.Chunks {
 		renumber(chunk)
 		for _, e := range chunk {
-			builder.AddEdge(graph.Vertex(e.from), graph.Vertex(e.to), d.edgeLabels.list[e.label])
+			builder.AddEdge(graph.Vertex(e.From), graph.Vertex(e.To), d.EdgeLabels.List[e.Label])
 		}
-		d.chunks[i] = nil
+		d.Chunks[i] = nil
 	}
-	if d.size > 1<<21 {
+	if d.Size > 1<<21 {
 		runtime.GC() // lets the graph reuse the list's memory, where the collector would first let the heap double
 	}
 	return builder.Build()
 }
 
-func (d *draft) pattern(name string, directed bool) (*graph.Pattern, error) {
-	vertices := make([]graph.PatternVertex, d.vertices.len())
+func (d *Draft) pattern(name string, directed bool) (*graph.Pattern, error) {
+	vertices := make([]graph.PatternVertex, d.Vertices.Len())
 	for v := range int32(len(vertices)) {
-		vertices[v] = graph.PatternVertex{ID: d.vertices.id(v), Label: d.label(v)}
+		vertices[v] = graph.PatternVertex{ID: d.Vertices.ID(v), Label: d.Label(v)}
 	}
-	edges := make([]graph.PatternEdge, 0, d.size)
-	for e := range d.edges() {
-		edges = append(edges, graph.PatternEdge{From: int(e.from), To: int(e.to), Label: d.edgeLabels.list[e.label]})
+	edges := make([]graph.PatternEdge, 0, d.Size)
+	for e := range d.Edges() {
+		edges = append(edges, graph.PatternEdge{From: int(e.From), To: int(e.To), Label: d.EdgeLabels.List[e.Label]})
 	}
 	return graph.NewPattern(name, directed, vertices, edges)
 }

@@ -1,4 +1,4 @@
-package datasets
+package parse
 
 import (
 	"bytes"
@@ -9,15 +9,15 @@ import (
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
-// edgeTable yields the edges of an edge list, CSV or TSV file.
-type edgeTable struct {
-	*reader
+// EdgeTable yields the edges of an edge list, CSV or TSV file.
+type EdgeTable struct {
+	*Reader
 	tableLayout
 	rows textfile.Rows
 
 	fromColumn, toColumn int
 	labelColumn          int // -1 for none
-	choice               *labelChoice
+	choice               *LabelChoice
 	dictionary           []byte // of the current line
 	narrowest, widest    int
 	disguised            textfile.Line // a comment that could be an edge of "#hashtags"
@@ -26,57 +26,57 @@ type edgeTable struct {
 	err             error
 }
 
-// newEdgeTable starts on a table that has one of the separators. It takes labels from a third column without a name only if thirdIsLabel.
-func (r *reader) newEdgeTable(separators []byte, thirdIsLabel bool) *edgeTable {
-	t := &edgeTable{reader: r, tableLayout: r.edgeLayout(separators), toColumn: 1, labelColumn: -1, choice: r.edgeChoice()}
-	t.rows = textfile.Rows{File: r.file, Separator: t.separator, Prepare: t.prepare}
-	t.rows.Comment = func(line []byte) { t.inspectComment(textfile.Line{Number: r.file.Number(), Text: line}) }
-	for _, comment := range r.preview.Comments {
+// NewEdgeTable starts on a table that has one of the separators. It takes labels from a third column without a name only if thirdIsLabel.
+func (r *Reader) NewEdgeTable(separators []byte, thirdIsLabel bool) *EdgeTable {
+	t := &EdgeTable{Reader: r, tableLayout: r.edgeLayout(separators), toColumn: 1, labelColumn: -1, choice: r.EdgeChoice()}
+	t.rows = textfile.Rows{File: r.File, Separator: t.Separator, Prepare: t.prepare}
+	t.rows.Comment = func(line []byte) { t.inspectComment(textfile.Line{Number: r.File.Number(), Text: line}) }
+	for _, comment := range r.Preview.Comments {
 		if comment.Number > t.start && t.header == nil {
 			t.inspectComment(comment)
 		}
 	}
-	r.file.SkipTo(t.start)
+	r.File.SkipTo(t.start)
 	if namesEdgeColumns(t.header) {
 		t.fromColumn, t.toColumn = findColumn(t.header, sourceName), findColumn(t.header, targetName)
 	} else if len(t.header) > 2 && t.header[0] == "" { // the row numbers of pandas and R
 		t.fromColumn, t.toColumn = 1, 2
 	}
-	if number, ok := wholeNumber(r.EdgeLabel); ok && number >= 1 && number <= textfile.MaxLine {
+	if number, ok := WholeNumber(r.EdgeLabel); ok && number >= 1 && number <= textfile.MaxLine {
 		t.labelColumn = int(number) - 1
 		return t
 	}
 	for i, name := range t.header {
-		if i != t.fromColumn && i != t.toColumn && name != "" && t.labelColumn < 0 && t.choice.picks(name) {
+		if i != t.fromColumn && i != t.toColumn && name != "" && t.labelColumn < 0 && t.choice.Picks(name) {
 			t.labelColumn = i
 		}
 	}
-	if thirdIsLabel && t.header == nil && r.EdgeLabel != noLabels {
+	if thirdIsLabel && t.header == nil && r.EdgeLabel != NoLabels {
 		t.labelColumn = 2
 	}
 	return t
 }
 
-func (t *edgeTable) prepare(line []byte) []byte {
-	line, t.dictionary = cutRemarks(line, t.separator)
+func (t *EdgeTable) prepare(line []byte) []byte {
+	line, t.dictionary = cutRemarks(line, t.Separator)
 	return line
 }
 
-func (t *edgeTable) inspectComment(comment textfile.Line) {
+func (t *EdgeTable) inspectComment(comment textfile.Line) {
 	if t.disguised.Number > 0 {
 		return
 	}
-	cells := comment.Fields(t.separator)
+	cells := comment.Fields(t.Separator)
 	if len(cells) >= 2 && len(cells) <= max(3, t.widest) && len(strings.Trim(cells[0], "#%/")) > 0 && !strings.Contains(cells[0], " ") {
 		t.disguised = textfile.Line{Number: comment.Number, Text: bytes.Clone(comment.Text)}
 	}
 }
 
 // next moves to the next edge. After it returns false, call finish.
-func (t *edgeTable) next() bool {
+func (t *EdgeTable) next() bool {
 	for t.rows.Next() {
 		fields := t.rows.Fields
-		if len(fields) == 1 && t.separator == '\t' {
+		if len(fields) == 1 && t.Separator == '\t' {
 			fields = splitNumbers(fields)
 		}
 		if len(fields) <= max(t.fromColumn, t.toColumn) || len(fields[t.fromColumn]) == 0 || len(fields[t.toColumn]) == 0 {
@@ -88,7 +88,7 @@ func (t *edgeTable) next() bool {
 			continue
 		}
 		if t.labelColumn >= 0 && t.labelColumn < len(fields) {
-			t.label, t.choice.found = fields[t.labelColumn], true
+			t.label, t.choice.Found = fields[t.labelColumn], true
 		}
 		if len(fields) < t.narrowest || len(fields) > t.widest {
 			t.err = t.admitWidth(len(fields))
@@ -104,51 +104,51 @@ func (t *edgeTable) next() bool {
 
 // splitNumbers reads a line that was typed with spaces into a file of tabs.
 func splitNumbers(fields [][]byte) [][]byte {
-	if split, _ := textfile.Split(nil, fields[0], textfile.Spaces); len(split) >= 2 && isNumber(string(split[0])) && isNumber(string(split[1])) {
+	if split, _ := textfile.Split(nil, fields[0], textfile.Spaces); len(split) >= 2 && IsNumber(string(split[0])) && IsNumber(string(split[1])) {
 		return split
 	}
 	return fields
 }
 
 // repeatsHeader recognises the seam between two joined files.
-func (t *edgeTable) repeatsHeader() bool {
-	if !bytes.Equal(t.rows.Line(), t.headerRow) || isNumber(string(t.from)) {
+func (t *EdgeTable) repeatsHeader() bool {
+	if !bytes.Equal(t.rows.Line(), t.headerRow) || IsNumber(string(t.from)) {
 		return false
 	}
-	t.note(t.rows.Number(), "skipped a repeated header")
+	t.Note(t.rows.Number(), "skipped a repeated header")
 	return true
 }
 
 // admitWidth checks a row that is narrower or wider than all before it.
-func (t *edgeTable) admitWidth(width int) error {
+func (t *EdgeTable) admitWidth(width int) error {
 	if t.widest == 0 {
 		t.narrowest = width
 	}
 	t.narrowest, t.widest = min(t.narrowest, width), max(t.widest, width)
 	switch {
 	case t.EdgeLabel != "":
-	case t.header != nil && width > len(t.header) && t.separator != textfile.Spaces:
+	case t.header != nil && width > len(t.header) && t.Separator != textfile.Spaces:
 		return t.rows.Errorf("the row has %d cells and the header %d: quote text that holds the separator, or drop further cells with --edge-label none", width, len(t.header))
-	case t.header == nil && t.widest-t.narrowest > 1 && t.separator == textfile.Spaces:
+	case t.header == nil && t.widest-t.narrowest > 1 && t.Separator == textfile.Spaces:
 		return t.rows.Errorf("lines have from %d to %d values, as in an adjacency list or where names hold spaces; "+
 			"if the first two values of each line are an edge, say --edge-label none", t.narrowest, t.widest)
 	}
 	return nil
 }
 
-func (t *edgeTable) readDictionary(width int) error {
+func (t *EdgeTable) readDictionary(width int) error {
 	if width != 2 {
 		return t.rows.Errorf("expected two vertices before the attributes but found %d values: quote names that hold spaces", width)
 	}
-	if len(t.dictionary) == 2 || t.EdgeLabel == noLabels {
+	if len(t.dictionary) == 2 || t.EdgeLabel == NoLabels {
 		return nil
 	}
 	items, depth := splitOutsideBrackets(t.dictionary[1:len(t.dictionary)-1], ',')
-	if depth > maxNesting {
-		return t.rows.Errorf("the attributes are nested deeper than the limit of %d", maxNesting)
+	if depth > MaxNesting {
+		return t.rows.Errorf("the attributes are nested deeper than the limit of %d", MaxNesting)
 	}
 	for _, item := range items {
-		if parts, _ := splitOutsideBrackets(item, ':'); len(parts) == 2 && t.choice.picks(pythonText(parts[0])) {
+		if parts, _ := splitOutsideBrackets(item, ':'); len(parts) == 2 && t.choice.Picks(pythonText(parts[0])) {
 			t.label = []byte(pythonText(parts[1]))
 		}
 	}
@@ -203,24 +203,24 @@ func pythonText(literal []byte) string {
 }
 
 // finish returns what ended the table, and reports the columns that went unread.
-func (t *edgeTable) finish() error {
+func (t *EdgeTable) finish() error {
 	if t.err != nil {
 		return t.err
 	}
 	if t.labelColumn == t.fromColumn || t.labelColumn == t.toColumn {
-		return t.fail(0, "--edge-label names column %d, which holds vertices", t.labelColumn+1)
+		return t.Fail(0, "--edge-label names column %d, which holds vertices", t.labelColumn+1)
 	}
-	if t.labelColumn >= 0 && !isAttributeName(t.EdgeLabel) {
+	if t.labelColumn >= 0 && !IsAttributeName(t.EdgeLabel) {
 		return nil
 	}
 	if t.widest > max(2, len(t.header)) && t.EdgeLabel == "" {
-		t.note(0, "the third column may be a weight or a label, and was ignored like any after it; "+
+		t.Note(0, "the third column may be a weight or a label, and was ignored like any after it; "+
 			"read it as labels with --edge-label 3, or confirm with --edge-label none")
 	}
-	if len(t.choice.ignored) == 0 && isAttributeName(t.EdgeLabel) && !t.query {
+	if len(t.choice.ignored) == 0 && IsAttributeName(t.EdgeLabel) && !t.Query {
 		for column := 3; column <= min(t.widest, 9); column++ {
 			t.choice.ignored = slices.Insert(t.choice.ignored, 0, strconv.Itoa(column))
 		}
 	}
-	return t.settle(t.choice)
+	return t.Settle(t.choice)
 }

@@ -1,4 +1,4 @@
-package datasets
+package parse
 
 import (
 	"bytes"
@@ -11,7 +11,7 @@ import (
 
 // tableLayout says how a table of edges or labels is laid out.
 type tableLayout struct {
-	separator byte
+	Separator byte
 	header    []string // nil if there is none
 	headerRow []byte
 	start     int // the line after the title and the header
@@ -61,7 +61,7 @@ func cutRemarks(line []byte, separator byte) (data, dictionary []byte) {
 var dictionaryShape = regexp.MustCompile(`^\{\s*(\}|['"].*\})$`)
 
 func (row previewRow) hasNumericEnds() bool {
-	return len(row.cells) >= 2 && isNumber(row.cells[0]) && isNumber(row.cells[1])
+	return len(row.cells) >= 2 && IsNumber(row.cells[0]) && IsNumber(row.cells[1])
 }
 
 // evidenceFor says, from 0 to 4, how well the separator has split the row.
@@ -73,7 +73,7 @@ func (row previewRow) evidenceFor(separator byte) int {
 		return 4
 	case strings.Count(row.cells[0], `"`)%2 == 1: // perhaps cut inside its quotes
 		return 1
-	case isNumber(row.cells[0]):
+	case IsNumber(row.cells[0]):
 		return 3
 	}
 	return 2
@@ -85,7 +85,7 @@ func isSentence(rows []previewRow, i int, separator byte) bool {
 	if separator != textfile.Spaces || namesEdgeColumns(cells[:min(2, len(cells))]) {
 		return false
 	}
-	return slices.ContainsFunc(cells, isNumber) || i+1 < len(rows) && len(rows[i+1].cells) != len(cells)
+	return slices.ContainsFunc(cells, IsNumber) || i+1 < len(rows) && len(rows[i+1].cells) != len(cells)
 }
 
 // chooseSeparator judges by the later rows, since the first may be a title, and by a header that it knows.
@@ -125,44 +125,44 @@ func namesEdgeColumns(cells []string) bool {
 
 // edgeLayout finds where the edges start. A row above them is a title or a
 // header only if its cells recur nowhere as vertices and something else marks it too.
-func (r *reader) edgeLayout(separators []byte) tableLayout {
-	l := tableLayout{separator: chooseSeparator(r.preview, separators, namesEdgeColumns)}
-	rows := splitRows(r.preview.Rows, l.separator)
+func (r *Reader) edgeLayout(separators []byte) tableLayout {
+	l := tableLayout{Separator: chooseSeparator(r.Preview, separators, namesEdgeColumns)}
+	rows := splitRows(r.Preview.Rows, l.Separator)
 	if len(rows) == 0 {
 		return l
 	}
-	above, known := r.rowsAboveEdges(rows, l.separator)
+	above, known := r.rowsAboveEdges(rows, l.Separator)
 	if r.Header == "yes" && !known && (above == 0 || len(rows[above-1].cells) < 2) {
 		above = min(above+1, len(rows))
 	}
 	if above == 0 {
-		l.header = r.commentedHeader(l.separator, rows[0])
+		l.header = r.commentedHeader(l.Separator, rows[0])
 		return l
 	}
 	last := rows[above-1]
 	l.start = last.Number + 1
-	fitsBody := above == len(rows) || len(last.cells) == len(rows[above].cells) || l.separator != textfile.Spaces && len(last.cells) > 1
-	if known || r.Header == "yes" || fitsBody && r.Header != "no" && !isSentence(rows, above-1, l.separator) {
+	fitsBody := above == len(rows) || len(last.cells) == len(rows[above].cells) || l.Separator != textfile.Spaces && len(last.cells) > 1
+	if known || r.Header == "yes" || fitsBody && r.Header != "no" && !isSentence(rows, above-1, l.Separator) {
 		l.header, l.headerRow, above = last.cells, last.Text, above-1
 		if !known && r.Header == "" {
-			r.note(last.Number, "skipped %.40q as a header; if it is an edge, say --header no", last.Text)
+			r.Note(last.Number, "skipped %.40q as a header; if it is an edge, say --header no", last.Text)
 		}
 	}
 	if above > 0 {
-		r.note(rows[0].Number, "skipped %.40q as a title; if it is an edge, say --header no", rows[0].Text)
+		r.Note(rows[0].Number, "skipped %.40q as a title; if it is an edge, say --header no", rows[0].Text)
 	}
 	return l
 }
 
 // rowsAboveEdges counts the title and header rows, and reports whether the last is a header of known names.
-func (r *reader) rowsAboveEdges(rows []previewRow, separator byte) (above int, known bool) {
-	top := rows[:min(len(rows), maxTitleLines+1)]
+func (r *Reader) rowsAboveEdges(rows []previewRow, separator byte) (above int, known bool) {
+	top := rows[:min(len(rows), MaxTitleLines+1)]
 	if r.Header == "no" {
 		return max(0, slices.IndexFunc(top, func(row previewRow) bool { return len(row.cells) >= 2 })), false
 	}
 	for i, row := range top {
 		// "u v" or "head tail" may be an edge, but nobody calls two vertices "source" and "target" and lists them first.
-		if row.hasNumericEnds() || recurs(rows, i) && !edgeHeaderStart.Match(row.Text) {
+		if row.hasNumericEnds() || recurs(rows, i) && !EdgeHeaderStart.Match(row.Text) {
 			break
 		}
 		// A lone "u v" is more likely a query's edge than a header above nothing.
@@ -184,7 +184,7 @@ func recurs(rows []previewRow, i int) bool {
 	}
 	for _, other := range rows[i+1:] {
 		for _, cell := range ends(rows[i]) {
-			if cell != "" && !isNumber(cell) && slices.Contains(ends(other), cell) && !slices.Equal(other.cells, rows[i].cells) {
+			if cell != "" && !IsNumber(cell) && slices.Contains(ends(other), cell) && !slices.Equal(other.cells, rows[i].cells) {
 				return true
 			}
 		}
@@ -201,18 +201,18 @@ func standsOut(row previewRow, body []previewRow, separator byte) bool {
 		return false
 	}
 	for i, cell := range row.cells {
-		numeric := !slices.ContainsFunc(body, func(b previewRow) bool { return i >= len(b.cells) || !isNumber(b.cells[i]) })
-		if numeric && !isNumber(cell) && (cell != "" || i == 0 && len(row.cells) > 2) {
+		numeric := !slices.ContainsFunc(body, func(b previewRow) bool { return i >= len(b.cells) || !IsNumber(b.cells[i]) })
+		if numeric && !IsNumber(cell) && (cell != "" || i == 0 && len(row.cells) > 2) {
 			return true
 		}
 	}
-	return separator == textfile.Spaces && !isNumber(row.cells[len(row.cells)-1]) &&
+	return separator == textfile.Spaces && !IsNumber(row.cells[len(row.cells)-1]) &&
 		!slices.ContainsFunc(body, func(b previewRow) bool { return len(b.cells) == len(row.cells) })
 }
 
 // commentedHeader takes the columns' names from a comment such as SNAP's "# FromNodeId ToNodeId Sign".
-func (r *reader) commentedHeader(separator byte, first previewRow) []string {
-	for _, comment := range slices.Backward(r.preview.Comments) {
+func (r *Reader) commentedHeader(separator byte, first previewRow) []string {
+	for _, comment := range slices.Backward(r.Preview.Comments) {
 		if comment.Number > first.Number {
 			continue
 		}

@@ -1,4 +1,4 @@
-package datasets
+package parse
 
 import (
 	"bytes"
@@ -10,24 +10,24 @@ import (
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
-// maxTitleLines is how many lines that are neither comment nor data may stand above a file's first.
-const maxTitleLines = 10
+// MaxTitleLines is how many lines that are neither comment nor data may stand above a file's first.
+const MaxTitleLines = 10
 
 // Starts of lines that more than one reader must know.
 var (
-	edgeHeaderStart = regexp.MustCompile(`(?i)^[#%\s]*source[\s,;]+target\b`)
-	jsonStart       = regexp.MustCompile(`^\s*(\[\s*)?(\{\s*("|}|$)|\[\s*$)|^\s*\[\s*[\["\d].*[\],]\s*$`)
+	EdgeHeaderStart = regexp.MustCompile(`(?i)^[#%\s]*source[\s,;]+target\b`)
+	JSONStart       = regexp.MustCompile(`^\s*(\[\s*)?(\{\s*("|}|$)|\[\s*$)|^\s*\[\s*[\["\d].*[\],]\s*$`)
 )
 
-func topRows(p textfile.Preview) []textfile.Line { return p.Rows[:min(len(p.Rows), maxTitleLines+1)] }
+func topRows(p textfile.Preview) []textfile.Line { return p.Rows[:min(len(p.Rows), MaxTitleLines+1)] }
 
-// numericRows returns the rows from the first that starts with a number, without their comments, and their separator.
-func numericRows(p textfile.Preview) (rows []textfile.Line, separator byte) {
+// NumericRows returns the rows from the first that starts with a number, without their comments, and their separator.
+func NumericRows(p textfile.Preview) (rows []textfile.Line, separator byte) {
 	separator = textfile.Spaces
 	for i, row := range p.Rows {
 		row.Text = textfile.WithoutComment(row.Text)
 		words := strings.FieldsFunc(string(row.Text), func(r rune) bool { return strings.ContainsRune(" \t\u00a0;,\"", r) })
-		if len(rows) == 0 && i < maxTitleLines && (len(words) == 0 || slices.ContainsFunc(words, func(word string) bool { return !isNumber(word) })) {
+		if len(rows) == 0 && i < MaxTitleLines && (len(words) == 0 || slices.ContainsFunc(words, func(word string) bool { return !IsNumber(word) })) {
 			continue
 		}
 		rows = append(rows, row)
@@ -39,33 +39,33 @@ func numericRows(p textfile.Preview) (rows []textfile.Line, separator byte) {
 	return rows, separator
 }
 
-// numericTable starts reading a format whose lines all start with numbers.
-func (r *reader) numericTable() *textfile.Rows {
-	rows, separator := numericRows(r.preview)
-	if len(rows) > 0 && rows[0].Number > r.preview.Rows[0].Number {
-		r.noteTitle(r.preview.Rows[0])
-		r.file.SkipTo(rows[0].Number)
+// NumericTable starts reading a format whose lines all start with numbers.
+func (r *Reader) NumericTable() *textfile.Rows {
+	rows, separator := NumericRows(r.Preview)
+	if len(rows) > 0 && rows[0].Number > r.Preview.Rows[0].Number {
+		r.NoteTitle(r.Preview.Rows[0])
+		r.File.SkipTo(rows[0].Number)
 	}
-	return &textfile.Rows{File: r.file, Separator: separator, Prepare: textfile.WithoutComment}
+	return &textfile.Rows{File: r.File, Separator: separator, Prepare: textfile.WithoutComment}
 }
 
-// isNumber accepts any decimal spelling, but not "nan" or "inf", which may be names.
-func isNumber(text string) bool {
+// IsNumber accepts any decimal spelling, but not "nan" or "inf", which may be names.
+func IsNumber(text string) bool {
 	_, err := strconv.ParseFloat(text, 64)
 	return err == nil && strings.Trim(text, "0123456789+-.eE") == ""
 }
 
-// count reads a size or an index, which unlike an id may have leading zeros. One too long to hold reads as the largest.
-func count(field []byte) (n uint64, ok bool) {
-	if n, ok = wholeNumber(field); ok || len(field) == 0 || len(bytes.Trim(field, "0123456789")) > 0 {
+// Count reads a size or an index, which unlike an id may have leading zeros. One too long to hold reads as the largest.
+func Count(field []byte) (n uint64, ok bool) {
+	if n, ok = WholeNumber(field); ok || len(field) == 0 || len(bytes.Trim(field, "0123456789")) > 0 {
 		return n, ok
 	}
 	n, _ = strconv.ParseUint(string(field), 10, 64)
 	return n, true
 }
 
-// wholeNumber reads a number only in its one plain spelling, so that "07" and "7" stay different ids.
-func wholeNumber[Text string | []byte](text Text) (number uint64, ok bool) {
+// WholeNumber reads a number only in its one plain spelling, so that "07" and "7" stay different ids.
+func WholeNumber[Text string | []byte](text Text) (number uint64, ok bool) {
 	if len(text) == 0 || len(text) > 19 || text[0] == '0' && len(text) > 1 {
 		return 0, false
 	}
@@ -78,7 +78,7 @@ func wholeNumber[Text string | []byte](text Text) (number uint64, ok bool) {
 	return number, true
 }
 
-// findStart returns the first row that matches, among those that a title may precede, or -1.
-func findStart(p textfile.Preview, start *regexp.Regexp) int {
+// FindStart returns the first row that matches, among those that a title may precede, or -1.
+func FindStart(p textfile.Preview, start *regexp.Regexp) int {
 	return slices.IndexFunc(topRows(p), func(row textfile.Line) bool { return start.Match(row.Text) })
 }

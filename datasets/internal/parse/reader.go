@@ -1,4 +1,6 @@
-package datasets
+// Package parse is what the readers of all formats share. A Reader opens a file and gives notices and errors their place. A format
+// fills a Draft for each graph, and the Reader applies the user's options to it, so that they mean the same in every format.
+package parse
 
 import (
 	"context"
@@ -14,27 +16,27 @@ import (
 
 // Limits on what a file may hold or claim. docs/formats.md states them.
 const (
-	maxVertices = 1_000_000_000
-	// maxClaimedEdges bounds a header's number of edges. No header's number is ever allocated.
-	maxClaimedEdges = 1 << 40
-	// maxUnlisted bounds the vertices that exist only because a header counts them.
-	maxUnlisted = 1 << 20
-	maxNesting  = 64
-	// maxItem bounds one value of XML or JSON, where a whole file may be one line.
-	maxItem = 2 << 20
+	MaxVertices = 1_000_000_000
+	// MaxClaimedEdges bounds a header's number of edges. No header's number is ever allocated.
+	MaxClaimedEdges = 1 << 40
+	// MaxUnlisted bounds the vertices that exist only because a header counts them.
+	MaxUnlisted = 1 << 20
+	MaxNesting  = 64
+	// MaxItem bounds one value of XML or JSON, where a whole file may be one line.
+	MaxItem = 2 << 20
 	// maxQueryEdges allows a complete directed graph on the most vertices that a query may have.
 	maxQueryEdges = 1 << 20
 )
 
 // Values of VertexLabel and EdgeLabel that name no attribute.
 const (
-	noLabels   = "none"
-	firstLabel = "first"
-	allLabels  = "all"
+	NoLabels   = "none"
+	FirstLabel = "first"
+	AllLabels  = "all"
 )
 
-// options are the fields of datasets.Options that a parser heeds.
-type options struct {
+// Options are the fields of datasets.Options that a parser heeds.
+type Options struct {
 	Directed, Undirected           bool
 	Labels, VertexLabel, EdgeLabel string
 	RandomLabels                   int
@@ -42,92 +44,93 @@ type options struct {
 	Header, Encoding               string
 }
 
-// reader is the state of reading one file. A parser turns the file into drafts and hands each to Emit.
-type reader struct {
-	options
-	ctx    context.Context
-	query  bool // the file holds queries, which are small and may have bound vertices
-	emit   func(*draft) error
-	notify func(source, text string)
+// Reader is the state of reading one file. A parser turns the file into drafts and hands each to Emit.
+type Reader struct {
+	Options
+	Ctx    context.Context
+	Query  bool // the file holds queries, which are small and may have bound vertices
+	Emit   func(*Draft) error
+	Notify func(source, text string)
 
-	name, format string
-	detected     bool // the user did not name the format
-	file         *textfile.File
-	preview      textfile.Preview
+	Name, Format string
+	Detected     bool // the user did not name the format
+	File         *textfile.File
+	Preview      textfile.Preview
 
 	noted          []string // the topics of the notices
 	loops, repeats int
 }
 
-// readText calls parse with r.File open and r.Preview filled.
-func (r *reader) readText(path string, parse func() error) (err error) {
-	if r.file, err = textfile.Open(r.ctx, path, r.Encoding); err != nil {
+// ReadText calls parse with r.File open and r.Preview filled.
+func (r *Reader) ReadText(path string, parse func() error) (err error) {
+	if r.File, err = textfile.Open(r.Ctx, path, r.Encoding); err != nil {
 		return err
 	}
-	defer r.file.Close()
-	r.name = r.file.Name()
-	if r.preview, err = r.file.Preview(); err != nil {
+	defer r.File.Close()
+	r.Name = r.File.Name()
+	if r.Preview, err = r.File.Preview(); err != nil {
 		return err
 	}
-	if err = parse(); r.file.GuessedCodePage() && len(r.preview.Rows) > 0 {
-		r.note(0, "the file is not UTF-8 and was read as Windows-1252; name another code page with --encoding")
+	if err = parse(); r.File.GuessedCodePage() && len(r.Preview.Rows) > 0 {
+		r.Note(0, "the file is not UTF-8 and was read as Windows-1252; name another code page with --encoding")
 	}
 	return err
 }
 
-// fail returns an error at a line of the file, or at none for 0.
-func (r *reader) fail(line int, format string, arguments ...any) error {
-	return &textfile.Error{Name: r.name, Line: line, Err: fmt.Errorf(format, arguments...)}
+// Fail returns an error at a line of the file, or at none for 0.
+func (r *Reader) Fail(line int, format string, arguments ...any) error {
+	return &textfile.Error{Name: r.Name, Line: line, Err: fmt.Errorf(format, arguments...)}
 }
 
-// note adds a notice, unless the file already has one of this wording.
-func (r *reader) note(line int, format string, arguments ...any) {
+// Note adds a notice, unless the file already has one of this wording.
+func (r *Reader) Note(line int, format string, arguments ...any) {
 	if !slices.Contains(r.noted, format) {
 		r.noted = append(r.noted, format)
-		r.notify(textfile.Place(r.name, line), fmt.Sprintf(format, arguments...))
+		r.Notify(textfile.Place(r.Name, line), fmt.Sprintf(format, arguments...))
 	}
 }
 
-func (r *reader) noteTitle(line textfile.Line) {
-	r.note(line.Number, "skipped %.40q as a title", line.Text)
+// NoteTitle says that a line above the data was skipped.
+func (r *Reader) NoteTitle(line textfile.Line) {
+	r.Note(line.Number, "skipped %.40q as a title", line.Text)
 }
 
-// checkSize stops a parser as soon as the draft passes a limit.
-func (r *reader) checkSize(d *draft, line int) error {
-	if d.vertices.len() <= graph.MaxPatternOrder && d.size <= maxQueryEdges || !r.query && d.vertices.len() <= maxVertices {
+// CheckSize stops a parser as soon as the draft passes a limit.
+func (r *Reader) CheckSize(d *Draft, line int) error {
+	if d.Vertices.Len() <= graph.MaxPatternOrder && d.Size <= maxQueryEdges || !r.Query && d.Vertices.Len() <= MaxVertices {
 		return nil
 	}
 	switch {
-	case !r.query:
-		return r.fail(line, "the graph has more than the limit of %d vertices", maxVertices)
-	case d.size > maxQueryEdges:
-		return r.fail(line, "the query has more than the limit of %d edges", maxQueryEdges)
+	case !r.Query:
+		return r.Fail(line, "the graph has more than the limit of %d vertices", MaxVertices)
+	case d.Size > maxQueryEdges:
+		return r.Fail(line, "the query has more than the limit of %d edges", maxQueryEdges)
 	}
-	return r.fail(line, "the query has more than the limit of %d vertices", graph.MaxPatternOrder)
+	return r.Fail(line, "the query has more than the limit of %d vertices", graph.MaxPatternOrder)
 }
 
-// checkClaim refuses a header's sizes at once where no file could honour them.
-func (r *reader) checkClaim(line int, vertices, edges uint64) error {
+// CheckClaim refuses a header's sizes at once where no file could honour them.
+func (r *Reader) CheckClaim(line int, vertices, edges uint64) error {
 	switch {
-	case r.query && vertices > graph.MaxPatternOrder:
-		return r.fail(line, "the header claims %d vertices; the limit for a query is %d", vertices, graph.MaxPatternOrder)
-	case vertices > maxVertices:
-		return r.fail(line, "the header claims %d vertices; the limit is %d", vertices, maxVertices)
-	case edges > maxClaimedEdges:
-		return r.fail(line, "the header claims %d edges; the limit is %d", edges, uint64(maxClaimedEdges))
+	case r.Query && vertices > graph.MaxPatternOrder:
+		return r.Fail(line, "the header claims %d vertices; the limit for a query is %d", vertices, graph.MaxPatternOrder)
+	case vertices > MaxVertices:
+		return r.Fail(line, "the header claims %d vertices; the limit is %d", vertices, MaxVertices)
+	case edges > MaxClaimedEdges:
+		return r.Fail(line, "the header claims %d edges; the limit is %d", edges, uint64(MaxClaimedEdges))
 	}
 	return nil
 }
 
-// mirror honours a file's word that all edges of d have no direction.
-func (r *reader) mirror(d *draft) {
+// Mirror honours a file's word that all edges of d have no direction.
+func (r *Reader) Mirror(d *Draft) {
 	if !r.Directed {
 		return
 	}
-	r.note(0, mirroredNotice)
-	for e := range d.edges() {
-		if e.from != e.to {
-			d.push(e.to, e.from, e.label)
+	r.Note(0, mirroredNotice)
+	for e := range d.Edges() {
+		if e.From != e.To {
+			d.Push(e.To, e.From, e.Label)
 		}
 	}
 }
@@ -135,26 +138,26 @@ func (r *reader) mirror(d *draft) {
 const mirroredNotice = "the file says that its edges are undirected, so with --directed each goes both ways"
 
 // dropLabels applies "none".
-func (r *reader) dropLabels(d *draft) {
-	if r.VertexLabel == noLabels {
-		d.labels = nil
+func (r *Reader) dropLabels(d *Draft) {
+	if r.VertexLabel == NoLabels {
+		d.Labels = nil
 	}
-	if r.EdgeLabel == noLabels {
-		clear(d.edgeLabels.list)
+	if r.EdgeLabel == NoLabels {
+		clear(d.EdgeLabels.List)
 	}
 }
 
 // noteDirection speaks up when dropping directions lost something: not every edge came with its reverse.
-func (r *reader) noteDirection(d *draft, kept, repeats int) {
-	if d.saysDirected && !r.Directed && !r.Undirected && repeats < kept {
-		r.note(0, "the file is directed but was read as undirected; keep its directions with --directed, or confirm with --undirected")
+func (r *Reader) noteDirection(d *Draft, kept, repeats int) {
+	if d.SaysDirected && !r.Directed && !r.Undirected && repeats < kept {
+		r.Note(0, "the file is directed but was read as undirected; keep its directions with --directed, or confirm with --undirected")
 	}
 }
 
-// noteDropped gives one notice for all loops and one for all repeated edges of the file.
-func (r *reader) noteDropped() {
+// NoteDropped gives one notice for all loops and one for all repeated edges of the file.
+func (r *Reader) NoteDropped() {
 	if r.loops > 0 {
-		r.note(0, "dropped %s", counted(r.loops, "loop", "loops"))
+		r.Note(0, "dropped %s", Counted(r.loops, "loop", "loops"))
 	}
 	if r.repeats == 0 {
 		return
@@ -163,12 +166,13 @@ func (r *reader) noteDropped() {
 	if !r.Directed && !r.Undirected {
 		advice = " (an edge listed in both directions counts once; --directed keeps the two apart)"
 	}
-	r.note(0, "merged %s%s", counted(r.repeats, "repeated edge", "repeated edges"), advice)
+	r.Note(0, "merged %s%s", Counted(r.repeats, "repeated edge", "repeated edges"), advice)
 }
 
-func (r *reader) toGraph(d *draft) (*graph.Graph, error) {
-	if d.built != nil {
-		return d.built, r.ctx.Err()
+// ToGraph applies the options to a draft, and empties it.
+func (r *Reader) ToGraph(d *Draft) (*graph.Graph, error) {
+	if d.Built != nil {
+		return d.Built, r.Ctx.Err()
 	}
 	r.dropLabels(d)
 	if err := r.assignLabels(d); err != nil {
@@ -177,37 +181,39 @@ func (r *reader) toGraph(d *draft) (*graph.Graph, error) {
 	r.noteOddLabels(d)
 	g, dropped, err := d.build(r.Directed)
 	if err != nil {
-		return nil, r.fail(d.line, "%w", err)
+		return nil, r.Fail(d.Line, "%w", err)
 	}
 	r.noteDirection(d, g.Size(), dropped.Repeats)
-	if r.loops += dropped.Loops; !d.repeatsExpected || dropped.Repeats > g.Size() {
+	if r.loops += dropped.Loops; !d.RepeatsExpected || dropped.Repeats > g.Size() {
 		r.repeats += dropped.Repeats
 	}
-	return g, r.ctx.Err()
+	return g, r.Ctx.Err()
 }
 
-func (r *reader) toPattern(d *draft, name string) (*graph.Pattern, error) {
+// ToPattern is ToGraph for a query.
+func (r *Reader) ToPattern(d *Draft, name string) (*graph.Pattern, error) {
 	r.dropLabels(d)
 	p, err := d.pattern(name, r.Directed)
 	if err != nil {
-		return nil, r.fail(d.line, "%w", err)
+		return nil, r.Fail(d.Line, "%w", err)
 	}
-	repeats := d.size - len(p.Edges())
-	if r.noteDirection(d, len(p.Edges()), repeats); !d.repeatsExpected {
+	repeats := d.Size - len(p.Edges())
+	if r.noteDirection(d, len(p.Edges()), repeats); !d.RepeatsExpected {
 		r.repeats += repeats
 	}
 	return p, nil
 }
 
-func counted(n int, one, many string) string {
+// Counted puts a number before its noun.
+func Counted(n int, one, many string) string {
 	if n == 1 {
 		return "1 " + one
 	}
 	return fmt.Sprintf("%d %s", n, many)
 }
 
-// quoted lists the first few of a user's texts for a message.
-func quoted(texts []string) string {
+// Quoted lists the first few of a user's texts for a message.
+func Quoted(texts []string) string {
 	const shown = 5
 	var parts []string
 	for _, text := range texts[:min(shown, len(texts))] {
@@ -219,13 +225,14 @@ func quoted(texts []string) string {
 	return strings.Join(parts, ", ")
 }
 
-func isFolder(path string) bool {
+// IsFolder follows links.
+func IsFolder(path string) bool {
 	info, err := os.Stat(filepath.Clean(path))
 	return err == nil && info.IsDir()
 }
 
-// isLitter knows what editors and file managers leave in folders.
-func isLitter(name string) bool {
+// IsLitter knows what editors and file managers leave in folders.
+func IsLitter(name string) bool {
 	return strings.HasPrefix(name, ".") || strings.HasSuffix(name, "~") ||
 		slices.Contains([]string{"thumbs.db", "desktop.ini", "__macosx"}, strings.ToLower(name))
 }

@@ -1,4 +1,4 @@
-package datasets
+package parse
 
 import (
 	"regexp"
@@ -24,54 +24,54 @@ func respelledNumber(text string) (number uint64, ok bool) {
 }
 
 // mendRespelledIDs reads "2.0" as 2, if that makes every id of an edge list a whole number.
-func (r *reader) mendRespelledIDs(d *draft) {
-	if len(d.vertices.names) == 0 {
+func (r *Reader) mendRespelledIDs(d *Draft) {
+	if len(d.Vertices.names) == 0 {
 		return
 	}
-	var mended vertexTable
+	var mended VertexTable
 	var handles []int32
-	for _, key := range d.vertices.keys {
+	for _, key := range d.Vertices.Keys {
 		if key >= textKey {
 			var ok bool
-			if key, ok = respelledNumber(d.vertices.names[key-textKey]); !ok {
+			if key, ok = respelledNumber(d.Vertices.names[key-textKey]); !ok {
 				return
 			}
 		}
-		handles = append(handles, mended.handleOfNumber(key))
+		handles = append(handles, mended.HandleOfNumber(key))
 	}
-	r.note(0, "ids such as %.40q were read as whole numbers", d.vertices.names[0])
-	for _, chunk := range d.chunks {
+	r.Note(0, "ids such as %.40q were read as whole numbers", d.Vertices.names[0])
+	for _, chunk := range d.Chunks {
 		for i, e := range chunk {
-			chunk[i].from, chunk[i].to = handles[d.vertices.resolve(e.from)], handles[d.vertices.resolve(e.to)]
+			chunk[i].From, chunk[i].To = handles[d.Vertices.resolve(e.From)], handles[d.Vertices.resolve(e.To)]
 		}
 	}
-	d.vertices = mended
+	d.Vertices = mended
 }
 
 // noteOddIDs finds the traces of a footer, a missing value or a slip of the hand, which all make new vertices.
-func (r *reader) noteOddIDs(d *draft, firstText int) {
-	names := d.vertices.names
-	if len(names) > 0 && 2*len(names) < d.vertices.len() {
-		r.note(firstText, "most ids are whole numbers, but these are not and became vertices too: %s", quoted(names))
+func (r *Reader) noteOddIDs(d *Draft, firstText int) {
+	names := d.Vertices.names
+	if len(names) > 0 && 2*len(names) < d.Vertices.Len() {
+		r.Note(firstText, "most ids are whole numbers, but these are not and became vertices too: %s", Quoted(names))
 		return
 	}
 	exists := func(id string) bool {
-		_, known := d.vertices.find([]byte(id))
+		_, known := d.Vertices.Find([]byte(id))
 		return known
 	}
 	if a, b, found := lookAlikes(names, exists); found {
-		r.note(0, "the ids %+.40q and %+.40q look alike but are different vertices", a, b)
+		r.Note(0, "the ids %+.40q and %+.40q look alike but are different vertices", a, b)
 	}
 }
 
-func (r *reader) noteOddLabels(d *draft) {
-	for i, labels := range []*texts{&d.vertexLabels, &d.edgeLabels} {
+func (r *Reader) noteOddLabels(d *Draft) {
+	for i, labels := range []*Texts{&d.VertexLabels, &d.EdgeLabels} {
 		exists := func(label string) bool {
 			_, known := labels.numbers[label]
 			return known
 		}
-		if a, b, found := lookAlikes(labels.list, exists); found {
-			r.note(0, "the "+[]string{"vertex", "edge"}[i]+" labels %+.40q and %+.40q look alike but are different labels", a, b)
+		if a, b, found := lookAlikes(labels.List, exists); found {
+			r.Note(0, "the "+[]string{"vertex", "edge"}[i]+" labels %+.40q and %+.40q look alike but are different labels", a, b)
 		}
 	}
 }
@@ -81,7 +81,7 @@ func lookAlikes(texts []string, exists func(string) bool) (a, b string, found bo
 	const mostCompared = 100_000
 	spellings := map[string]string{}
 	for _, text := range texts[:min(len(texts), mostCompared)] {
-		if _, plainNumber := wholeNumber(text); plainNumber || text == "" {
+		if _, plainNumber := WholeNumber(text); plainNumber || text == "" {
 			continue
 		}
 		plain := strings.ToLower(strings.TrimSuffix(strings.TrimSpace(norm.NFKC.String(text)), "."))

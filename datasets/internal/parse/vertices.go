@@ -1,4 +1,4 @@
-package datasets
+package parse
 
 import (
 	"cmp"
@@ -13,15 +13,15 @@ import (
 	"github.com/countercheck/countercheck/internal/splitmix"
 )
 
-// texts numbers distinct texts from 0 in the order of their first use.
-type texts struct {
-	list    []string
+// Texts numbers distinct texts from 0 in the order of their first use.
+type Texts struct {
+	List    []string
 	numbers map[string]int32
 	digits  []int32 // what ofDigits has answered, plus 1
 }
 
-// ofDigits is number for a text that is a small whole number, or empty for -1.
-func (t *texts) ofDigits(value int) int32 {
+// OfDigits is number for a text that is a small whole number, or empty for -1.
+func (t *Texts) OfDigits(value int) int32 {
 	const remembered = 1 << 12
 	if value+1 < len(t.digits) && t.digits[value+1] > 0 {
 		return t.digits[value+1] - 1
@@ -30,7 +30,7 @@ func (t *texts) ofDigits(value int) int32 {
 	if value >= 0 {
 		text = strconv.AppendInt(make([]byte, 0, 20), int64(value), 10)
 	}
-	n := t.number(text)
+	n := t.Number(text)
 	if value < remembered {
 		t.digits = append(t.digits, make([]int32, max(0, value+2-len(t.digits)))...)
 		t.digits[value+1] = n + 1
@@ -38,8 +38,9 @@ func (t *texts) ofDigits(value int) int32 {
 	return n
 }
 
-func (t *texts) number(text []byte) int32 {
-	if last := len(t.list) - 1; last >= 0 && t.list[last] == string(text) {
+// Number returns the position of text in List, and adds it if it is new.
+func (t *Texts) Number(text []byte) int32 {
+	if last := len(t.List) - 1; last >= 0 && t.List[last] == string(text) {
 		return int32(last)
 	}
 	n, known := t.numbers[string(text)]
@@ -47,19 +48,19 @@ func (t *texts) number(text []byte) int32 {
 		if t.numbers == nil {
 			t.numbers = map[string]int32{}
 		}
-		n = int32(len(t.list))
-		t.list = append(t.list, string(text))
-		t.numbers[t.list[n]] = n
+		n = int32(len(t.List))
+		t.List = append(t.List, string(text))
+		t.numbers[t.List[n]] = n
 	}
 	return n
 }
 
-// vertexTable gives each id a handle, counted from 0 in the order of first
+// VertexTable gives each id a handle, counted from 0 in the order of first
 // mention. Whole numbers, the ids of nearly all large files, never become
 // strings, and sit in an array where they are dense enough. The rest is in a
 // hash table of our own, because a batch can fetch its slots ahead and a map's cannot.
-type vertexTable struct {
-	keys     []uint64 // by handle: the number, or textKey plus a position in names
+type VertexTable struct {
+	Keys     []uint64 // by handle: the number, or textKey plus a position in names
 	names    []string
 	identity uint64   // the ids below it are their own handles
 	dense    []int32  // by number: handle + 1
@@ -88,7 +89,7 @@ var (
 
 // code returns the number that an id is, or else a hash of it above textKey.
 func code(id []byte) uint64 {
-	if number, ok := wholeNumber(id); ok {
+	if number, ok := WholeNumber(id); ok {
 		return number
 	}
 	return textKey + maphash.Bytes(textSeed, id)>>2
@@ -101,24 +102,28 @@ func check(code uint64, id []byte) uint32 {
 	return uint32(maphash.Bytes(checkSeed, id))
 }
 
-func (t *vertexTable) len() int { return len(t.keys) }
+// Len returns the number of vertices.
+func (t *VertexTable) Len() int { return len(t.Keys) }
 
-func (t *vertexTable) id(v int32) string {
-	if key := t.keys[v]; key >= textKey {
+// ID returns the id of a handle.
+func (t *VertexTable) ID(v int32) string {
+	if key := t.Keys[v]; key >= textKey {
 		return t.names[key-textKey]
 	}
-	return strconv.FormatUint(t.keys[v], 10)
+	return strconv.FormatUint(t.Keys[v], 10)
 }
 
-func (t *vertexTable) home(code uint64) int {
+func (t *VertexTable) home(code uint64) int {
 	return int(splitmix.Mix(code^slotSeed) & uint64(len(t.slots)-1))
 }
 
-func (t *vertexTable) find(id []byte) (v int32, known bool) { return t.findCode(code(id), id) }
+// Find returns the handle of id, if it has one.
+func (t *VertexTable) Find(id []byte) (v int32, known bool) { return t.findCode(code(id), id) }
 
-func (t *vertexTable) findNumber(number uint64) (v int32, known bool) { return t.findCode(number, nil) }
+// FindNumber is Find for an id that is a whole number.
+func (t *VertexTable) FindNumber(number uint64) (v int32, known bool) { return t.findCode(number, nil) }
 
-func (t *vertexTable) findCode(code uint64, id []byte) (v int32, known bool) {
+func (t *VertexTable) findCode(code uint64, id []byte) (v int32, known bool) {
 	switch {
 	case code < t.identity:
 		return int32(code), true
@@ -135,29 +140,30 @@ func (t *vertexTable) findCode(code uint64, id []byte) (v int32, known bool) {
 	return 0, false
 }
 
-// handle returns the handle of id, which it adds if it is new.
-func (t *vertexTable) handle(id []byte) int32 { return t.handleOfCode(code(id), id) }
+// Handle returns the handle of id, which it adds if it is new.
+func (t *VertexTable) Handle(id []byte) int32 { return t.handleOfCode(code(id), id) }
 
-func (t *vertexTable) handleOfNumber(number uint64) int32 { return t.handleOfCode(number, nil) }
+// HandleOfNumber is Handle for an id that is a whole number.
+func (t *VertexTable) HandleOfNumber(number uint64) int32 { return t.handleOfCode(number, nil) }
 
-func (t *vertexTable) handleOfCode(code uint64, id []byte) int32 {
+func (t *VertexTable) handleOfCode(code uint64, id []byte) int32 {
 	if v, known := t.findCode(code, id); known {
 		return v
 	}
 	const denseSlotsPerVertex = 16
-	added := slot{code, check(code, id), int32(len(t.keys) + 1)}
+	added := slot{code, check(code, id), int32(len(t.Keys) + 1)}
 	if code >= textKey {
-		t.keys, t.names = append(t.keys, textKey+uint64(len(t.names))), append(t.names, string(id))
+		t.Keys, t.names = append(t.Keys, textKey+uint64(len(t.names))), append(t.names, string(id))
 	} else {
-		if len(t.keys) == cap(t.keys) {
-			t.keys = slices.Grow(t.keys, len(t.keys)) // append's own growth would copy a long list five times over
+		if len(t.Keys) == cap(t.Keys) {
+			t.Keys = slices.Grow(t.Keys, len(t.Keys)) // append's own growth would copy a long list five times over
 		}
-		t.keys = append(t.keys, code)
+		t.Keys = append(t.Keys, code)
 	}
 	if allOwn := t.identity == uint64(added.handle-1); allOwn && code == t.identity {
 		t.identity++
 	}
-	if code >= uint64(len(t.dense)) && code < denseSlotsPerVertex*uint64(len(t.keys)) {
+	if code >= uint64(len(t.dense)) && code < denseSlotsPerVertex*uint64(len(t.Keys)) {
 		t.dense = append(t.dense, make([]int32, max(int(code)+1, 2*len(t.dense), 32)-len(t.dense))...)
 		t.present = append(t.present, make([]uint64, len(t.dense)/64+1-len(t.present))...)
 		t.rehash(len(t.slots))
@@ -169,7 +175,7 @@ func (t *vertexTable) handleOfCode(code uint64, id []byte) int32 {
 	return added.handle - 1
 }
 
-func (t *vertexTable) put(s slot) {
+func (t *VertexTable) put(s slot) {
 	if s.code < uint64(len(t.dense)) {
 		t.dense[s.code] = s.handle
 		t.present[s.code/64] |= 1 << (s.code % 64)
@@ -184,7 +190,7 @@ func (t *vertexTable) put(s slot) {
 }
 
 // rehash also moves into the array the numbers that it has grown to cover.
-func (t *vertexTable) rehash(slots int) {
+func (t *VertexTable) rehash(slots int) {
 	old := t.slots
 	t.slots, t.filled = make([]slot, slots), 0
 	for _, s := range old {
@@ -196,7 +202,7 @@ func (t *vertexTable) rehash(slots int) {
 
 // fetch loads what looking up the codes will need, in a loop so short that the
 // processor waits for many cache misses at once. Its result only keeps the loads alive.
-func (t *vertexTable) fetch(codes []uint64) (sum int) {
+func (t *VertexTable) fetch(codes []uint64) (sum int) {
 	for _, code := range codes {
 		if code >= uint64(len(t.dense)) && t.filled > 0 {
 			sum += int(t.slots[t.home(code)].handle)
@@ -207,14 +213,14 @@ func (t *vertexTable) fetch(codes []uint64) (sum int) {
 
 // reference is handleOfCode for the end of an edge. For a known number in the array it returns the
 // number's complement instead, which takes only a bit that stays in the cache, now and in positions.
-func (t *vertexTable) reference(code uint64, id []byte) int32 {
+func (t *VertexTable) reference(code uint64, id []byte) int32 {
 	if code < min(uint64(len(t.dense)), math.MaxInt32) && t.present[code/64]>>(code%64)&1 != 0 {
 		return ^int32(code)
 	}
 	return t.handleOfCode(code, id)
 }
 
-func (t *vertexTable) resolve(reference int32) (handle int32) {
+func (t *VertexTable) resolve(reference int32) (handle int32) {
 	if reference < 0 {
 		return t.dense[^reference] - 1
 	}
@@ -222,7 +228,7 @@ func (t *vertexTable) resolve(reference int32) (handle int32) {
 }
 
 // positions returns a function that turns references into positions in order, which sorted returned.
-func (t *vertexTable) positions(order []int32) func([]draftEdge) {
+func (t *VertexTable) positions(order []int32) func([]DraftEdge) {
 	byHandle, present, below := make([]int32, len(order)), t.present, make([]int32, len(t.present)+1)
 	for position, v := range order {
 		byHandle[v] = int32(position)
@@ -237,16 +243,16 @@ func (t *vertexTable) positions(order []int32) func([]draftEdge) {
 		number := uint32(^reference)
 		return below[number/64] + int32(bits.OnesCount64(present[number/64]&(1<<(number%64)-1)))
 	}
-	return func(edges []draftEdge) {
+	return func(edges []DraftEdge) {
 		for i, e := range edges {
-			edges[i].from, edges[i].to = position(e.from), position(e.to)
+			edges[i].From, edges[i].To = position(e.From), position(e.To)
 		}
 	}
 }
 
 // sorted returns the handles in the order of their ids: numbers by value, then texts.
-func (t *vertexTable) sorted() []int32 {
-	order := make([]int32, 0, len(t.keys))
+func (t *VertexTable) sorted() []int32 {
+	order := make([]int32, 0, len(t.Keys))
 	for _, v := range t.dense {
 		if v > 0 {
 			order = append(order, v-1)
@@ -259,7 +265,7 @@ func (t *vertexTable) sorted() []int32 {
 	}
 	var numbers, names []entry
 	shared := commonPrefix(t.names)
-	for v, key := range t.keys {
+	for v, key := range t.Keys {
 		if key >= textKey {
 			var start [8]byte
 			copy(start[:], t.names[key-textKey][shared:])
@@ -273,7 +279,7 @@ func (t *vertexTable) sorted() []int32 {
 			if a.key != b.key {
 				return cmp.Compare(a.key, b.key)
 			}
-			return cmp.Compare(t.id(a.v), t.id(b.v))
+			return cmp.Compare(t.ID(a.v), t.ID(b.v))
 		})
 		for _, e := range entries {
 			order = append(order, e.v)

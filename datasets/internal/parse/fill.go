@@ -1,4 +1,4 @@
-package datasets
+package parse
 
 import (
 	"slices"
@@ -7,10 +7,10 @@ import (
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
-// fill reads all edges into d. The two sides of a bipartite graph get ids that start with L and R.
-func (t *edgeTable) fill(d *draft, bipartite bool) error {
-	if t.EdgeLabel == "" && !namesEdgeColumns(t.header) && isAdjacencyMatrix(splitRows(t.preview.Rows, t.separator)) {
-		return t.fail(t.preview.Rows[0].Number, "the file seems to be an adjacency matrix: save it as an edge list or in the Matrix Market format, "+
+// Fill reads all edges into d. The two sides of a bipartite graph get ids that start with L and R.
+func (t *EdgeTable) Fill(d *Draft, bipartite bool) error {
+	if t.EdgeLabel == "" && !namesEdgeColumns(t.header) && isAdjacencyMatrix(splitRows(t.Preview.Rows, t.Separator)) {
+		return t.Fail(t.Preview.Rows[0].Number, "the file seems to be an adjacency matrix: save it as an edge list or in the Matrix Market format, "+
 			"or if the first two values of each line are an edge, say --edge-label none")
 	}
 	var batch edgeBatch
@@ -18,21 +18,21 @@ func (t *edgeTable) fill(d *draft, bipartite bool) error {
 	firstText := 0 // the line of the first id that is no number
 	for t.next() {
 		if first.Number == 0 {
-			line := textfile.Line{Number: t.file.Number(), Text: slices.Clone(t.file.Line())}
-			first = previewRow{line, line.Fields(t.separator)}
+			line := textfile.Line{Number: t.File.Number(), Text: slices.Clone(t.File.Line())}
+			first = previewRow{line, line.Fields(t.Separator)}
 		}
 		if bipartite {
 			t.from, t.to = append([]byte("L"), t.from...), append([]byte("R"), t.to...)
 		}
 		if batch.add(d, t.from, t.to, t.label); firstText == 0 && len(batch.text) > 0 {
-			firstText = t.file.Number()
+			firstText = t.File.Number()
 		}
-		if t.narrowest == 2 && t.fromColumn == 0 && !bipartite && !t.query {
-			batch.addPairs(d, t.file, t.separator)
+		if t.narrowest == 2 && t.fromColumn == 0 && !bipartite && !t.Query {
+			batch.addPairs(d, t.File, t.Separator)
 		}
-		if len(batch.labels) == batchEdges || t.query || len(batch.text) > textfile.MaxLine {
+		if len(batch.labels) == batchEdges || t.Query || len(batch.text) > textfile.MaxLine {
 			batch.flush(d)
-			if err := t.checkSize(d, t.file.Number()); err != nil {
+			if err := t.CheckSize(d, t.File.Number()); err != nil {
 				return err
 			}
 		}
@@ -41,7 +41,7 @@ func (t *edgeTable) fill(d *draft, bipartite bool) error {
 	if err := t.finish(); err != nil {
 		return err
 	}
-	if t.header == nil && t.Header == "" && d.size > 1 {
+	if t.header == nil && t.Header == "" && d.Size > 1 {
 		if err := t.checkFirstEdge(d, first); err != nil {
 			return err
 		}
@@ -49,7 +49,7 @@ func (t *edgeTable) fill(d *draft, bipartite bool) error {
 	t.mendRespelledIDs(d)
 	t.noteOddIDs(d, firstText)
 	if t.disguised.Number > 0 && firstText > 0 && !bipartite {
-		t.note(t.disguised.Number, "skipped %.40q as a comment; if it is an edge, put its first vertex in quotes", t.disguised.Text)
+		t.Note(t.disguised.Number, "skipped %.40q as a comment; if it is an edge, put its first vertex in quotes", t.disguised.Text)
 	}
 	return nil
 }
@@ -68,30 +68,30 @@ func isAdjacencyMatrix(rows []previewRow) bool {
 }
 
 // checkFirstEdge looks, now that the whole file is known, for a header that was taken for an edge.
-func (r *reader) checkFirstEdge(d *draft, first previewRow) error {
+func (r *Reader) checkFirstEdge(d *Draft, first previewRow) error {
 	const beyondChance = 10
-	var head draftEdge
+	var head DraftEdge
 	touching := 0
-	for e := range d.edges() {
+	for e := range d.Edges() {
 		if touching == 0 {
 			head = e
 		}
-		if e.from == head.from || e.from == head.to || e.to == head.from || e.to == head.to {
+		if e.From == head.From || e.From == head.To || e.To == head.From || e.To == head.To {
 			if touching++; touching > 1 {
 				break
 			}
 		}
 	}
 	cells := first.cells
-	order, isCount := wholeNumber(cells[0])
-	isSizes := isCount && cells[len(cells)-1] == strconv.Itoa(d.size-1) && order+2 >= uint64(d.vertices.len()) &&
+	order, isCount := WholeNumber(cells[0])
+	isSizes := isCount && cells[len(cells)-1] == strconv.Itoa(d.Size-1) && order+2 >= uint64(d.Vertices.Len()) &&
 		(len(cells) == 2 || len(cells) == 3 && cells[0] == cells[1]) &&
-		!slices.ContainsFunc(d.vertices.keys[min(2, d.vertices.len()):], func(id uint64) bool { return id > order })
+		!slices.ContainsFunc(d.Vertices.Keys[min(2, d.Vertices.Len()):], func(id uint64) bool { return id > order })
 	switch {
-	case isSizes && d.size > beyondChance:
-		return r.fail(first.Number, "%.40q may be an edge or the numbers of vertices and edges: say --header no or --header yes", first.Text)
+	case isSizes && d.Size > beyondChance:
+		return r.Fail(first.Number, "%.40q may be an edge or the numbers of vertices and edges: say --header no or --header yes", first.Text)
 	case isSizes || touching == 1 && !first.hasNumericEnds():
-		r.note(first.Number, "read %.40q as an edge; if it is a header, say --header yes, or confirm with --header no", first.Text)
+		r.Note(first.Number, "read %.40q as an edge; if it is a header, say --header yes, or confirm with --header no", first.Text)
 	}
 	return nil
 }
@@ -107,16 +107,16 @@ type edgeBatch struct {
 
 const batchEdges = 128
 
-func (b *edgeBatch) add(d *draft, from, to, label []byte) {
+func (b *edgeBatch) add(d *Draft, from, to, label []byte) {
 	b.addEnd(from)
 	b.addEnd(to)
-	b.labels = append(b.labels, d.edgeLabels.number(label))
+	b.labels = append(b.labels, d.EdgeLabels.Number(label))
 }
 
 // addPairs takes the lines of two numbers that follow, which need none of a table's care.
-func (b *edgeBatch) addPairs(d *draft, f *textfile.File, separator byte) {
+func (b *edgeBatch) addPairs(d *Draft, f *textfile.File, separator byte) {
 	b.codes = f.ScanPairs(slices.Grow(b.codes, 2*batchEdges-len(b.codes))[:len(b.codes):2*batchEdges], separator)
-	for unlabelled := d.edgeLabels.number(nil); 2*len(b.labels) < len(b.codes); {
+	for unlabelled := d.EdgeLabels.Number(nil); 2*len(b.labels) < len(b.codes); {
 		b.labels = append(b.labels, unlabelled)
 	}
 }
@@ -128,8 +128,8 @@ func (b *edgeBatch) addEnd(id []byte) {
 	}
 }
 
-func (b *edgeBatch) flush(d *draft) {
-	b.fetched += d.vertices.fetch(b.codes)
+func (b *edgeBatch) flush(d *Draft) {
+	b.fetched += d.Vertices.fetch(b.codes)
 	text, lengths := b.text, b.lengths
 	var ends [2]int32
 	for i, code := range b.codes {
@@ -137,8 +137,8 @@ func (b *edgeBatch) flush(d *draft) {
 		if code >= textKey {
 			id, text, lengths = text[:lengths[0]], text[lengths[0]:], lengths[1:]
 		}
-		if ends[i%2] = d.vertices.reference(code, id); i%2 == 1 {
-			d.push(ends[0], ends[1], b.labels[i/2])
+		if ends[i%2] = d.Vertices.reference(code, id); i%2 == 1 {
+			d.Push(ends[0], ends[1], b.labels[i/2])
 		}
 	}
 	b.codes, b.labels, b.text, b.lengths = b.codes[:0], b.labels[:0], b.text[:0], b.lengths[:0]
