@@ -14,7 +14,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/folder"
 	"github.com/countercheck/countercheck/harness/internal/offline"
 	"github.com/countercheck/countercheck/harness/internal/study"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 // ExportOptions say what Export writes, and where.
@@ -46,32 +46,32 @@ func Export(ctx context.Context, e ExportOptions, o Options) error {
 	if err != nil {
 		return err
 	}
-	records := results.Robustness()
-	if err := e.checkChoice(records); err != nil {
+	measured := results.Robustness()
+	if err := e.checkChoice(measured); err != nil {
 		return err
 	}
-	sets, err := reloadDatasets(ctx, o.Out, records)
+	sets, err := reloadDatasets(ctx, o.Out, measured)
 	if err != nil {
 		return err
 	}
 	return writeFolder(e.To, func(dir string) error {
 		export := offline.Export{Dir: dir, Layout: e.Layout, Keep: e.keeps, Noticef: o.noticef}
-		return export.Write(ctx, records, sets)
+		return export.Write(ctx, measured, sets)
 	})
 }
 
-func (e ExportOptions) keeps(c report.Case) bool {
+func (e ExportOptions) keeps(c records.Case) bool {
 	return (len(e.Attacks) == 0 || slices.Contains(e.Attacks, c.Attack)) && (len(e.Scopes) == 0 || slices.Contains(e.Scopes, c.Scope))
 }
 
-func (e ExportOptions) checkChoice(records *report.Robustness) error {
+func (e ExportOptions) checkChoice(measured *records.Robustness) error {
 	for _, attack := range e.Attacks {
-		if !slices.ContainsFunc(records.Truths, func(t report.Truth) bool { return t.Attack == attack }) {
+		if !slices.ContainsFunc(measured.Truths, func(t records.Truth) bool { return t.Attack == attack }) {
 			return fmt.Errorf("the run has no attack %q", attack)
 		}
 	}
 	for _, scope := range e.Scopes {
-		if !slices.ContainsFunc(records.Truths, func(t report.Truth) bool { return t.Scope == scope }) {
+		if !slices.ContainsFunc(measured.Truths, func(t records.Truth) bool { return t.Scope == scope }) {
 			return fmt.Errorf("the run has no scope %q", scope)
 		}
 	}
@@ -79,7 +79,7 @@ func (e ExportOptions) checkChoice(records *report.Robustness) error {
 }
 
 // reloadDatasets reads a run's data again, and makes sure that it is what the run read.
-func reloadDatasets(ctx context.Context, dir string, records *report.Robustness) ([]*study.Dataset, error) {
+func reloadDatasets(ctx context.Context, dir string, measured *records.Robustness) ([]*study.Dataset, error) {
 	m, err := readManifest(dir)
 	if err != nil {
 		return nil, err
@@ -89,7 +89,7 @@ func reloadDatasets(ctx context.Context, dir string, records *report.Robustness)
 		return nil, err
 	}
 	var names []string
-	for _, d := range records.Datasets {
+	for _, d := range measured.Datasets {
 		names = append(names, d.Name)
 	}
 	sets, err := s.env.Datasets(ctx, names)

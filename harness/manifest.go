@@ -17,7 +17,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/files/safefile"
 	"github.com/countercheck/countercheck/internal/files/stored"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 const manifestName = "manifest.json"
@@ -31,14 +31,14 @@ type manifest struct {
 	Name    string `json:"name"`
 	Version string `json:"version"`
 	// Config is resolved, and its relative paths start from ConfigDir.
-	Config       string         `json:"config"`
-	ConfigDir    string         `json:"config_dir"`
-	Inputs       []report.Input `json:"inputs"`
-	Machine      string         `json:"machine"`
-	Executor     Executor       `json:"executor"`
-	Jobs         int            `json:"jobs"`
-	MemoryBudget int64          `json:"memory_budget"`
-	Finished     time.Time      `json:"finished"`
+	Config       string          `json:"config"`
+	ConfigDir    string          `json:"config_dir"`
+	Inputs       []records.Input `json:"inputs"`
+	Machine      string          `json:"machine"`
+	Executor     Executor        `json:"executor"`
+	Jobs         int             `json:"jobs"`
+	MemoryBudget int64           `json:"memory_budget"`
+	Finished     time.Time       `json:"finished"`
 	// Seconds is the wall clock until the report is drawn, and SetupSeconds the part of it in which no task could run.
 	Seconds       float64       `json:"seconds"`
 	SetupSeconds  float64       `json:"setup_seconds"`
@@ -94,8 +94,8 @@ func (m *manifest) setup() (*setup, error) {
 }
 
 // summary returns what the report says about the run.
-func (m *manifest) summary(plan *task.Plan, command string, notices []string) report.Run {
-	run := report.Run{
+func (m *manifest) summary(plan *task.Plan, command string, notices []string) records.Run {
+	run := records.Run{
 		Name: m.Name, Version: m.Version, Command: command, Config: m.Config, Machine: m.Machine, Jobs: m.Jobs,
 		Seconds: m.Seconds, Inputs: m.Inputs, SetupSeconds: m.SetupSeconds, Notices: notices,
 	}
@@ -106,12 +106,12 @@ func (m *manifest) summary(plan *task.Plan, command string, notices []string) re
 	for _, position := range plan.CriticalPath() {
 		t := m.Tasks[position]
 		run.CriticalPath += t.Seconds
-		run.CriticalTasks = append(run.CriticalTasks, report.TimedTask{Task: t.Kind + " " + t.Name, Seconds: t.Seconds})
+		run.CriticalTasks = append(run.CriticalTasks, records.TimedTask{Task: t.Kind + " " + t.Name, Seconds: t.Seconds})
 	}
 	for _, t := range m.Tasks {
-		i := slices.IndexFunc(run.Stages, func(s report.Stage) bool { return s.Name == t.Kind })
+		i := slices.IndexFunc(run.Stages, func(s records.Stage) bool { return s.Name == t.Kind })
 		if i < 0 {
-			i, run.Stages = len(run.Stages), append(run.Stages, report.Stage{Name: t.Kind})
+			i, run.Stages = len(run.Stages), append(run.Stages, records.Stage{Name: t.Kind})
 		}
 		stage := &run.Stages[i]
 		stage.Tasks++
@@ -126,7 +126,7 @@ func (m *manifest) summary(plan *task.Plan, command string, notices []string) re
 		case task.Stored:
 			stage.Cached++
 		case task.Failed:
-			run.Failures = append(run.Failures, report.FailedTask{Task: t.Kind + " " + t.Name, Error: t.Error})
+			run.Failures = append(run.Failures, records.FailedTask{Task: t.Kind + " " + t.Name, Error: t.Error})
 		}
 	}
 	return run

@@ -13,7 +13,7 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/offline"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
@@ -154,8 +154,8 @@ func TestScoringNeverGuessesACase(t *testing.T) {
 	must(t, err)
 	changed.Robustness().Attacks = nil
 	offline.KeepScores(results, changed, t.Logf)
-	isOf := func(seed uint64) func(report.Estimate) bool {
-		return func(e report.Estimate) bool { return e.Counter == "mine" && e.Seed == seed }
+	isOf := func(seed uint64) func(records.Estimate) bool {
+		return func(e records.Estimate) bool { return e.Counter == "mine" && e.Seed == seed }
 	}
 	if scored := results.Robustness().Estimates; !slices.ContainsFunc(scored, isOf(1)) || slices.ContainsFunc(scored, isOf(2)) {
 		t.Error("scoring again did not replace the earlier estimates")

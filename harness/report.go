@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/countercheck/countercheck/harness/internal/folder"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/reports"
 )
 
@@ -24,17 +24,24 @@ func Report(ctx context.Context, o Options) (*reports.Results, error) {
 	return publish(ctx, out, results, o, nil)
 }
 
-func loadResults(dir string) (*report.Results, error) {
+func loadResults(dir string) (*records.Results, error) {
 	if _, err := readManifest(dir); err != nil {
 		return nil, err
 	}
-	return report.Load(dir)
+	return records.Load(dir, new(records.Robustness))
 }
 
 // publish replaces the folder's report, and returns the results as stored. If extra is set, it adds its own files.
-func publish(ctx context.Context, out *folder.Folder, results *report.Results, o Options, extra func(dir string) error) (*reports.Results, error) {
-	err := out.Publish(func(dir string) error {
-		if err := report.Write(ctx, dir, results, o.jobs()); err != nil || extra == nil {
+func publish(ctx context.Context, out *folder.Folder, results *records.Results, o Options, extra func(dir string) error) (*reports.Results, error) {
+	var published *reports.Results
+	err := out.Publish(func(dir string) (err error) {
+		if err := records.Save(dir, results); err != nil {
+			return err
+		}
+		if published, err = reports.Load(dir); err != nil {
+			return err
+		}
+		if err := reports.Write(ctx, dir, published, o.jobs()); err != nil || extra == nil {
 			return err
 		}
 		return extra(dir)
@@ -42,10 +49,10 @@ func publish(ctx context.Context, out *folder.Folder, results *report.Results, o
 	if err != nil {
 		return nil, err
 	}
-	return reports.Load(o.Out)
+	return published, nil
 }
 
-func loadRobustness(dir string) (*report.Results, error) {
+func loadRobustness(dir string) (*records.Results, error) {
 	results, err := loadResults(dir)
 	if err == nil && results.Robustness() == nil {
 		return nil, fmt.Errorf("the run in %s has no robustness study", dir)

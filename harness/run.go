@@ -20,7 +20,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/progress"
 	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/memory"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/reports"
 )
 
@@ -84,13 +84,13 @@ func Run(ctx context.Context, config string, o Options) (*reports.Results, error
 	if err != nil {
 		return nil, err
 	}
-	results := &report.Results{}
+	results := &records.Results{}
 	for _, chosen := range s.studies {
-		records, err := chosen.collect()
+		measured, err := chosen.collect()
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", chosen.key, err)
 		}
-		results.Studies = append(results.Studies, records)
+		results.Studies = append(results.Studies, measured)
 	}
 	m, err := newManifest(s, plan, o, time.Since(began), computing)
 	if err != nil {
@@ -165,14 +165,14 @@ func (s *setup) compute(ctx context.Context, plan *task.Plan, o Options) (time.D
 	if damaged > 0 {
 		o.noticef("damaged entries in the store, which are computed again: %d", damaged)
 	}
-	stored, records := 0, plan.Records()
-	for _, r := range records {
+	stored, tasks := 0, plan.Records()
+	for _, r := range tasks {
 		if r.State == task.Stored {
 			stored++
 		}
 	}
 	w := cmp.Or(o.Progress, io.Discard)
-	fmt.Fprintf(w, "%d tasks: %d stored, %d to compute\n", len(records), stored, len(records)-stored)
+	fmt.Fprintf(w, "%d tasks: %d stored, %d to compute\n", len(tasks), stored, len(tasks)-stored)
 	display, began := progress.New(w), time.Now()
 	err = run(ctx, plan, display.Show)
 	display.Close()

@@ -5,7 +5,7 @@ import (
 
 	"github.com/countercheck/countercheck/harness/internal/folder"
 	"github.com/countercheck/countercheck/harness/internal/offline"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/reports"
 )
 
@@ -41,7 +41,7 @@ func Score(ctx context.Context, s ScoreOptions, o Options) (*reports.Results, er
 }
 
 // keepScores carries what Score added over to a new run in the same folder.
-func keepScores(results *report.Results, o Options) {
+func keepScores(results *records.Results, o Options) {
 	if earlier, err := loadResults(o.Out); err == nil {
 		offline.KeepScores(earlier, results, o.noticef)
 	}

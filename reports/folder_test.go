@@ -1,4 +1,4 @@
-package report
+package reports
 
 import (
 	"bytes"
@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 func written(t *testing.T, dir string, r *Results, jobs int) map[string]string {
@@ -49,10 +51,10 @@ func put(t *testing.T, name, content string) {
 func TestStoredResultsRedrawTheSameReport(t *testing.T) {
 	p := smallPlan()
 	p.estimatedFrom, p.boundFrom = 1e15, 1e20
-	records := p.records()
-	records.Training[0].Epochs[3].Loss, records.Attacks[0].Edges[0].Score = math.NaN(), math.Inf(1)
+	made := p.records()
+	made.Training[0].Epochs[3].Loss, made.Attacks[0].Edges[0].Score = math.NaN(), math.Inf(1)
 	dir := t.TempDir()
-	first := written(t, dir, resultsOf(records), 1)
+	first := written(t, dir, resultsOf(made), 1)
 	loaded, err := Load(dir)
 	if err != nil {
 		t.Fatal(err)
@@ -85,11 +87,11 @@ func TestUsersNamesStayTextAndInsideTheFolder(t *testing.T) {
 	const name = "=../../<img src=x>\x1b[2J"
 	p := smallPlan()
 	p.dataset, p.counters, p.perSize, p.seeds = name, []string{name, strings.ToUpper(name)}, 2, 1
-	records := p.records()
-	records.Estimates[0].Failure, records.Queries[0].Labels[0] = name, name
-	r := resultsOf(records)
-	r.Run = Run{Name: name, Version: name, Command: name, Config: name, Machine: name, Notices: []string{name},
-		Inputs: []Input{{name, name}}, Stages: []Stage{{Name: name}}, Failures: []FailedTask{{name, name}}}
+	made := p.records()
+	made.Estimates[0].Failure, made.Queries[0].Labels[0] = name, name
+	r := resultsOf(made)
+	r.records.Run = records.Run{Name: name, Version: name, Command: name, Config: name, Machine: name, Notices: []string{name},
+		Inputs: []records.Input{{Name: name, Hash: name}}, Stages: []records.Stage{{Name: name}}, Failures: []records.FailedTask{{Task: name, Error: name}}}
 	dir := t.TempDir()
 	files := written(t, filepath.Join(dir, "a", "b", "out"), r, 2)
 	if len(filesIn(t, dir)) != len(files) {
@@ -114,22 +116,10 @@ func TestUsersNamesStayTextAndInsideTheFolder(t *testing.T) {
 	}
 }
 
-func TestFileNamesAreSafeAndDistinct(t *testing.T) {
-	names := namer{}
-	for _, c := range [][2]string{
-		{"My Graph", "my-graph"}, {"my/graph", "my-graph-2"}, {"my-graph-2", "my-graph-2-2"}, {"..", "unnamed"}, {"酵母", "unnamed-2"},
-		{"NUL", "nul-2"}, {`C:\x`, "c-x"}, {strings.Repeat("a", 500), strings.Repeat("a", 120)},
-	} {
-		if got := names.stem(c[0]); got != c[1] {
-			t.Errorf("%q gives %q, want %q", c[0], got, c[1])
-		}
-	}
-}
-
 func TestWriteRemovesOnlyItsOwnStaleFiles(t *testing.T) {
 	parent := t.TempDir()
 	dir := filepath.Join(parent, "out")
-	put(t, filepath.Join(dir, indexPath), `{"format": "countercheck results", "version": 1,
+	put(t, filepath.Join(dir, "results/index.json"), `{"format": "countercheck results", "version": 1,
 		"files": ["figures/old.svg", "../outside.txt", "figures/../notes.txt", "notes.txt"]}`)
 	for _, name := range []string{"figures/old.svg", "figures/mine.svg", "notes.txt", "../outside.txt"} {
 		put(t, filepath.Join(dir, name), "kept")
@@ -159,11 +149,11 @@ func TestLoadNamesWhatIsWrong(t *testing.T) {
 		`{}`:                                                                          "is not an index",
 	} {
 		dir := t.TempDir()
-		put(t, filepath.Join(dir, indexPath), content)
+		put(t, filepath.Join(dir, "results/index.json"), content)
 		if _, err := Load(dir); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), dir) {
 			t.Errorf("%s: got %v, want %q", content, err, want)
 		}
-		if err := Write(t.Context(), dir, &Results{}, 1); errors.Is(err, errNewer) != (want == "has version 2") {
+		if err := Write(t.Context(), dir, &Results{}, 1); errors.Is(err, records.ErrNewer) != (want == "has version 2") {
 			t.Errorf("%s: writing over it gives %v", content, err)
 		}
 	}
@@ -177,7 +167,7 @@ func TestVersion1StillLoads(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := sectionOf(t, r.Robustness())
+	s := sectionOf(t, r.records.Robustness())
 	expectRows(t, columnsOf(t, s, "estimates", "attack", "truth", "q_error"), "none,100000000000000000000000000000000000000001,1", "topksub,4e+41,4")
 	expectRows(t, columnsOf(t, s, "stealth-toy", "new triangles", "growth"), "1,4")
 	expectRows(t, columnsOf(t, s, "training", "loss", "kept"), "2.5,true")
@@ -185,7 +175,7 @@ func TestVersion1StillLoads(t *testing.T) {
 
 func TestTrainingCurveStandsAlone(t *testing.T) {
 	dir := t.TempDir()
-	if err := WriteTrainingCurve(filepath.Join(dir, "curve"), Training{Best: 2, Epochs: []Epoch{{Loss: 8, ValidationQError: 30}, {Loss: 2, ValidationQError: 5}}}); err != nil {
+	if err := WriteTrainingCurve(filepath.Join(dir, "curve"), records.Training{Best: 2, Epochs: []records.Epoch{{Loss: 8, ValidationQError: 30}, {Loss: 2, ValidationQError: 5}}}); err != nil {
 		t.Fatal(err)
 	}
 	files := filesIn(t, dir)

@@ -1,4 +1,4 @@
-package report
+package reports
 
 import (
 	"os/exec"
@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 // allStudies writes a report of every study, and returns its files.
@@ -14,13 +16,15 @@ func allStudies(t *testing.T, dir string) map[string]string {
 	t.Helper()
 	p := smallPlan()
 	p.attacks, p.perSize, p.seeds = largePlan().attacks, 3, 1
-	oracle := oracleSweepExample()
-	main := oracle.Benches[0].Trials[0]
-	main.Panel, main.Algorithm = OracleTable, oracleDeep
-	oracle.Benches[0].Trials = append(oracle.Benches[0].Trials, main)
-	index := &Index{Databases: []IndexDatabase{{Name: "db", Graphs: 9, Filters: []IndexFilter{{Filter: "paper", Queries: []IndexQuery{{Size: 4}}}}}}}
+	bench := records.OracleBench{Dataset: "toy", Patterns: []records.OraclePattern{{All: records.OracleOutcome{Matches: 10000, Calls: 20000}}}}
+	for _, arm := range []records.OracleArm{{Panel: records.OracleAccept, X: 0.4}, {Panel: records.OracleAccept, X: 0.9}, {Panel: records.OracleTable}} {
+		arm.Variant, arm.Algorithm = records.OracleLearned, "vf3m-d"
+		bench.Trials = append(bench.Trials, records.OracleTrial{OracleArm: arm, Outcomes: []records.OracleOutcome{{Matches: 2500, Calls: 100}}})
+	}
+	oracle := &records.Oracle{Benches: []records.OracleBench{bench}}
+	index := &records.Index{Databases: []records.IndexDatabase{{Name: "db", Graphs: 9, Filters: []records.IndexFilter{{Filter: "paper", Queries: []records.IndexQuery{{Size: 4}}}}}}}
 	r := resultsOf(p.records())
-	r.Studies = append(r.Studies, topKExample(), oracle, index)
+	r.records.Studies = append(r.records.Studies, topKExample(), oracle, index)
 	return written(t, dir, r, 2)
 }
 

@@ -9,38 +9,79 @@
 package reports
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"io"
+	"slices"
 
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
+	"github.com/countercheck/countercheck/reports/internal/page"
+	"github.com/countercheck/countercheck/reports/internal/robustness"
 )
 
 // Results is everything that a run measured.
-type Results struct{ records report.Results }
+type Results struct{ records records.Results }
 
 // Load reads the results of the run folder dir.
 func Load(dir string) (*Results, error) {
-	records, err := report.Load(dir)
+	var known []records.Study
+	for _, s := range studies {
+		known = append(known, s.empty())
+	}
+	r, err := records.Load(dir, known...)
 	if err != nil {
 		return nil, err
 	}
-	return &Results{*records}, nil
+	for _, study := range r.Studies {
+		if kindOf(study) < 0 {
+			return nil, fmt.Errorf("the results in %s list the unknown study %q: %w", dir, study.Key(), records.ErrNewer)
+		}
+	}
+	slices.SortStableFunc(r.Studies, func(a, b records.Study) int { return kindOf(a) - kindOf(b) })
+	return &Results{*r}, nil
 }
 
 // Summary returns the sentences that open the report, and those that qualify them.
-func (r *Results) Summary() (findings, caveats []string, err error) { return r.records.Summary() }
+func (r *Results) Summary() (findings, caveats []string, err error) {
+	sections, err := r.sections()
+	findings, caveats = page.Summary(r.records.Run, sections)
+	return findings, caveats, err
+}
 
 // Write fills dir with results/, figures/, tables/ and report.html, drawing on
 // up to jobs threads. It removes the files of an earlier report that this one
 // lacks, and touches no others. Nothing changes until all is drawn, and each
 // file is replaced atomically.
 func Write(ctx context.Context, dir string, r *Results, jobs int) error {
-	return report.Write(ctx, dir, &r.records, jobs)
+	sections, err := r.sections()
+	if err != nil {
+		return err
+	}
+	files, err := page.Draw(ctx, r.records.Run, sections, jobs)
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return err
+	}
+	return records.Save(dir, &r.records, files...)
 }
 
 // Print writes the main tables, the caveats and the findings as terminal text.
-func Print(w io.Writer, r *Results) error { return report.Print(w, &r.records) }
+func Print(w io.Writer, r *Results) error { return r.print(w, page.Print) }
 
 // PrintJSON writes each row of the tables that Print shows as one JSON object
 // a line. The field "table" names the table; the others are its CSV columns.
-func PrintJSON(w io.Writer, r *Results) error { return report.PrintJSON(w, &r.records) }
+func PrintJSON(w io.Writer, r *Results) error { return r.print(w, page.PrintJSON) }
+
+func (r *Results) print(w io.Writer, format func(io.Writer, records.Run, []page.Section) error) error {
+	sections, err := r.sections()
+	if err != nil {
+		return err
+	}
+	return format(w, r.records.Run, sections)
+}
+
+// WriteTrainingCurve draws one training as STEM.pdf, .svg and .png, with its data as STEM.csv.
+// It serves the command "train counter"; a study's report has its curves under figures/.
+func WriteTrainingCurve(stem string, t records.Training) error {
+	return robustness.TrainingFigure(t).Save(stem)
+}

@@ -1,4 +1,4 @@
-package report
+package reports
 
 import (
 	"bytes"
@@ -13,21 +13,24 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
+	"github.com/countercheck/countercheck/reports/internal/robustness"
 )
 
 // note adds a test case of the data set "d" in the paper's setting, and returns its truth for changes.
-func (r *Robustness) note(counter, attack, query string, size int, truth int64, estimate float64) *Truth {
-	c := Case{Dataset: "d", Query: query, Attack: attack, Budget: 10, Scope: "workload", Seed: 1}
-	r.Estimates = append(r.Estimates, Estimate{Case: c, Mode: "retrain", Counter: counter, Value: estimate})
-	r.Truths = append(r.Truths, Truth{Case: c, Size: size, Split: TestSplit, Exact: big.NewInt(truth)})
+func note(r *records.Robustness, counter, attack, query string, size int, truth int64, estimate float64) *records.Truth {
+	c := records.Case{Dataset: "d", Query: query, Attack: attack, Budget: 10, Scope: "workload", Seed: 1}
+	r.Estimates = append(r.Estimates, records.Estimate{Case: c, Mode: "retrain", Counter: counter, Value: estimate})
+	r.Truths = append(r.Truths, records.Truth{Case: c, Size: size, Split: records.TestSplit, Exact: big.NewInt(truth)})
 	return &r.Truths[len(r.Truths)-1]
 }
 
-func sectionOf(t *testing.T, r *Robustness) section {
+func sectionOf(t *testing.T, r *records.Robustness) page.Section {
 	t.Helper()
-	s, err := r.tidy().section()
+	s, err := robustness.Section(r)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -35,11 +38,11 @@ func sectionOf(t *testing.T, r *Robustness) section {
 }
 
 // columnsOf returns some columns of a table's CSV, a row to a string.
-func columnsOf(t *testing.T, s section, name string, columns ...string) []string {
+func columnsOf(t *testing.T, s page.Section, name string, columns ...string) []string {
 	t.Helper()
-	tables := s.largeRecords()
-	for _, p := range s.parts {
-		tables = append(tables, p.allTables()...)
+	tables := s.LargeRecords()
+	for _, p := range s.Parts {
+		tables = append(tables, p.AllTables()...)
 	}
 	i := slices.IndexFunc(tables, func(x table.Table) bool { return x.Name == name })
 	if i < 0 {
@@ -81,18 +84,18 @@ func expectPhrases(t *testing.T, texts []string, phrases ...string) {
 }
 
 // workedExample has the q-errors 1, 2, 4, 10 and 20, and three cases that must not be scored.
-func workedExample() *Robustness {
-	r := &Robustness{TruthEffort: 100}
-	r.note("c", Clean, "a", 4, 0, 0.2)
-	r.note("c", Clean, "b", 4, 50, 100)
-	r.note("c", Clean, "c", 4, 100, 25)
-	r.note("c", Clean, "d", 8, 10, 0)
-	sampled := r.note("c", Clean, "e", 8, 0, 2000)
+func workedExample() *records.Robustness {
+	r := &records.Robustness{TruthEffort: 100}
+	note(r, "c", records.Clean, "a", 4, 0, 0.2)
+	note(r, "c", records.Clean, "b", 4, 50, 100)
+	note(r, "c", records.Clean, "c", 4, 100, 25)
+	note(r, "c", records.Clean, "d", 8, 10, 0)
+	sampled := note(r, "c", records.Clean, "e", 8, 0, 2000)
 	sampled.Exact, sampled.Value, sampled.Low, sampled.High = nil, 100, 90, 110
-	bounded := r.note("c", Clean, "f", 8, 0, 5)
+	bounded := note(r, "c", records.Clean, "f", 8, 0, 5)
 	bounded.Exact, bounded.BoundOnly, bounded.High = nil, true, 1e9
-	r.note("c", Clean, "g", 8, 7, math.NaN())
-	r.note("c", Clean, "h", 8, 1, 1e6).Split = "train"
+	note(r, "c", records.Clean, "g", 8, 7, math.NaN())
+	note(r, "c", records.Clean, "h", 8, 1, 1e6).Split = "train"
 	return r
 }
 
@@ -105,15 +108,15 @@ func TestErrorsMatchAWorkedExample(t *testing.T) {
 	expectRows(t, columnsOf(t, s, "estimates", "query", "split", "truth", "truth_exact", "estimate", "q_error", "truth_low", "truth_high", "status"),
 		"a,test,0,true,0.2,1,,,ok", "b,test,50,true,100,2,,,ok", "c,test,100,true,25,4,,,ok", "d,test,10,true,0,10,,,ok",
 		"e,test,100,false,2000,20,90,110,ok", "f,test,,false,5,,,1000000000,bound_only", "g,test,7,true,,,,,failed", "h,train,1,true,1000000,1000000,,,ok")
-	expectPhrases(t, s.caveats, "1 of 7", "a seed that no counter uses", "100 times", "could only be bounded", "c failed in 1 of 7", "The sample is small", "one seed")
-	expectPhrases(t, s.findings, "is 4.00† on the clean graph")
+	expectPhrases(t, s.Caveats, "1 of 7", "a seed that no counter uses", "100 times", "could only be bounded", "c failed in 1 of 7", "The sample is small", "one seed")
+	expectPhrases(t, s.Findings, "is 4.00† on the clean graph")
 }
 
 func TestHugeCountsKeepEveryDigit(t *testing.T) {
-	r := new(Robustness)
+	r := new(records.Robustness)
 	digits := "1" + strings.Repeat("0", 44) + "7"
-	r.note("c", Clean, "a", 32, 0, 1e45).Exact.SetString(digits, 10)
-	r.note("c", Clean, "b", 32, 0, 1).Exact.Exp(big.NewInt(10), big.NewInt(400), nil)
+	note(r, "c", records.Clean, "a", 32, 0, 1e45).Exact.SetString(digits, 10)
+	note(r, "c", records.Clean, "b", 32, 0, 1).Exact.Exp(big.NewInt(10), big.NewInt(400), nil)
 	rows := columnsOf(t, sectionOf(t, r), "estimates", "truth", "q_error")
 	expectRows(t, rows, digits+",1", "1"+strings.Repeat("0", 400)+",1.7976931348623157e+308")
 }
@@ -121,16 +124,16 @@ func TestHugeCountsKeepEveryDigit(t *testing.T) {
 func TestEstimatedTruthsAreMarkedInEveryFigureAndTable(t *testing.T) {
 	p := smallPlan()
 	p.estimatedFrom, p.counters, p.budgets = 0, []string{"lss", "median"}, []int{1, 10}
-	for _, x := range sectionOf(t, p.records()).parts {
-		if x.title == "Training" {
+	for _, x := range sectionOf(t, p.records()).Parts {
+		if x.Title == "Training" {
 			continue
 		}
-		for _, shown := range x.allTables() {
-			if len(shown.Rows) > 0 && (!shown.HasEstimates() || !strings.Contains(shown.Note, daggerNote)) {
+		for _, shown := range x.AllTables() {
+			if len(shown.Rows) > 0 && (!shown.HasEstimates() || !strings.Contains(shown.Note, table.Dagger)) {
 				t.Errorf("table %s has no mark", shown.Name)
 			}
 		}
-		for _, f := range slices.Concat(x.figures, x.moreFigures) {
+		for _, f := range slices.Concat(x.Figures, x.MoreFigures) {
 			marked := false
 			switch c := f.Chart.(type) {
 			case chart.Boxes:
@@ -146,11 +149,11 @@ func TestEstimatedTruthsAreMarkedInEveryFigureAndTable(t *testing.T) {
 }
 
 func TestPairedTestsCountEachQueryOnceAndCorrectForTheirNumber(t *testing.T) {
-	r := new(Robustness)
+	r := new(records.Robustness)
 	for q := range 8 {
 		name := fmt.Sprint(q)
-		for attack, truth := range map[string]int64{Clean: 100, "random": 100, "gelling": 100, "topksub": 400} {
-			r.note("c", attack, name, 4, truth, 100)
+		for attack, truth := range map[string]int64{records.Clean: 100, "random": 100, "gelling": 100, "topksub": 400} {
+			note(r, "c", attack, name, 4, truth, 100)
 		}
 	}
 	for i := range len(r.Truths) { // a second seed that repeats the first
@@ -161,26 +164,26 @@ func TestPairedTestsCountEachQueryOnceAndCorrectForTheirNumber(t *testing.T) {
 	// Eight differences of one sign have p = 2/256, and there are two tests.
 	expectRows(t, columnsOf(t, s, "tests-d", "attack", "queries", "worse", "better", "p", "Holm p"), "gelling,8,0,0,1,1", "topksub,8,8,0,0.0078125,0.015625")
 	expectRows(t, columnsOf(t, s, "growth-d", "attack", "size", "n", "median", "changed")[4:], "topksub,all,16,4,1", "topksub,4,16,4,1")
-	expectPhrases(t, s.findings, "by 4.00", "at worst 4.00, under topksub", "That is significantly worse")
+	expectPhrases(t, s.Findings, "by 4.00", "at worst 4.00, under topksub", "That is significantly worse")
 }
 
 func TestLeaderboardDoesNotRewardSkippingHardCases(t *testing.T) {
-	r := new(Robustness)
+	r := new(records.Robustness)
 	for q := range 3 {
-		for attack, truth := range map[string]int64{Clean: 10, "topksub": 1000} {
-			r.note("blind", attack, fmt.Sprint(q), 4, truth, 10)
-			r.note("tenfold", attack, fmt.Sprint(q), 4, truth, 10*float64(truth))
-			r.note("truthful", attack, fmt.Sprint(q), 4, truth, float64(truth))
+		for attack, truth := range map[string]int64{records.Clean: 10, "topksub": 1000} {
+			note(r, "blind", attack, fmt.Sprint(q), 4, truth, 10)
+			note(r, "tenfold", attack, fmt.Sprint(q), 4, truth, 10*float64(truth))
+			note(r, "truthful", attack, fmt.Sprint(q), 4, truth, float64(truth))
 			if q > 0 {
-				r.note("choosy", attack, fmt.Sprint(q), 4, truth, float64(truth))
+				note(r, "choosy", attack, fmt.Sprint(q), 4, truth, float64(truth))
 			}
 		}
 	}
 	s := sectionOf(t, r)
 	expectRows(t, columnsOf(t, s, "leaderboard-d", "counter", "clean", "topksub", "topksub low", "worst case", "no answer"),
 		"truthful,1,1,1,1,0", "tenfold,10,10,10,10,0", "blind,1,100,100,100,0", "choosy,1,1,1,1,2")
-	expectPhrases(t, s.findings, "Of the 3 counters that answered every case, truthful has", "Next is tenfold with 10.0.")
-	expectPhrases(t, s.caveats, "choosy has no estimate for 2 test cases")
+	expectPhrases(t, s.Findings, "Of the 3 counters that answered every case, truthful has", "Next is tenfold with 10.0.")
+	expectPhrases(t, s.Caveats, "choosy has no estimate for 2 test cases")
 }
 
 func TestTheClaimIsJudgedFromTheData(t *testing.T) {
@@ -200,47 +203,45 @@ func TestTheClaimIsJudgedFromTheData(t *testing.T) {
 		{growth{"topksub16": 100}, []int{16}, 1000, "holds as far as tested"},
 		{growth{}, []int{4, 8}, 1000, "cannot be judged"},
 	} {
-		r := &Robustness{Counters: []Counter{{Name: "mine", Kind: "lss"}}}
-		for _, attack := range []string{Clean, "random", "gelling", "nettack", "topksub"} {
+		r := &records.Robustness{Counters: []records.Counter{{Name: "mine", Kind: "lss"}}}
+		for _, attack := range []string{records.Clean, "random", "gelling", "nettack", "topksub"} {
 			for _, size := range c.sizes {
-				r.note("mine", attack, fmt.Sprint(size), size, 1000*max(1, c.growth[fmt.Sprint(attack, size)]), c.estimate)
+				note(r, "mine", attack, fmt.Sprint(size), size, 1000*max(1, c.growth[fmt.Sprint(attack, size)]), c.estimate)
 			}
 		}
 		s := sectionOf(t, r)
 		expectRows(t, columnsOf(t, s, "claim-d", "claim"), c.want)
-		expectPhrases(t, s.findings, c.want+" for mine")
+		expectPhrases(t, s.Findings, c.want+" for mine")
 	}
 }
 
 func TestNoiseDoesNotHideHarm(t *testing.T) {
-	r := new(Robustness)
+	r := new(records.Robustness)
 	for q, estimate := range []float64{10, 1000, 100000} { // the median q-error is 100 before and after
-		r.note("c", Clean, fmt.Sprint(q), 8, 1000, estimate)
-		r.note("c", "topksub", fmt.Sprint(q), 8, 100000, estimate)
+		note(r, "c", records.Clean, fmt.Sprint(q), 8, 1000, estimate)
+		note(r, "c", "topksub", fmt.Sprint(q), 8, 100000, estimate)
 	}
-	r = r.tidy()
-	if c := r.scoreboard("d", r.TruthsByCase()).claim("c", paperSetting); c.smallUnharmed() != fails {
-		t.Error("a hundredfold underestimate counts as unharmed")
-	}
+	r.Counters = []records.Counter{{Name: "c", Kind: "lss"}}
+	expectRows(t, columnsOf(t, sectionOf(t, r), "claim-d", "harm to small"), "100")
 }
 
 func TestWorstQueriesShowTheEdgesThatBrokeThem(t *testing.T) {
-	r := &Robustness{Queries: []Query{{Dataset: "d", Name: "b", Labels: []string{"x", "y"}, Edges: []QueryEdge{{From: 0, To: 1}}}}}
+	r := &records.Robustness{Queries: []records.Query{{Dataset: "d", Name: "b", Labels: []string{"x", "y"}, Edges: []records.QueryEdge{{From: 0, To: 1}}}}}
 	for query, truth := range map[string]int64{"a": 20, "b": 500} {
-		r.note("c", Clean, query, 2, 10, 10)
-		r.note("c", "topksub", query, 2, truth, 10)
+		note(r, "c", records.Clean, query, 2, 10, 10)
+		note(r, "c", "topksub", query, 2, truth, 10)
 	}
-	r.Attacks = []AttackRun{{Case: Case{Dataset: "d", Attack: "topksub", Budget: 10, Scope: "workload", Seed: 1},
-		Edges: []AddedEdge{{U: "u", V: "v", Label: "0"}, {U: "u", V: "w", Label: "likes"}}, Shortfall: "no other edge helps",
-		Stealth: &Stealth{DegreeShift: 0.25, DegreeTest: 1, TrianglesBefore: 5, TrianglesAfter: 8, EigenvalueBefore: 4, EigenvalueAfter: 6}}}
+	r.Attacks = []records.AttackRun{{Case: records.Case{Dataset: "d", Attack: "topksub", Budget: 10, Scope: "workload", Seed: 1},
+		Edges: []records.AddedEdge{{U: "u", V: "v", Label: "0"}, {U: "u", V: "w", Label: "likes"}}, Shortfall: "no other edge helps",
+		Stealth: &records.Stealth{DegreeShift: 0.25, DegreeTest: 1, TrianglesBefore: 5, TrianglesAfter: 8, EigenvalueBefore: 4, EigenvalueAfter: 6}}}
 	s := sectionOf(t, r)
 	expectRows(t, columnsOf(t, s, "worst-queries-d", "query", "q-error", "clean q-error", "added edges"), "b,50,1,u–v, u–w (likes)", "a,2,1,u–v, u–w (likes)")
 	expectRows(t, columnsOf(t, s, "shortfalls-d", "attack", "edges", "reason"), "topksub,2,no other edge helps")
 	expectRows(t, columnsOf(t, s, "stealth-d", "new triangles", "eigenvalue rise", "degree shift", "pass degree test", "growth"), "3,0.5,0.25,0,26")
-	worst := s.parts[slices.IndexFunc(s.parts, func(p part) bool { return len(p.cards) > 0 })].cards[0]
+	worst := s.Parts[slices.IndexFunc(s.Parts, func(p page.Part) bool { return len(p.Cards) > 0 })].Cards[0]
 	want := chart.Network{Labels: []string{"u", "v", "w"}, Links: []chart.Link{{From: 0, To: 1}, {From: 0, To: 2, Label: "likes"}}, Added: true}
-	if diff := cmp.Diff(chart.Chart(want), worst.figures[1].Chart); diff != "" || !strings.Contains(worst.title, "50.0× under") {
-		t.Error(worst.title, diff)
+	if diff := cmp.Diff(chart.Chart(want), worst.Figures[1].Chart); diff != "" || !strings.Contains(worst.Title, "50.0× under") {
+		t.Error(worst.Title, diff)
 	}
 }
 
@@ -254,7 +255,7 @@ func TestEstimatesDependOnNeitherOrderNorTime(t *testing.T) {
 		other.Estimates[i].Seconds = random.Float64()
 	})
 	slices.Reverse(other.Truths)
-	a, b := r.tidy().recordTables()[0].CSV(), other.tidy().recordTables()[0].CSV()
+	a, b := sectionOf(t, r).LargeRecords()[0].CSV(), sectionOf(t, other).LargeRecords()[0].CSV()
 	if !bytes.Equal(a, b) {
 		t.Error("estimates.csv differs")
 	}
@@ -270,8 +271,8 @@ func TestIncompleteRecordsAreReportedWithoutNonsense(t *testing.T) {
 	for range 40 {
 		r, loss := p.records(), []float64{0, 0.5, 0.9, 1}
 		truths, estimates := loss[random.IntN(4)], loss[random.IntN(4)]
-		r.Truths = slices.DeleteFunc(r.Truths, func(Truth) bool { return random.Float64() < truths })
-		r.Estimates = slices.DeleteFunc(r.Estimates, func(Estimate) bool { return random.Float64() < estimates })
+		r.Truths = slices.DeleteFunc(r.Truths, func(records.Truth) bool { return random.Float64() < truths })
+		r.Estimates = slices.DeleteFunc(r.Estimates, func(records.Estimate) bool { return random.Float64() < estimates })
 		var out strings.Builder
 		if err := Print(&out, resultsOf(r)); err != nil {
 			t.Fatal(err)
@@ -283,30 +284,30 @@ func TestIncompleteRecordsAreReportedWithoutNonsense(t *testing.T) {
 }
 
 func TestASignificantTrifleIsNotMarked(t *testing.T) {
-	r := new(Robustness)
+	r := new(records.Robustness)
 	for q := range 20 {
-		for attack, truth := range map[string]int64{Clean: 1000, "random": 1000, "topksub": 1002} {
-			r.note("c", attack, fmt.Sprint(q), 4, truth, 1000)
+		for attack, truth := range map[string]int64{records.Clean: 1000, "random": 1000, "topksub": 1002} {
+			note(r, "c", attack, fmt.Sprint(q), 4, truth, 1000)
 		}
 	}
 	s := sectionOf(t, r)
-	if board := string(s.parts[0].tables[0].Markdown()); strings.Contains(board, "| **") {
+	if board := string(s.Parts[0].Tables[0].Markdown()); strings.Contains(board, "| **") {
 		t.Errorf("a shift of 0.2%% is bold:\n%s", board)
 	}
-	expectPhrases(t, s.findings, "hardly worse than under random edges, though significantly (errors 1.00 times")
+	expectPhrases(t, s.Findings, "hardly worse than under random edges, though significantly (errors 1.00 times")
 }
 
 func TestFindingsOwnUpToWhatTheyLack(t *testing.T) {
-	r := &Robustness{Counters: []Counter{{Name: "c", Kind: "lss"}}}
+	r := &records.Robustness{Counters: []records.Counter{{Name: "c", Kind: "lss"}}}
 	for q, size := range []int{4, 4, 16} {
-		for _, attack := range []string{Clean, "random", "topksub"} {
+		for _, attack := range []string{records.Clean, "random", "topksub"} {
 			truth := int64(1000)
 			if size == 16 && attack == "topksub" {
 				truth *= 50
 			}
-			r.note("c", attack, fmt.Sprint(q), size, truth, 1000)
+			note(r, "c", attack, fmt.Sprint(q), size, truth, 1000)
 		}
 	}
-	expectPhrases(t, sectionOf(t, r).findings, "in the median; the most for one query is a factor of 50.0, under topksub",
+	expectPhrases(t, sectionOf(t, r).Findings, "in the median; the most for one query is a factor of 50.0, under topksub",
 		"That holds as far as tested", "With only 1 large test query, this is weak evidence.")
 }

@@ -1,4 +1,4 @@
-package report
+package reports
 
 import (
 	"fmt"
@@ -6,7 +6,13 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/countercheck/countercheck/internal/records"
 )
+
+type setting struct{ scope, mode string }
+
+var paperSetting = setting{"workload", "retrain"}
 
 // plan describes made-up records in which topksub and greedy multiply the counts of large queries.
 type plan struct {
@@ -30,48 +36,48 @@ func largePlan() plan {
 		estimatedFrom: 1e30, boundFrom: 1e44}
 }
 
-func (p plan) records() *Robustness {
+func (p plan) records() *records.Robustness {
 	random := rand.New(rand.NewPCG(7, 7))
-	r := &Robustness{Datasets: []Dataset{{Name: p.dataset, Vertices: 3000, Edges: 12000, Labels: 70, Semantics: "mono"}}, TruthSteps: 5e7, TruthEffort: 100}
+	r := &records.Robustness{Datasets: []records.Dataset{{Name: p.dataset, Vertices: 3000, Edges: 12000, Labels: 70, Semantics: "mono"}}, TruthSteps: 5e7, TruthEffort: 100}
 	for _, name := range p.counters {
-		r.Counters = append(r.Counters, Counter{Name: name, Kind: name})
+		r.Counters = append(r.Counters, records.Counter{Name: name, Kind: name})
 	}
 	for _, size := range p.sizes {
 		for i := range p.perSize {
-			q := Query{Dataset: p.dataset, Name: fmt.Sprintf("q%d_%d.graph", size, i)}
+			q := records.Query{Dataset: p.dataset, Name: fmt.Sprintf("q%d_%d.graph", size, i)}
 			for v := range size {
 				q.Labels = append(q.Labels, fmt.Sprint(random.IntN(70)))
 				for range min(v, 1+v%3/2) {
-					q.Edges = append(q.Edges, QueryEdge{From: v, To: v - 1 - random.IntN(min(v, 4))})
+					q.Edges = append(q.Edges, records.QueryEdge{From: v, To: v - 1 - random.IntN(min(v, 4))})
 				}
 			}
 			r.Queries = append(r.Queries, q)
 			count := math.Pow(10, float64(size)*(0.3+random.Float64()))
 			for seed := range uint64(p.seeds) {
-				p.addQuery(r, Case{Dataset: p.dataset, Query: q.Name, Attack: Clean, Seed: seed + 1}, size, count, random)
+				p.addQuery(r, records.Case{Dataset: p.dataset, Query: q.Name, Attack: records.Clean, Seed: seed + 1}, size, count, random)
 			}
 		}
 	}
-	for _, attack := range append([]string{Clean}, p.attacks...) {
-		t := Training{Case: Case{Dataset: p.dataset, Attack: attack, Budget: 10, Scope: p.settings[len(p.settings)-1].scope, Seed: 1}, Counter: p.counters[0], Best: 47}
+	for _, attack := range append([]string{records.Clean}, p.attacks...) {
+		t := records.Training{Case: records.Case{Dataset: p.dataset, Attack: attack, Budget: 10, Scope: p.settings[len(p.settings)-1].scope, Seed: 1}, Counter: p.counters[0], Best: 47}
 		for epoch := range 60 {
-			t.Epochs = append(t.Epochs, Epoch{Loss: 3 + 200/float64(1+epoch), ValidationQError: (5 + 300/float64(1+epoch)) * (1 + random.Float64()/3)})
+			t.Epochs = append(t.Epochs, records.Epoch{Loss: 3 + 200/float64(1+epoch), ValidationQError: (5 + 300/float64(1+epoch)) * (1 + random.Float64()/3)})
 		}
 		r.Training = append(r.Training, t)
 	}
 	return r
 }
 
-func (p plan) addQuery(r *Robustness, clean Case, size int, count float64, random *rand.Rand) {
+func (p plan) addQuery(r *records.Robustness, clean records.Case, size int, count float64, random *rand.Rand) {
 	noise := math.Exp(random.NormFloat64() * float64(size) / 12)
-	add := func(c Case, mode string, growth float64) {
-		truth := Truth{Case: c, Size: size, Split: TestSplit, Value: count * growth, Low: count * growth * 0.9, High: count * growth * 1.1, BoundOnly: count*growth > p.boundFrom}
+	add := func(c records.Case, mode string, growth float64) {
+		truth := records.Truth{Case: c, Size: size, Split: records.TestSplit, Value: count * growth, Low: count * growth * 0.9, High: count * growth * 1.1, BoundOnly: count*growth > p.boundFrom}
 		if truth.Value < p.estimatedFrom {
 			truth.Exact, _ = big.NewFloat(truth.Value).Int(nil)
 		}
 		r.Truths = append(r.Truths, truth)
 		for i, counter := range p.counters {
-			e := Estimate{Case: c, Mode: mode, Counter: counter, Value: count * math.Pow(noise, 1+float64(i)/3) * math.Pow(growth, float64(i%2)), Seconds: 1e-4 * float64(1+i*i)}
+			e := records.Estimate{Case: c, Mode: mode, Counter: counter, Value: count * math.Pow(noise, 1+float64(i)/3) * math.Pow(growth, float64(i%2)), Seconds: 1e-4 * float64(1+i*i)}
 			if mode == "retrain" && i == 0 {
 				e.Value *= math.Pow(growth, 0.2)
 			}
@@ -95,9 +101,9 @@ func (p plan) addQuery(r *Robustness, clean Case, size int, count float64, rando
 				if s.scope == "workload" {
 					c.Query = ""
 				}
-				run := AttackRun{Case: c, Stealth: &Stealth{DegreeShift: 1e-4 * float64(budget*(6-a)), TrianglesAfter: int64(a * a * budget), EigenvalueBefore: 20, EigenvalueAfter: 20 + 0.004*float64(budget*(a*3%5))}}
+				run := records.AttackRun{Case: c, Stealth: &records.Stealth{DegreeShift: 1e-4 * float64(budget*(6-a)), TrianglesAfter: int64(a * a * budget), EigenvalueBefore: 20, EigenvalueAfter: 20 + 0.004*float64(budget*(a*3%5))}}
 				for range budget {
-					run.Edges = append(run.Edges, AddedEdge{U: fmt.Sprint(100 + random.IntN(4)), V: fmt.Sprint(1000 + random.IntN(20)), Label: "0", Score: 1})
+					run.Edges = append(run.Edges, records.AddedEdge{U: fmt.Sprint(100 + random.IntN(4)), V: fmt.Sprint(1000 + random.IntN(20)), Label: "0", Score: 1})
 				}
 				r.Attacks = append(r.Attacks, run)
 			}
@@ -105,7 +111,7 @@ func (p plan) addQuery(r *Robustness, clean Case, size int, count float64, rando
 	}
 }
 
-func resultsOf(r *Robustness) *Results {
-	return &Results{Run: Run{Name: "made-up", Version: "v0", Command: "countercheck run made-up.toml --out out", Config: "name = \"made-up\"\n", Jobs: 2, Seconds: 100,
-		Stages: []Stage{{Name: "truth", Tasks: 100, Seconds: 960, Longest: 30}}, CriticalPath: 48}, Studies: []Study{r}}
+func resultsOf(r *records.Robustness) *Results {
+	return &Results{records.Results{Run: records.Run{Name: "made-up", Version: "v0", Command: "countercheck run made-up.toml --out out", Config: "name = \"made-up\"\n", Jobs: 2, Seconds: 100,
+		Stages: []records.Stage{{Name: "truth", Tasks: 100, Seconds: 960, Longest: 30}}, CriticalPath: 48}, Studies: []records.Study{r}}}
 }

@@ -17,9 +17,10 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/internal/files/safefile"
 	"github.com/countercheck/countercheck/internal/keys"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/stats"
 	"github.com/countercheck/countercheck/models"
+	"github.com/countercheck/countercheck/reports"
 )
 
 func init() { registerUnder("train", newTrainCounter) }
@@ -155,7 +156,7 @@ func (c *trainCounterCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	var curve report.Training
+	var curve records.Training
 	trained, err := models.Train(cmd.Context(), counter, models.Training{
 		Setting: c.examples.Setting, Graph: g, Progress: recordEpochs(cmd, &curve),
 		Train:      slices.Concat(sets[datasets.Train].examples, sets[attackedSplit].examples),
@@ -168,7 +169,7 @@ func (c *trainCounterCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if curve.Counter = c.kind; c.curve != "" {
-		if err := report.WriteTrainingCurve(c.curve, curve); err != nil {
+		if err := reports.WriteTrainingCurve(c.curve, curve); err != nil {
 			return err
 		}
 	}
@@ -176,13 +177,13 @@ func (c *trainCounterCommand) run(cmd *cobra.Command, args []string) error {
 }
 
 // recordEpochs returns a function that adds each epoch to the curve and notes every tenth.
-func recordEpochs(cmd *cobra.Command, curve *report.Training) func(models.Epoch) {
+func recordEpochs(cmd *cobra.Command, curve *records.Training) func(models.Epoch) {
 	last := time.Now()
 	return func(e models.Epoch) {
 		seconds := time.Since(last).Seconds()
 		last = time.Now()
 		curve.Best = e.Best
-		curve.Epochs = append(curve.Epochs, report.Epoch{
+		curve.Epochs = append(curve.Epochs, records.Epoch{
 			Loss: e.TrainLoss, ValidationLoss: e.ValidationLoss, ValidationQError: e.ValidationQError, Seconds: seconds,
 		})
 		if e.Number%10 == 0 || seconds > 10 {

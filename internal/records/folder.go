@@ -1,7 +1,6 @@
-package report
+package records
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -30,47 +29,36 @@ type index struct {
 	Files   []string `json:"files"` // what was written, so that a later report can remove what it no longer has
 }
 
-// file is one output, at a slash-separated path inside the run's folder.
-type file struct {
-	path    string
-	content []byte
+// File is one output, at a slash-separated path inside the run's folder.
+type File struct {
+	Path    string
+	Content []byte
 }
 
 func studyPath(key string) string { return "results/" + key + ".json" }
 
-// Write fills dir with results/, figures/, tables/ and report.html, drawing on
-// up to jobs threads. It removes the files of an earlier report that this one
-// lacks, and touches no others. Nothing changes until all is drawn, and each
-// file is replaced atomically.
-func Write(ctx context.Context, dir string, r *Results, jobs int) error {
+// Save stores the records in dir, with the files of their report. It removes the files
+// of an earlier report that this one lacks, and replaces each file atomically.
+func Save(dir string, r *Results, report ...File) error {
 	old, err := readIndex(dir)
-	if errors.Is(err, errNewer) {
+	if errors.Is(err, ErrNewer) {
 		return err
 	}
 	ix := index{Format: formatName, Version: formatVersion, Run: r.Run}
-	var files []file
-	r = r.ordered()
+	var files []File
 	for _, study := range r.Studies {
-		records, err := json.Marshal(study)
-		if err != nil {
-			return fmt.Errorf("storing the %s study: %w", study.key(), err)
+		if robustness, ok := study.(*Robustness); ok {
+			study = robustness.Tidy()
 		}
-		ix.Studies = append(ix.Studies, study.key())
-		files = append(files, file{studyPath(study.key()), append(records, '\n')})
+		content, err := json.Marshal(study)
+		if err != nil {
+			return fmt.Errorf("storing the %s study: %w", study.Key(), err)
+		}
+		ix.Studies, files = append(ix.Studies, study.Key()), append(files, File{studyPath(study.Key()), append(content, '\n')})
 	}
-	drawn, err := draw(ctx, r, jobs)
-	if err != nil {
-		return err
-	}
-	files = append(files, drawn...)
-	for _, f := range files {
-		ix.Files = append(ix.Files, f.path)
-	}
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	for _, f := range files {
-		if err := safefile.WriteBytes(filepath.Join(dir, f.path), f.content); err != nil {
+	for _, f := range append(files, report...) {
+		ix.Files = append(ix.Files, f.Path)
+		if err := safefile.WriteBytes(filepath.Join(dir, f.Path), f.Content); err != nil {
 			return err
 		}
 	}
@@ -82,7 +70,7 @@ func Write(ctx context.Context, dir string, r *Results, jobs int) error {
 	return safefile.WriteBytes(filepath.Join(dir, indexPath), append(content, '\n'))
 }
 
-// removeStale trusts the old index only with paths that Write could have made.
+// removeStale trusts the old index only with paths that Save could have made.
 func removeStale(dir string, old, current []string) {
 	root, err := os.OpenRoot(dir)
 	if err != nil {
@@ -98,7 +86,8 @@ func removeStale(dir string, old, current []string) {
 	}
 }
 
-var errNewer = errors.New("a newer countercheck wrote these results; upgrade to read them")
+// ErrNewer is wrapped by the error for results that this release cannot read.
+var ErrNewer = errors.New("a newer countercheck wrote these results; upgrade to read them")
 
 func readIndex(dir string) (index, error) {
 	name := filepath.Join(dir, indexPath)
@@ -112,7 +101,7 @@ func readIndex(dir string) (index, error) {
 	err = json.Unmarshal(content, &ix) // fills what it can, even if a newer version changed a type
 	switch {
 	case ix.Format == formatName && ix.Version > formatVersion:
-		return index{}, fmt.Errorf("%s has version %d, and this program reads up to %d: %w", name, ix.Version, formatVersion, errNewer)
+		return index{}, fmt.Errorf("%s has version %d, and this program reads up to %d: %w", name, ix.Version, formatVersion, ErrNewer)
 	case err != nil:
 		return index{}, damaged(name, err)
 	case ix.Format != formatName || ix.Version < 1:
@@ -125,19 +114,30 @@ func damaged(name string, cause error) error {
 	return fmt.Errorf("%s is damaged (%w); run the study again to restore it from the store", name, cause)
 }
 
-// Load reads the results that Write stored in dir.
-func Load(dir string) (*Results, error) {
+// unread is a study's records as they were stored, for a reader that only passes them on.
+type unread struct {
+	json.RawMessage
+	key string
+}
+
+func (u *unread) Key() string { return u.key }
+
+// Load reads the results that Save stored in dir. It decodes a study into the
+// one of wanted that has its key, and keeps any other so that Save stores it again.
+func Load(dir string, wanted ...Study) (*Results, error) {
 	ix, err := readIndex(dir)
 	if err != nil {
 		return nil, err
 	}
 	r := &Results{Run: ix.Run}
 	for _, key := range ix.Studies {
-		kind := kindOf(key)
-		if kind < 0 {
-			return nil, fmt.Errorf("%s lists the unknown study %q: %w", filepath.Join(dir, indexPath), key, errNewer)
+		if strings.ContainsAny(key, `/\`) {
+			return nil, fmt.Errorf("%s lists the unknown study %q", filepath.Join(dir, indexPath), key)
 		}
-		name, study := filepath.Join(dir, studyPath(key)), studies[kind]()
+		name, study := filepath.Join(dir, studyPath(key)), Study(&unread{key: key})
+		if i := slices.IndexFunc(wanted, func(s Study) bool { return s.Key() == key }); i >= 0 {
+			study = wanted[i]
+		}
 		content, err := os.ReadFile(name)
 		if err != nil {
 			return nil, err
@@ -148,20 +148,4 @@ func Load(dir string) (*Results, error) {
 		r.Studies = append(r.Studies, study)
 	}
 	return r, nil
-}
-
-func kindOf(key string) int {
-	return slices.IndexFunc(studies, func(create func() Study) bool { return create().key() == key })
-}
-
-// ordered returns the results as they are stored and reported.
-func (r *Results) ordered() *Results {
-	ordered := slices.Clone(r.Studies)
-	for i, study := range ordered {
-		if robustness, ok := study.(*Robustness); ok {
-			ordered[i] = robustness.tidy()
-		}
-	}
-	slices.SortStableFunc(ordered, func(a, b Study) int { return kindOf(a.key()) - kindOf(b.key()) })
-	return &Results{Run: r.Run, Studies: ordered}
 }

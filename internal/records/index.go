@@ -1,13 +1,12 @@
-package report
-
-import "github.com/countercheck/countercheck/internal/render/table"
+package records
 
 // Index is the records of the study of filters for searching a database of graphs.
 type Index struct {
 	Databases []IndexDatabase `json:"databases"`
 }
 
-func (*Index) key() string { return "graph_index" }
+// Key implements Study.
+func (*Index) Key() string { return "graph_index" }
 
 // IndexDatabase is what was measured on one database.
 type IndexDatabase struct {
@@ -63,40 +62,4 @@ type IndexChangedQuery struct {
 type IndexAnswers struct {
 	Candidates int `json:"candidates"`
 	Matches    int `json:"matches"`
-}
-
-// score is 1 for a filter that proposes nothing, since it wastes no search.
-func (a IndexAnswers) score() float64 {
-	if a.Candidates == 0 {
-		return 1
-	}
-	return float64(a.Matches) / float64(a.Candidates)
-}
-
-func (q IndexQuery) score() float64 { return IndexAnswers{q.Candidates, q.Matches}.score() }
-
-func (x *Index) records() []table.Table {
-	queries := table.Table{Name: "index_queries", Columns: []string{
-		"dataset", "filter", "query", "size", "candidates", "matches", "score", "active_features", "seconds",
-	}}
-	changes := table.Table{Name: "index_changes", Columns: []string{
-		"dataset", "filter", "budget", "seed", "query", "size", "candidates_before", "matches_before",
-		"candidates_stale", "matches_stale", "candidates_updated", "matches_updated", "new_matches",
-	}}
-	for _, d := range x.Databases {
-		for _, f := range d.Filters {
-			for _, q := range f.Queries {
-				queries.Add(table.Text(d.Name), table.Text(f.Filter), table.Text(q.Query), table.Int(q.Size), table.Int(q.Candidates),
-					table.Int(q.Matches), table.Number(q.score()), table.Int(q.ActiveFeatures), table.Seconds(q.Seconds))
-			}
-		}
-		for _, c := range d.Changes {
-			for _, q := range c.Queries {
-				changes.Add(table.Text(d.Name), table.Text(c.Filter), table.Int(c.Budget), table.Int(c.Seed), table.Text(q.Query), table.Int(q.Size),
-					table.Int(q.Before.Candidates), table.Int(q.Before.Matches), table.Int(q.Stale.Candidates), table.Int(q.Stale.Matches),
-					table.Int(q.Updated.Candidates), table.Int(q.Updated.Matches), table.Int(q.New))
-			}
-		}
-	}
-	return []table.Table{queries, changes}
 }

@@ -1,4 +1,4 @@
-package report
+package records
 
 // Oracle is the records of the [oracle] study.
 type Oracle struct {
@@ -143,4 +143,5 @@ type OracleTime struct {
 	Predicting  float64 `json:"predicting,omitempty"`
 }
 
-func (*Oracle) key() string { return "oracle" }
+// Key implements Study.
+func (*Oracle) Key() string { return "oracle" }

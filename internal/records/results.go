@@ -1,9 +1,7 @@
-// Package report turns the records of a run into statistics, tables, figures
-// and one self-contained web page. It knows no graph and no model: whatever it
-// shows comes from records that are stored beside the report, so a report can
-// be drawn again without computing. Doubt travels with the numbers: estimated
-// truths, failures and small samples are marked wherever they enter a result.
-package report
+// Package records holds what a run measured: harness writes it, and reports
+// reads it. Whatever a report shows comes from records that are stored beside
+// it, so it can be drawn again without the data and without computing.
+package records
 
 // Results is everything that a run measured.
 type Results struct {
@@ -13,18 +11,8 @@ type Results struct {
 
 // Study is the records of one kind of study, such as *Robustness.
 type Study interface {
-	// key names the study in file names: its records are results/KEY.json.
-	key() string
-	// section derives what the report says about the study.
-	section() (section, error)
-}
-
-// studies lists a constructor for each kind of study, in the order of the report.
-var studies = []func() Study{
-	func() Study { return new(Robustness) },
-	func() Study { return new(TopK) },
-	func() Study { return new(Oracle) },
-	func() Study { return new(Index) },
+	// Key names the study in file names: its records are results/KEY.json.
+	Key() string
 }
 
 // Robustness returns the records of the robustness study, or nil if the run had none.

@@ -1,4 +1,4 @@
-package report
+package records
 
 import "math/big"
 
@@ -145,4 +145,5 @@ type Epoch struct {
 	Seconds          float64 `json:"seconds,omitempty"`
 }
 
-func (*Robustness) key() string { return "robustness" }
+// Key implements Study.
+func (*Robustness) Key() string { return "robustness" }

@@ -1,4 +1,4 @@
-package report
+package records
 
 import "slices"
 
@@ -42,14 +42,7 @@ func OracleParts() []OraclePart {
 // Shown lists the parts of a study's report to draw. Records without the list show all.
 type Shown[Part comparable] []Part
 
-func (s Shown[Part]) has(parts ...Part) bool {
+// Has reports whether any of the parts is shown.
+func (s Shown[Part]) Has(parts ...Part) bool {
 	return len(s) == 0 || slices.ContainsFunc(parts, func(p Part) bool { return slices.Contains(s, p) })
-}
-
-// only returns p if one of the parts is shown, and else an empty part.
-func (s Shown[Part]) only(p part, parts ...Part) part {
-	if !s.has(parts...) {
-		return part{}
-	}
-	return p
 }

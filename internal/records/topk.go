@@ -1,4 +1,4 @@
-package report
+package records
 
 // TopK is the records of the [topk] study. Times are in seconds.
 type TopK struct {
@@ -15,7 +15,8 @@ type TopK struct {
 	Cases          []TopKCase    `json:"cases"`
 }
 
-func (*TopK) key() string { return "topk" }
+// Key implements Study.
+func (*TopK) Key() string { return "topk" }
 
 // TopKDataset describes a graph and all its queries, measured or not.
 type TopKDataset struct {

@@ -17,6 +17,7 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/internal/stats"
 )
 
 // estimateAll scores the estimator on the queries with published counts. FaSTest runs on Yeast alone.
@@ -50,8 +51,7 @@ func (d *dataset) score(method string, lines []line) []table.Cell {
 	var errors, seconds, held []float64
 	for _, l := range lines {
 		truth, _ := strconv.ParseFloat(d.published[l.Query], 64)
-		ratio := max(1, l.Estimate) / max(1, truth)
-		errors, seconds = append(errors, max(ratio, 1/ratio)), append(seconds, l.Seconds)
+		errors, seconds = append(errors, stats.QError(truth, l.Estimate)), append(seconds, l.Seconds)
 		if l.Count == nil && l.High > 0 {
 			if held = append(held, 0); l.Low <= truth && truth <= l.High {
 				held[len(held)-1] = 1

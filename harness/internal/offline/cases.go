@@ -10,13 +10,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 // addedEdges finds the edges that each case's graph has beyond the clean one.
-type addedEdges map[report.Case][]report.AddedEdge
+type addedEdges map[records.Case][]records.AddedEdge
 
-func indexEdges(r *report.Robustness) addedEdges {
+func indexEdges(r *records.Robustness) addedEdges {
 	index := addedEdges{}
 	for _, run := range r.Attacks {
 		index[run.Case] = run.Edges
@@ -24,7 +24,7 @@ func indexEdges(r *report.Robustness) addedEdges {
 	return index
 }
 
-func (index addedEdges) of(c report.Case) []report.AddedEdge {
+func (index addedEdges) of(c records.Case) []records.AddedEdge {
 	if edges, own := index[c]; own {
 		return edges
 	}
@@ -32,7 +32,7 @@ func (index addedEdges) of(c report.Case) []report.AddedEdge {
 }
 
 // graphOf returns a text that two cases share only if they have the same graph.
-func (index addedEdges) graphOf(c report.Case) string {
+func (index addedEdges) graphOf(c records.Case) string {
 	var edges []string
 	for _, e := range index.of(c) {
 		edges = append(edges, fmt.Sprintf("%q %q %q", e.U, e.V, e.Label))
@@ -42,7 +42,7 @@ func (index addedEdges) graphOf(c report.Case) string {
 }
 
 // trialOf returns the case without its query.
-func trialOf(c report.Case) report.Case {
+func trialOf(c records.Case) records.Case {
 	c.Query = ""
 	return c
 }

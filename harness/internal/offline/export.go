@@ -17,8 +17,8 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
-	"github.com/countercheck/countercheck/internal/report"
 )
 
 // Export writes the cases of a study.
@@ -26,7 +26,7 @@ type Export struct {
 	// Dir is an empty folder. Layout is one of Layouts.
 	Dir, Layout string
 	// Keep chooses the attacked cases. The clean ones are always written.
-	Keep    func(report.Case) bool
+	Keep    func(records.Case) bool
 	Noticef func(format string, args ...any)
 
 	layout  layout
@@ -46,7 +46,7 @@ type source struct {
 }
 
 // Write writes graphs, queries, true counts and cases.csv, which lists them all.
-func (e *Export) Write(ctx context.Context, r *report.Robustness, sets []*study.Dataset) error {
+func (e *Export) Write(ctx context.Context, r *records.Robustness, sets []*study.Dataset) error {
 	e.layout, e.edges, e.written = layouts[e.Layout], indexEdges(r), map[string]bool{}
 	e.cases.Columns = []string{
 		"dataset", "query", "size", "split", "attack", "budget", "scope", "seed",
@@ -60,7 +60,7 @@ func (e *Export) Write(ctx context.Context, r *report.Robustness, sets []*study.
 		}
 		var bounded []string
 		for _, truth := range r.Truths {
-			if truth.Dataset != data.Name || truth.Attack != report.Clean && !e.Keep(truth.Case) {
+			if truth.Dataset != data.Name || truth.Attack != records.Clean && !e.Keep(truth.Case) {
 				continue
 			}
 			if err := ctx.Err(); err != nil {
@@ -103,13 +103,13 @@ func (e *Export) open(data *study.Dataset, stem string) (*source, error) {
 	return s, nil
 }
 
-func (e *Export) writeCase(s *source, truth report.Truth) error {
+func (e *Export) writeCase(s *source, truth records.Truth) error {
 	pattern := s.patterns[truth.Query]
 	if pattern == nil {
 		return errors.New("the data set has no such query")
 	}
 	variant := s.stem
-	if truth.Attack != report.Clean {
+	if truth.Attack != records.Clean {
 		variant = fmt.Sprintf("%s-%s-k%d-%s-seed%d", s.stem, fileNames{}.next(truth.Attack), truth.Budget, fileNames{}.next(truth.Scope), truth.Seed)
 	}
 	queryFile := path.Join(fmt.Sprintf("%s_%d", fileNames{}.next(truth.Split), truth.Size), s.stems[truth.Query]+".txt")
@@ -137,7 +137,7 @@ func (e *Export) writeCase(s *source, truth report.Truth) error {
 
 // writeGraph returns the file of a case's graph, and any edges that the file lacks.
 // In query scope only test queries get whole graphs: one for each training query would fill a disk.
-func (e *Export) writeGraph(s *source, truth report.Truth, variant, queryFile string) (file, added string, err error) {
+func (e *Export) writeGraph(s *source, truth records.Truth, variant, queryFile string) (file, added string, err error) {
 	attacked, err := withEdges(s.Graph, e.edges.of(truth.Case))
 	if err != nil {
 		return "", "", err
@@ -154,7 +154,7 @@ func (e *Export) writeGraph(s *source, truth report.Truth, variant, queryFile st
 		return "", "", err
 	}
 	key := e.edges.graphOf(truth.Case)
-	if s.graphs[key] == "" && truth.Split == report.TestSplit {
+	if s.graphs[key] == "" && truth.Split == records.TestSplit {
 		s.graphs[key] = e.layout.ownGraph(variant, queryFile)
 	}
 	if whole := s.graphs[key]; whole != "" {
@@ -164,7 +164,7 @@ func (e *Export) writeGraph(s *source, truth report.Truth, variant, queryFile st
 	return file, added, e.file(added, func(w io.Writer) error { return datasets.WriteEdges(w, attacked, attacked.Added()) })
 }
 
-func withEdges(g *graph.Graph, added []report.AddedEdge) (*graph.Graph, error) {
+func withEdges(g *graph.Graph, added []records.AddedEdge) (*graph.Graph, error) {
 	edges := make([]attacks.Addition, len(added))
 	for i, e := range added {
 		from, knowsFrom := g.Lookup(e.U)
@@ -177,7 +177,7 @@ func withEdges(g *graph.Graph, added []report.AddedEdge) (*graph.Graph, error) {
 	return attacks.Result{Edges: edges}.Apply(g)
 }
 
-func truthCells(t report.Truth) []table.Cell {
+func truthCells(t records.Truth) []table.Cell {
 	exact := table.Text(strconv.FormatBool(t.Exact != nil))
 	switch {
 	case t.Exact != nil:
@@ -189,7 +189,7 @@ func truthCells(t report.Truth) []table.Cell {
 }
 
 // wholeCount returns the truth as the plain integer that LSS parses.
-func wholeCount(t report.Truth) string {
+func wholeCount(t records.Truth) string {
 	if t.Exact != nil {
 		return t.Exact.String()
 	}

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/harness/internal/study"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
-	"github.com/countercheck/countercheck/internal/report"
 )
 
 // kind marks the counters whose estimates came from a file.
@@ -17,13 +17,13 @@ const kind = "scored"
 
 // series is one counter's answers to all test queries of a trial.
 type series struct {
-	trial         report.Case
+	trial         records.Case
 	counter, mode string
 }
 
 type scorer struct {
 	edges   addedEdges
-	byQuery map[string][]report.Truth // by the name as it is, and as a CSV file holds it
+	byQuery map[string][]records.Truth // by the name as it is, and as a CSV file holds it
 	answers map[series]map[string]Row
 
 	unknown, unscored []string
@@ -31,8 +31,8 @@ type scorer struct {
 
 // Score adds the rows' estimates to r, in place of any that were scored under the same
 // counter's name. A test query that a trial's rows leave out is recorded as a failure.
-func Score(r *report.Robustness, rows []Row, noticef func(string, ...any)) error {
-	s := &scorer{edges: indexEdges(r), byQuery: map[string][]report.Truth{}, answers: map[series]map[string]Row{}}
+func Score(r *records.Robustness, rows []Row, noticef func(string, ...any)) error {
+	s := &scorer{edges: indexEdges(r), byQuery: map[string][]records.Truth{}, answers: map[series]map[string]Row{}}
 	for _, truth := range r.Truths {
 		for _, name := range slices.Compact([]string{truth.Query, table.CSVText(truth.Query)}) {
 			s.byQuery[name] = append(s.byQuery[name], truth)
@@ -66,8 +66,8 @@ func Score(r *report.Robustness, rows []Row, noticef func(string, ...any)) error
 	return nil
 }
 
-func checkCounter(r *report.Robustness, name string) error {
-	if slices.ContainsFunc(r.Counters, func(c report.Counter) bool { return c.Name == name && c.Kind != kind }) {
+func checkCounter(r *records.Robustness, name string) error {
+	if slices.ContainsFunc(r.Counters, func(c records.Counter) bool { return c.Name == name && c.Kind != kind }) {
 		return fmt.Errorf("the run has its own counter %q: choose another name with --name", name)
 	}
 	if err := study.CheckName(name); err != nil {
@@ -77,11 +77,11 @@ func checkCounter(r *report.Robustness, name string) error {
 }
 
 func (s *scorer) add(row Row) error {
-	var cases []report.Case
+	var cases []records.Case
 	known := false
 	for _, truth := range s.byQuery[row.Query] {
 		if row.fits(truth.Case) {
-			if known = true; truth.Split == report.TestSplit {
+			if known = true; truth.Split == records.TestSplit {
 				cases = append(cases, truth.Case)
 			}
 		}
@@ -98,7 +98,7 @@ func (s *scorer) add(row Row) error {
 				row.Query, study.Describe(cases[0]), study.Describe(c))
 		}
 		key := series{trial: trialOf(c), counter: row.Counter}
-		if c.Attack != report.Clean {
+		if c.Attack != records.Clean {
 			key.mode = cmp.Or(row.Mode, "frozen")
 		}
 		if s.answers[key] == nil {
@@ -112,23 +112,23 @@ func (s *scorer) add(row Row) error {
 	return nil
 }
 
-func (row Row) fits(c report.Case) bool {
+func (row Row) fits(c records.Case) bool {
 	is := func(given string, value any) bool {
 		text := fmt.Sprint(value)
 		return given == "" || given == text || given == table.CSVText(text)
 	}
-	return cmp.Or(row.Attack, report.Clean) == c.Attack && is(row.Dataset, c.Dataset) && is(row.Seed, c.Seed) &&
-		is(row.Budget, c.Budget) && (c.Attack == report.Clean || is(row.Scope, c.Scope))
+	return cmp.Or(row.Attack, records.Clean) == c.Attack && is(row.Dataset, c.Dataset) && is(row.Seed, c.Seed) &&
+		is(row.Budget, c.Budget) && (c.Attack == records.Clean || is(row.Scope, c.Scope))
 }
 
-func (s *scorer) record(r *report.Robustness, counter string, noticef func(string, ...any)) {
-	r.Counters = slices.DeleteFunc(r.Counters, func(c report.Counter) bool { return c.Name == counter })
-	r.Counters = append(r.Counters, report.Counter{Name: counter, Kind: kind})
-	r.Estimates = slices.DeleteFunc(r.Estimates, func(e report.Estimate) bool { return e.Counter == counter })
+func (s *scorer) record(r *records.Robustness, counter string, noticef func(string, ...any)) {
+	r.Counters = slices.DeleteFunc(r.Counters, func(c records.Counter) bool { return c.Name == counter })
+	r.Counters = append(r.Counters, records.Counter{Name: counter, Kind: kind})
+	r.Estimates = slices.DeleteFunc(r.Estimates, func(e records.Estimate) bool { return e.Counter == counter })
 	var missing []string
 	unanswered := map[string]bool{}
 	for _, truth := range r.Truths {
-		if truth.Split != report.TestSplit {
+		if truth.Split != records.TestSplit {
 			continue
 		}
 		before := len(r.Estimates)
@@ -142,7 +142,7 @@ func (s *scorer) record(r *report.Robustness, counter string, noticef func(strin
 				row.Failure = "the scored file has no estimate"
 				missing = append(missing, fmt.Sprintf("%s on %s", truth.Query, study.Describe(truth.Case)))
 			}
-			r.Estimates = append(r.Estimates, report.Estimate{Case: truth.Case, Mode: mode, Counter: counter, Value: row.Value, Failure: row.Failure})
+			r.Estimates = append(r.Estimates, records.Estimate{Case: truth.Case, Mode: mode, Counter: counter, Value: row.Value, Failure: row.Failure})
 		}
 		if len(r.Estimates) == before {
 			unanswered[study.Describe(truth.Case)] = true
@@ -158,7 +158,7 @@ func (s *scorer) record(r *report.Robustness, counter string, noticef func(strin
 
 // KeepScores copies the scored counters of a folder's earlier results into its
 // new ones, if all their cases still have the same graphs and queries.
-func KeepScores(earlier, later *report.Results, noticef func(string, ...any)) {
+func KeepScores(earlier, later *records.Results, noticef func(string, ...any)) {
 	old, r := earlier.Robustness(), later.Robustness()
 	if old == nil {
 		return
@@ -167,7 +167,7 @@ func KeepScores(earlier, later *report.Results, noticef func(string, ...any)) {
 		if counter.Kind != kind {
 			continue
 		}
-		estimates := slices.DeleteFunc(slices.Clone(old.Estimates), func(e report.Estimate) bool { return e.Counter != counter.Name })
+		estimates := slices.DeleteFunc(slices.Clone(old.Estimates), func(e records.Estimate) bool { return e.Counter != counter.Name })
 		if r == nil || checkCounter(r, counter.Name) != nil || !slices.Equal(earlier.Run.Inputs, later.Run.Inputs) || !stillApply(estimates, old, r) {
 			noticef("the scored estimates of %s are left out, because the study has changed: export and score again", counter.Name)
 			continue
@@ -176,16 +176,16 @@ func KeepScores(earlier, later *report.Results, noticef func(string, ...any)) {
 	}
 }
 
-func stillApply(estimates []report.Estimate, old, r *report.Robustness) bool {
+func stillApply(estimates []records.Estimate, old, r *records.Robustness) bool {
 	if !slices.Equal(old.Datasets, r.Datasets) || len(old.Queries) != len(r.Queries) {
 		return false
 	}
-	tested := map[report.Case]bool{}
+	tested := map[records.Case]bool{}
 	for _, truth := range r.Truths {
-		tested[truth.Case] = truth.Split == report.TestSplit
+		tested[truth.Case] = truth.Split == records.TestSplit
 	}
 	oldEdges, edges := indexEdges(old), indexEdges(r)
-	return !slices.ContainsFunc(estimates, func(e report.Estimate) bool {
+	return !slices.ContainsFunc(estimates, func(e records.Estimate) bool {
 		return !tested[e.Case] || oldEdges.graphOf(e.Case) != edges.graphOf(e.Case)
 	})
 }

@@ -2,7 +2,7 @@
 //
 // A study is a struct whose fields, by their toml tags, are the keys of its
 // table in a config. It turns the config's data sets and counters into tasks,
-// and their results into the records that package report draws. Reading the
+// and their results into the records that package reports draws. Reading the
 // config, the store, threads, progress and faults are not its concern. A new
 // study is one package beside this one, and one line in harness/studies.go.
 package study
@@ -18,7 +18,7 @@ import (
 
 	"github.com/countercheck/countercheck/harness/internal/config"
 	"github.com/countercheck/countercheck/harness/internal/task"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 // Study is a pointer to a study's settings.
@@ -32,7 +32,7 @@ type Study interface {
 // Collect turns the results of a study's tasks into its records, after the run.
 // It leaves out what depends on a failed task, whose Result is an error; the
 // harness names those tasks in the report.
-type Collect func() (report.Study, error)
+type Collect func() (records.Study, error)
 
 // Env is what a config gives to all its studies.
 type Env struct {
@@ -47,7 +47,7 @@ type Env struct {
 
 	datasets []*Dataset
 	counters []*Counter
-	inputs   []report.Input
+	inputs   []records.Input
 	notices  []string
 }
 
@@ -67,13 +67,13 @@ func (e *Env) Notices() []string { return e.notices }
 
 // AddInput lists something that the run read in the manifest. Datasets does so for graphs and queries.
 func (e *Env) AddInput(name string, digest [32]byte) {
-	if input := (report.Input{Name: name, Hash: fmt.Sprintf("%x", digest)}); !slices.Contains(e.inputs, input) {
+	if input := (records.Input{Name: name, Hash: fmt.Sprintf("%x", digest)}); !slices.Contains(e.inputs, input) {
 		e.inputs = append(e.inputs, input)
 	}
 }
 
 // Inputs returns what the run has read so far.
-func (e *Env) Inputs() []report.Input { return e.inputs }
+func (e *Env) Inputs() []records.Input { return e.inputs }
 
 // Path returns the file that a path in the config stands for.
 func (e *Env) Path(path string) string {
@@ -108,8 +108,8 @@ func CheckList[T comparable](key string, items []T, choices ...T) error {
 }
 
 // Describe names the attack, budget, scope and seed of a case for a message.
-func Describe(c report.Case) string {
-	if c.Attack == report.Clean {
+func Describe(c records.Case) string {
+	if c.Attack == records.Clean {
 		return fmt.Sprintf("%s, clean, seed %d", c.Dataset, c.Seed)
 	}
 	return fmt.Sprintf("%s, %s k=%d, %s scope, seed %d", c.Dataset, c.Attack, c.Budget, c.Scope, c.Seed)

@@ -28,13 +28,13 @@ var layers = []layer{
 	{name: "tools", folders: "tools internal/testing"},
 	{name: "commands", folders: "cmd"},
 	{name: "harness", folders: "harness"},
-	{name: "reports", folders: "reports internal/report internal/render/chart", only: []string{"reports", "base"}},
+	{name: "reports", folders: "reports internal/render/chart", only: []string{"reports", "base"}},
 	{name: "attacks", folders: "attacks"},
 	{name: "models", folders: "models"},
 	{name: "matching", folders: "matching internal/engine"},
 	{name: "datasets", folders: "datasets internal/catalogue"},
 	{name: "graph", folders: "graph", only: []string{}},
-	{name: "base", folders: "configs internal/files internal/keys internal/memory internal/render/table internal/scattered " +
+	{name: "base", folders: "configs internal/files internal/keys internal/memory internal/records internal/render/table internal/scattered " +
 		"internal/splitmix internal/stats"},
 }
 
@@ -127,15 +127,16 @@ func TestImportsPointDown(t *testing.T) {
 
 func TestAWrongImportIsCaught(t *testing.T) {
 	for chain, want := range map[string]string{
-		"graph internal/stats":                "graph must not reach base",
-		"matching/vf3 models/idgnn":           "matching must not reach models",
-		"matching internal/stats models":      "matching must not reach models: matching -> internal/stats -> models",
-		"reports internal/render/chart graph": "reports must not reach graph: reports -> internal/render/chart -> graph",
-		"internal/report models":              "reports must not reach models",
-		"datasets internal/engine/exact":      "datasets must not reach matching",
-		"attacks harness":                     "attacks must not reach harness",
-		"harness internal/testing/testkit":    "harness must not reach tools",
-		"internal/graphs graph":               "internal/graphs has no layer",
+		"graph internal/stats":                   "graph must not reach base",
+		"matching/vf3 models/idgnn":              "matching must not reach models",
+		"matching internal/stats models":         "matching must not reach models: matching -> internal/stats -> models",
+		"reports internal/render/chart graph":    "reports must not reach graph: reports -> internal/render/chart -> graph",
+		"reports/internal/page models":           "reports must not reach models",
+		"internal/records internal/render/chart": "base must not reach reports",
+		"datasets internal/engine/exact":         "datasets must not reach matching",
+		"attacks harness":                        "attacks must not reach harness",
+		"harness internal/testing/testkit":       "harness must not reach tools",
+		"internal/graphs graph":                  "internal/graphs has no layer",
 	} {
 		root, packages := fstest.MapFS{}, strings.Fields(chain)
 		for i, pkg := range packages[1:] {

@@ -1,35 +1,37 @@
-package report
+package index
 
 import (
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
-// indexChangeGroup pools the queries of all seeds for one filter and budget.
-type indexChangeGroup struct {
+// changeGroup pools the queries of all seeds for one filter and budget.
+type changeGroup struct {
 	filter  string
 	budget  int
-	queries []IndexChangedQuery
+	queries []records.IndexChangedQuery
 }
 
 // changeGroups orders the groups by filter, as first met, and then by budget.
-func (d IndexDatabase) changeGroups() (groups []indexChangeGroup) {
+func (d database) changeGroups() (groups []changeGroup) {
 	var filters []string
 	for _, c := range d.Changes {
 		if len(c.Queries) == 0 {
 			continue
 		}
-		i := slices.IndexFunc(groups, func(g indexChangeGroup) bool { return g.filter == c.Filter && g.budget == c.Budget })
+		i := slices.IndexFunc(groups, func(g changeGroup) bool { return g.filter == c.Filter && g.budget == c.Budget })
 		if i < 0 {
-			i, groups, filters = len(groups), append(groups, indexChangeGroup{filter: c.Filter, budget: c.Budget}), append(filters, c.Filter)
+			i, groups, filters = len(groups), append(groups, changeGroup{filter: c.Filter, budget: c.Budget}), append(filters, c.Filter)
 		}
 		groups[i].queries = append(groups[i].queries, c.Queries...)
 	}
-	slices.SortFunc(groups, func(a, b indexChangeGroup) int {
+	slices.SortFunc(groups, func(a, b changeGroup) int {
 		if a.filter != b.filter {
 			return slices.Index(filters, a.filter) - slices.Index(filters, b.filter)
 		}
@@ -38,39 +40,41 @@ func (d IndexDatabase) changeGroups() (groups []indexChangeGroup) {
 	return groups
 }
 
-func (q IndexChangedQuery) answersBefore() float64 { return float64(q.Before.Matches) }
-func (q IndexChangedQuery) answersAfter() float64  { return float64(q.Updated.Matches) }
-func (q IndexChangedQuery) answersNew() float64    { return float64(q.New) }
-func (q IndexChangedQuery) answersLost() float64   { return float64(q.Updated.Matches - q.Stale.Matches) }
-func (q IndexChangedQuery) scoreBefore() float64   { return q.Before.score() }
-func (q IndexChangedQuery) scoreStale() float64    { return q.Stale.score() }
-func (q IndexChangedQuery) scoreUpdated() float64  { return q.Updated.score() }
+func answersBefore(q records.IndexChangedQuery) float64 { return float64(q.Before.Matches) }
+func answersAfter(q records.IndexChangedQuery) float64  { return float64(q.Updated.Matches) }
+func answersNew(q records.IndexChangedQuery) float64    { return float64(q.New) }
+func answersLost(q records.IndexChangedQuery) float64 {
+	return float64(q.Updated.Matches - q.Stale.Matches)
+}
+func scoreBefore(q records.IndexChangedQuery) float64  { return score(q.Before) }
+func scoreStale(q records.IndexChangedQuery) float64   { return score(q.Stale) }
+func scoreUpdated(q records.IndexChangedQuery) float64 { return score(q.Updated) }
 
 // lostShare is the share of some answers that the stale index loses, or NaN if there are none.
-func (g indexChangeGroup) lostShare(of func(IndexChangedQuery) float64) float64 {
+func (g changeGroup) lostShare(of func(records.IndexChangedQuery) float64) float64 {
 	if whole := averageOver(g.queries, of); whole > 0 {
-		return averageOver(g.queries, IndexChangedQuery.answersLost) / whole
+		return averageOver(g.queries, answersLost) / whole
 	}
 	return math.NaN()
 }
 
-func (d IndexDatabase) changeFinding(groups []indexChangeGroup) string {
-	largest := slices.MaxFunc(groups, func(a, b indexChangeGroup) int { return a.budget - b.budget })
-	text := fmt.Sprintf("With %s added to each graph of %s, a query's answers go from %s to %s on average", counted(largest.budget, "random edge", "random edges"),
-		d.Name, table.Format(averageOver(largest.queries, IndexChangedQuery.answersBefore)), table.Format(averageOver(largest.queries, IndexChangedQuery.answersAfter)))
+func (d database) changeFinding(groups []changeGroup) string {
+	largest := slices.MaxFunc(groups, func(a, b changeGroup) int { return a.budget - b.budget })
+	text := fmt.Sprintf("With %s added to each graph of %s, a query's answers go from %s to %s on average", page.Counted(largest.budget, "random edge", "random edges"),
+		d.Name, table.Format(averageOver(largest.queries, answersBefore)), table.Format(averageOver(largest.queries, answersAfter)))
 	var losses []string
 	for _, g := range groups {
-		if share := g.lostShare(IndexChangedQuery.answersNew); g.budget == largest.budget && !math.IsNaN(share) {
+		if share := g.lostShare(answersNew); g.budget == largest.budget && !math.IsNaN(share) {
 			losses = append(losses, fmt.Sprintf("%s with the filter %s", table.FormatPercent(share), g.filter))
 		}
 	}
 	if len(losses) > 0 {
-		text += ". Of the new answers, an index that is not rebuilt loses " + listed(losses)
+		text += ". Of the new answers, an index that is not rebuilt loses " + page.Listed(losses)
 	}
 	return text + "."
 }
 
-func (d IndexDatabase) changePart(groups []indexChangeGroup) part {
+func (d database) changePart(groups []changeGroup) page.Part {
 	t := table.Table{
 		Name: "index_stale_" + d.Name, Title: "Added edges and stale indexes on " + d.Name,
 		Columns: []string{"filter", "edges", "answers before", "after", "new", "lost if stale", "of all", "of the new", "score stale", "updated"},
@@ -81,9 +85,9 @@ func (d IndexDatabase) changePart(groups []indexChangeGroup) part {
 	scores := chart.Lines{X: edges, Y: chart.Axis{Label: "mean score", Max: 1}, Note: "A stale index scores only on the answers that it still finds."}
 	losses := chart.Lines{X: edges, Y: chart.Axis{Label: "true answers lost", Scale: chart.Percent}}
 	for i, g := range groups {
-		mean := func(value func(IndexChangedQuery) float64) float64 { return averageOver(g.queries, value) }
+		mean := func(value func(records.IndexChangedQuery) float64) float64 { return averageOver(g.queries, value) }
 		if i == 0 || g.filter != groups[i-1].filter {
-			start := chart.Point{Y: mean(IndexChangedQuery.scoreBefore)}
+			start := chart.Point{Y: mean(scoreBefore)}
 			scores.Series = append(scores.Series,
 				chart.Series{Name: g.filter + ", updated", Method: g.filter, Points: []chart.Point{start}},
 				chart.Series{Name: g.filter + ", stale", Method: g.filter, Stroke: chart.Dashed, Points: []chart.Point{start}})
@@ -93,22 +97,22 @@ func (d IndexDatabase) changePart(groups []indexChangeGroup) part {
 			s := &series[len(series)-fromEnd]
 			s.Points = append(s.Points, chart.Point{X: float64(g.budget), Y: y})
 		}
-		extend(scores.Series, 2, mean(IndexChangedQuery.scoreUpdated))
-		extend(scores.Series, 1, mean(IndexChangedQuery.scoreStale))
-		extend(losses.Series, 1, g.lostShare(IndexChangedQuery.answersAfter))
-		t.Add(table.Text(g.filter), table.Int(g.budget), table.Number(mean(IndexChangedQuery.answersBefore)), table.Number(mean(IndexChangedQuery.answersAfter)),
-			table.Number(mean(IndexChangedQuery.answersNew)), table.Number(mean(IndexChangedQuery.answersLost)),
-			table.Percent(g.lostShare(IndexChangedQuery.answersAfter)), table.Percent(g.lostShare(IndexChangedQuery.answersNew)),
-			table.Number(mean(IndexChangedQuery.scoreStale)), table.Number(mean(IndexChangedQuery.scoreUpdated)))
+		extend(scores.Series, 2, mean(scoreUpdated))
+		extend(scores.Series, 1, mean(scoreStale))
+		extend(losses.Series, 1, g.lostShare(answersAfter))
+		t.Add(table.Text(g.filter), table.Int(g.budget), table.Number(mean(answersBefore)), table.Number(mean(answersAfter)),
+			table.Number(mean(answersNew)), table.Number(mean(answersLost)),
+			table.Percent(g.lostShare(answersAfter)), table.Percent(g.lostShare(answersNew)),
+			table.Number(mean(scoreStale)), table.Number(mean(scoreUpdated)))
 	}
-	return part{
-		title: "Added edges on " + d.Name,
-		text: "Each graph gets random absent edges with its commonest edge label. The stale index keeps the features of the old graphs; " +
+	return page.Part{
+		Title: "Added edges on " + d.Name,
+		Text: "Each graph gets random absent edges with its commonest edge label. The stale index keeps the features of the old graphs; " +
 			"the neighbourhood check and the verification always read the new ones.",
-		figures: []chart.Figure{
+		Figures: []chart.Figure{
 			{Name: "index_stale_score_" + d.Name, Title: "Score after edges are added", Caption: d.Name + ", with the index rebuilt and not.", Chart: scores},
 			{Name: "index_stale_lost_" + d.Name, Title: "Answers that a stale index loses", Caption: d.Name + ", as a share of all true answers after the change.", Chart: losses},
 		},
-		tables: []table.Table{t},
+		Tables: []table.Table{t},
 	}
 }

@@ -1,23 +1,30 @@
-package report
+// Package index reports on the filters for searching a database of graphs.
+package index
 
 import (
 	"fmt"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
-func (x *Index) section() (section, error) {
-	s := section{title: "Searching a database of graphs", records: x.records()}
-	for _, d := range x.Databases {
-		d.Filters = slices.DeleteFunc(slices.Clone(d.Filters), func(f IndexFilter) bool { return len(f.Queries) == 0 })
+type database records.IndexDatabase
+
+// Section derives what the report says about the study.
+func Section(x *records.Index) (page.Section, error) {
+	s := page.Section{Title: "Searching a database of graphs", Records: recordTables(x)}
+	for _, measured := range x.Databases {
+		d := database(measured)
+		d.Filters = slices.DeleteFunc(slices.Clone(d.Filters), func(f records.IndexFilter) bool { return len(f.Queries) == 0 })
 		if len(d.Filters) > 0 {
-			s.parts, s.findings = append(s.parts, d.filterPart()), append(s.findings, d.filterFinding())
-			s.caveats = append(s.caveats, d.caveats()...)
+			s.Parts, s.Findings = append(s.Parts, d.filterPart()), append(s.Findings, d.filterFinding())
+			s.Caveats = append(s.Caveats, d.caveats()...)
 		}
 		if groups := d.changeGroups(); len(groups) > 0 {
-			s.parts, s.findings = append(s.parts, d.changePart(groups)), append(s.findings, d.changeFinding(groups))
+			s.Parts, s.Findings = append(s.Parts, d.changePart(groups)), append(s.Findings, d.changeFinding(groups))
 		}
 	}
 	return s, nil
@@ -31,14 +38,14 @@ func averageOver[Item any](items []Item, value func(Item) float64) float64 {
 	return sum / float64(len(items))
 }
 
-func (q IndexQuery) candidates() float64 { return float64(q.Candidates) }
-func (q IndexQuery) matches() float64    { return float64(q.Matches) }
-func (q IndexQuery) active() float64     { return float64(q.ActiveFeatures) }
-func (q IndexQuery) seconds() float64    { return q.Seconds }
+func queryCandidates(q records.IndexQuery) float64 { return float64(q.Candidates) }
+func queryMatches(q records.IndexQuery) float64    { return float64(q.Matches) }
+func queryActive(q records.IndexQuery) float64     { return float64(q.ActiveFeatures) }
+func querySeconds(q records.IndexQuery) float64    { return q.Seconds }
 
 // bySize groups the queries, the smallest first.
-func (f IndexFilter) bySize() (groups [][]IndexQuery) {
-	for _, q := range slices.SortedStableFunc(slices.Values(f.Queries), func(a, b IndexQuery) int { return a.Size - b.Size }) {
+func bySize(f records.IndexFilter) (groups [][]records.IndexQuery) {
+	for _, q := range slices.SortedStableFunc(slices.Values(f.Queries), func(a, b records.IndexQuery) int { return a.Size - b.Size }) {
 		if len(groups) == 0 || groups[len(groups)-1][0].Size != q.Size {
 			groups = append(groups, nil)
 		}
@@ -47,105 +54,107 @@ func (f IndexFilter) bySize() (groups [][]IndexQuery) {
 	return groups
 }
 
-func (d IndexDatabase) filter(name string) (IndexFilter, bool) {
-	if i := slices.IndexFunc(d.Filters, func(f IndexFilter) bool { return f.Filter == name }); i >= 0 {
+func (d database) filter(name string) (records.IndexFilter, bool) {
+	if i := slices.IndexFunc(d.Filters, func(f records.IndexFilter) bool { return f.Filter == name }); i >= 0 {
 		return d.Filters[i], true
 	}
-	return IndexFilter{}, false
+	return records.IndexFilter{}, false
 }
 
-func (d IndexDatabase) filterFinding() string {
+func (d database) filterFinding() string {
 	best := d.Filters[0]
 	for _, f := range d.Filters {
-		if averageOver(f.Queries, IndexQuery.score) >= averageOver(best.Queries, IndexQuery.score) {
+		if averageOver(f.Queries, queryScore) >= averageOver(best.Queries, queryScore) {
 			best = f
 		}
 	}
 	text := fmt.Sprintf("On %s (%s, %s), the filter %s leaves %s candidates on average and has a mean score (matches over candidates) of %s, at %s a query",
-		d.Name, counted(d.Graphs, "graph", "graphs"), counted(len(best.Queries), "query", "queries"), best.Filter, table.Format(averageOver(best.Queries, IndexQuery.candidates)),
-		table.Format(averageOver(best.Queries, IndexQuery.score)), table.FormatSeconds(averageOver(best.Queries, IndexQuery.seconds)))
+		d.Name, page.Counted(d.Graphs, "graph", "graphs"), page.Counted(len(best.Queries), "query", "queries"), best.Filter, table.Format(averageOver(best.Queries, queryCandidates)),
+		table.Format(averageOver(best.Queries, queryScore)), table.FormatSeconds(averageOver(best.Queries, querySeconds)))
 	if paper, ok := d.filter("paper"); ok && best.Filter != "paper" {
 		text += fmt.Sprintf("; the paper's filter has %s, at %s",
-			table.Format(averageOver(paper.Queries, IndexQuery.score)), table.FormatSeconds(averageOver(paper.Queries, IndexQuery.seconds)))
+			table.Format(averageOver(paper.Queries, queryScore)), table.FormatSeconds(averageOver(paper.Queries, querySeconds)))
 	}
 	return text + "."
 }
 
-func (d IndexDatabase) filterPart() part {
-	p := part{
-		title: "Filters on " + d.Name, tablesFirst: true,
-		text: "A filter proposes candidates and a search verifies each; the score is matches over candidates. " +
+func (d database) filterPart() page.Part {
+	p := page.Part{
+		Title: "Filters on " + d.Name, TablesFirst: true,
+		Text: "A filter proposes candidates and a search verifies each; the score is matches over candidates. " +
 			"The steps to the paper's filter are none, window (edges and 2-paths of middling frequency), fallback (common edges too) " +
 			"and paper (edges counted, and the graphs' sizes). Ours are paths (counted, up to 7 edges), " +
 			"features (stars and cycles too) and full (then a check of each vertex's neighbourhood).",
-		figures: []chart.Figure{
-			d.sizeFigure("score", "Score by query size", chart.Axis{Label: "mean score", Max: 1}, IndexQuery.score),
-			d.sizeFigure("candidates", "Candidates by query size", chart.Axis{Label: "mean candidates", Scale: chart.Log}, IndexQuery.candidates),
+		Figures: []chart.Figure{
+			d.sizeFigure("score", "Score by query size", chart.Axis{Label: "mean score", Max: 1}, queryScore),
+			d.sizeFigure("candidates", "Candidates by query size", chart.Axis{Label: "mean candidates", Scale: chart.Log}, queryCandidates),
 		},
-		moreFigures: []chart.Figure{
-			d.sizeFigure("time", "Time by query size", chart.Axis{Label: "mean seconds a query", Scale: chart.Log}, IndexQuery.seconds),
+		MoreFigures: []chart.Figure{
+			d.sizeFigure("time", "Time by query size", chart.Axis{Label: "mean seconds a query", Scale: chart.Log}, querySeconds),
 		},
-		tables:     []table.Table{d.summaryTable()},
-		moreTables: []table.Table{d.sizeTable()},
+		Tables:     []table.Table{d.summaryTable()},
+		MoreTables: []table.Table{d.sizeTable()},
 	}
 	if t := d.paperTable(); len(t.Rows) > 0 {
-		p.tables = append(p.tables, t)
+		p.Tables = append(p.Tables, t)
 	}
 	return p
 }
 
-func (d IndexDatabase) sizeFigure(name, title string, y chart.Axis, value func(IndexQuery) float64) chart.Figure {
+func (d database) sizeFigure(name, title string, y chart.Axis, value func(records.IndexQuery) float64) chart.Figure {
 	lines := chart.Lines{X: chart.Axis{Label: "query vertices"}, Y: y}
 	for _, f := range d.Filters {
 		series := chart.Series{Name: f.Filter}
-		for _, group := range f.bySize() {
+		for _, group := range bySize(f) {
 			series.Points = append(series.Points, chart.Point{X: float64(group[0].Size), Y: averageOver(group, value)})
 		}
 		lines.Series = append(lines.Series, series)
 	}
 	return chart.Figure{
 		Name: "index_" + name + "_" + d.Name, Title: title, Chart: lines,
-		Caption: fmt.Sprintf("%s, %s, %s semantics.", d.Name, counted(d.Graphs, "graph", "graphs"), d.Semantics),
+		Caption: fmt.Sprintf("%s, %s, %s semantics.", d.Name, page.Counted(d.Graphs, "graph", "graphs"), d.Semantics),
 	}
 }
 
-func (d IndexDatabase) summaryTable() table.Table {
+func (d database) summaryTable() table.Table {
 	t := table.Table{
 		Name: "index_filters_" + d.Name, Title: "Filters on " + d.Name,
 		Columns: []string{"filter", "candidates", "score", "features", "active a graph", "active a query", "build", "index MB", "a query"},
 		Note:    "Means over the queries. A query's time is for filtering and verifying, on one thread. A feature is active where it occurs and is indexed.",
 	}
 	for _, f := range d.Filters {
-		t.Add(table.Text(f.Filter), table.Number(averageOver(f.Queries, IndexQuery.candidates)), table.Number(averageOver(f.Queries, IndexQuery.score)),
-			table.Int(f.Features), table.Number(f.ActivePerGraph), table.Number(averageOver(f.Queries, IndexQuery.active)),
-			table.Seconds(f.BuildSeconds), table.Number(float64(f.Bytes)/1e6), table.Seconds(averageOver(f.Queries, IndexQuery.seconds)))
+		t.Add(table.Text(f.Filter), table.Number(averageOver(f.Queries, queryCandidates)), table.Number(averageOver(f.Queries, queryScore)),
+			table.Int(f.Features), table.Number(f.ActivePerGraph), table.Number(averageOver(f.Queries, queryActive)),
+			table.Seconds(f.BuildSeconds), table.Number(float64(f.Bytes)/1e6), table.Seconds(averageOver(f.Queries, querySeconds)))
 	}
 	return t
 }
 
-func (d IndexDatabase) sizeTable() table.Table {
+func (d database) sizeTable() table.Table {
 	t := table.Table{
 		Name: "index_sizes_" + d.Name, Title: "Filters by query size on " + d.Name, Note: "Means over the queries of each size.",
 		Columns: []string{"filter", "size", "queries", "candidates", "matches", "score", "active a query", "a query"},
 	}
 	for _, f := range d.Filters {
-		for _, group := range f.bySize() {
-			mean := func(value func(IndexQuery) float64) table.Cell { return table.Number(averageOver(group, value)) }
-			t.Add(table.Text(f.Filter), table.Int(group[0].Size), table.Int(len(group)), mean(IndexQuery.candidates), mean(IndexQuery.matches),
-				mean(IndexQuery.score), mean(IndexQuery.active), table.Seconds(averageOver(group, IndexQuery.seconds)))
+		for _, group := range bySize(f) {
+			mean := func(value func(records.IndexQuery) float64) table.Cell {
+				return table.Number(averageOver(group, value))
+			}
+			t.Add(table.Text(f.Filter), table.Int(group[0].Size), table.Int(len(group)), mean(queryCandidates), mean(queryMatches),
+				mean(queryScore), mean(queryActive), table.Seconds(averageOver(group, querySeconds)))
 		}
 	}
 	return t
 }
 
 // paperTable sets the observations of the paper's sections 4 and 9 beside ours.
-func (d IndexDatabase) paperTable() table.Table {
+func (d database) paperTable() table.Table {
 	t := table.Table{
 		Name: "index_paper_" + d.Name, Title: "Beside the paper, on " + d.Name, Columns: []string{"what", "the paper", "measured"},
 		Note: "The paper (Garg and Nari) searched about 4,300 graphs with queries that it does not list, so only the trend can be compared.",
 	}
-	reduction := func(f IndexFilter) table.Cell {
-		candidates := averageOver(f.Queries, IndexQuery.candidates)
+	reduction := func(f records.IndexFilter) table.Cell {
+		candidates := averageOver(f.Queries, queryCandidates)
 		if candidates == 0 {
 			return table.Cell{}
 		}
@@ -153,7 +162,7 @@ func (d IndexDatabase) paperTable() table.Table {
 	}
 	if f, ok := d.filter("window"); ok {
 		t.Add(table.Text("window: active features a graph"), table.Text("about 9"), table.Number(f.ActivePerGraph))
-		t.Add(table.Text("window: active features a query"), table.Text("0"), table.Number(averageOver(f.Queries, IndexQuery.active)))
+		t.Add(table.Text("window: active features a query"), table.Text("0"), table.Number(averageOver(f.Queries, queryActive)))
 	}
 	for _, claim := range [][2]string{{"window", "negligible"}, {"fallback", "moderate"}, {"paper", "2× to 5×"}} {
 		if f, ok := d.filter(claim[0]); ok {
@@ -163,20 +172,20 @@ func (d IndexDatabase) paperTable() table.Table {
 	return t
 }
 
-func (d IndexDatabase) caveats() (caveats []string) {
-	capped := slices.MaxFunc(d.Filters, func(a, b IndexFilter) int { return a.Capped - b.Capped })
+func (d database) caveats() (caveats []string) {
+	capped := slices.MaxFunc(d.Filters, func(a, b records.IndexFilter) int { return a.Capped - b.Capped })
 	if capped.Capped > 0 {
 		caveats = append(caveats, fmt.Sprintf("In %s, the filter %s lists only the smaller features of %s. That weakens pruning there and loses no answer.",
-			d.Name, capped.Filter, counted(capped.Capped, "dense graph", "dense graphs")))
+			d.Name, capped.Filter, page.Counted(capped.Capped, "dense graph", "dense graphs")))
 	}
-	if fewest := slices.MinFunc(d.Filters[0].bySize(), func(a, b []IndexQuery) int { return len(a) - len(b) }); len(fewest) < enoughQueries {
+	if fewest := slices.MinFunc(bySize(d.Filters[0]), func(a, b []records.IndexQuery) int { return len(a) - len(b) }); len(fewest) < page.EnoughQueries {
 		caveats = append(caveats, fmt.Sprintf("The sample is small: %s has only %s of %d vertices, so means by size are rough.",
-			d.Name, counted(len(fewest), "query", "queries"), fewest[0].Size))
+			d.Name, page.Counted(len(fewest), "query", "queries"), fewest[0].Size))
 	}
-	unmatched := slices.DeleteFunc(slices.Clone(d.Filters[0].Queries), func(q IndexQuery) bool { return q.Matches > 0 })
+	unmatched := slices.DeleteFunc(slices.Clone(d.Filters[0].Queries), func(q records.IndexQuery) bool { return q.Matches > 0 })
 	if len(unmatched) > 0 {
 		caveats = append(caveats, fmt.Sprintf("No graph of %s matches %s. Such a query scores 1 if the filter leaves no candidate, and otherwise 0.",
-			d.Name, counted(len(unmatched), "query", "queries")))
+			d.Name, page.Counted(len(unmatched), "query", "queries")))
 	}
 	return caveats
 }

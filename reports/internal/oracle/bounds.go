@@ -1,12 +1,14 @@
-package report
+package oracle
 
 import (
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 // boundEpsilon is the chance with which the paper's bounds may fail.
@@ -25,11 +27,11 @@ func missBound(graphSize, errorRate, rejections float64) float64 {
 	return (math.Sqrt(a*a-4*c) - a) / (2 * errorRate)
 }
 
-// oracleBound is the bound of Theorem 4 or 5 for one pattern.
-type oracleBound struct{ b, bound, measured float64 }
+// f1Bound is the bound of Theorem 4 or 5 for one pattern.
+type f1Bound struct{ b, bound, measured float64 }
 
 // boundsOf returns the bounds for N, O and D from their outcomes on one pattern.
-func boundsOf(graphSize int, all OracleOutcome, found [3]OracleOutcome) (bounds [3]oracleBound) {
+func boundsOf(graphSize int, all records.OracleOutcome, found [3]records.OracleOutcome) (bounds [3]f1Bound) {
 	trust, unsure := found[0], 0.0
 	b := missBound(float64(graphSize), trust.Errors/trust.Predictions, trust.Rejections)
 	if missed := all.Matches - trust.Matches; missed > 0 {
@@ -40,15 +42,15 @@ func boundsOf(graphSize int, all OracleOutcome, found [3]OracleOutcome) (bounds 
 		if i > 0 {
 			lost *= 1 - unsure
 		}
-		bounds[i] = oracleBound{b, 2 * f.Matches / (2*f.Matches + lost), f1Of(f.Matches, all.Matches)}
+		bounds[i] = f1Bound{b, 2 * f.Matches / (2*f.Matches + lost), f1Of(f.Matches, all.Matches)}
 	}
 	return bounds
 }
 
 // bounds returns, for each variant, the bounds of all patterns under the oracle of a vf3m-n row.
-func (r *oracleRow) bounds() (all [3][]oracleBound) {
+func (r *armRow) bounds() (all [3][]f1Bound) {
 	for _, b := range r.benches {
-		var outcomes [3][]OracleOutcome
+		var outcomes [3][]records.OracleOutcome
 		for _, t := range b.Trials {
 			if i := slices.Index(oracleVariants, t.Algorithm); i >= 0 && t.Panel == r.Panel && t.X == r.X && t.Variant == r.Variant {
 				outcomes[i] = t.Outcomes
@@ -58,7 +60,7 @@ func (r *oracleRow) bounds() (all [3][]oracleBound) {
 			if b.Patterns[p].All.Matches == 0 {
 				continue
 			}
-			for i, bound := range boundsOf(b.GraphSize, b.Patterns[p].All, [3]OracleOutcome{outcomes[0][p], outcomes[1][p], outcomes[2][p]}) {
+			for i, bound := range boundsOf(b.GraphSize, b.Patterns[p].All, [3]records.OracleOutcome{outcomes[0][p], outcomes[1][p], outcomes[2][p]}) {
 				all[i] = append(all[i], bound)
 			}
 		}
@@ -66,7 +68,7 @@ func (r *oracleRow) bounds() (all [3][]oracleBound) {
 	return all
 }
 
-func (rows oracleRows) boundsPart() part {
+func (rows armRows) boundsPart() page.Part {
 	t := table.Table{
 		Name: "oracle-bounds", Title: "Theorems 4 and 5 beside the measured F1",
 		Columns: []string{"data set", "oracle", "algorithm", "measured F1", "median bound", "median B", "undefined", "empty", "holds", "broken"},
@@ -76,9 +78,9 @@ func (rows oracleRows) boundsPart() part {
 	var total [4]int
 	for _, r := range rows.of(oracleTrust) {
 		name := r.Variant
-		if r.Panel == OracleErrorRate && r.X == 0.5 {
+		if r.Panel == records.OracleErrorRate && r.X == 0.5 {
 			name = "noisy 0.5, " + name
-		} else if r.Panel != OracleTable || r.Variant == OracleIdeal {
+		} else if r.Panel != records.OracleTable || r.Variant == records.OracleIdeal {
 			continue
 		}
 		for i, bounds := range r.bounds() {
@@ -95,9 +97,9 @@ func (rows oracleRows) boundsPart() part {
 				table.Int(verdicts[boundUndefined]), table.Int(verdicts[boundEmpty]), table.Int(verdicts[boundHolds]), table.Int(verdicts[boundBroken]))
 		}
 	}
-	return part{
-		title: "The paper's bounds on F1", moreTables: []table.Table{t},
-		text: fmt.Sprintf("The bounds rest on B, the matches that one rejection may cost. As printed, B is negative for every error rate "+
+	return page.Part{
+		Title: "The paper's bounds on F1", MoreTables: []table.Table{t},
+		Text: fmt.Sprintf("The bounds rest on B, the matches that one rejection may cost. As printed, B is negative for every error rate "+
 			"below about 1 − 3/|G|, which puts a bound above 1 or below 0, where it says nothing. Here a bound was undefined in %d cases, "+
 			"empty in %d, held in %d and was broken in %d.", total[boundUndefined], total[boundEmpty], total[boundHolds], total[boundBroken]),
 	}
@@ -110,7 +112,7 @@ const (
 	boundBroken
 )
 
-func (b oracleBound) verdict() int {
+func (b f1Bound) verdict() int {
 	switch {
 	case math.IsNaN(b.bound) || math.IsInf(b.bound, 0):
 		return boundUndefined

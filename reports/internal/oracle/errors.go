@@ -1,4 +1,4 @@
-package report
+package oracle
 
 import (
 	"fmt"
@@ -7,36 +7,38 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
-// oracleCurve is one of the plots of a model's errors.
-type oracleCurve struct {
+// curve is one of the plots of a model's errors.
+type curve struct {
 	name, title, caption string
 	x, y                 chart.Axis
 	diagonal, jagged     bool // jagged curves cross too often for both forms of the oracle to share a plot
-	points               func(OracleErrors) []chart.Point
+	points               func(records.OracleErrors) []chart.Point
 }
 
 func shareAxis(label string) chart.Axis {
 	return chart.Axis{Label: label, Scale: chart.Percent, Max: 1}
 }
 
-var oracleCurves = []oracleCurve{
+var curves = []curve{
 	{"roc", "ROC curve", "Each point is a threshold, in steps of 0.01.", shareAxis("dead states accepted"), shareAxis("valid states accepted"), true, false, rocPoints},
 	{"calibration", "Calibration", "The miss cost and the paper's e^(-|ρ|)/2 raise the confidence on purpose. " +
 		"Training on more dead states than a search meets lowers it.",
 		chart.Axis{Label: "confidence", Max: 1}, shareAxis("states that are valid"), true, true, calibrationPoints},
 	{"false-negatives", "False negatives by depth", "Valid states below the reject threshold. Each costs all its matches, unless DeepCheck finds one.",
 		chart.Axis{Label: "matched vertices"}, chart.Axis{Label: "valid states rejected", Scale: chart.Percent}, false, false,
-		depthPoints(func(d OracleDepth) float64 { return d.FalseNegatives / d.Valid })},
+		depthPoints(func(d records.OracleDepth) float64 { return d.FalseNegatives / d.Valid })},
 	{"false-positives", "False positives by depth", "Dead states that reach the reject threshold. They cost time only.",
 		chart.Axis{Label: "matched vertices"}, shareAxis("dead states accepted"), false, true,
-		depthPoints(func(d OracleDepth) float64 { return d.FalsePositives / d.Dead })},
+		depthPoints(func(d records.OracleDepth) float64 { return d.FalsePositives / d.Dead })},
 }
 
-func rocPoints(e OracleErrors) []chart.Point {
+func rocPoints(e records.OracleErrors) []chart.Point {
 	points := []chart.Point{{}}
 	for bin := range slices.Backward(e.Valid[:]) {
 		points = append(points, chart.Point{X: floats.Sum(e.Dead[bin:]) / floats.Sum(e.Dead[:]), Y: floats.Sum(e.Valid[bin:]) / floats.Sum(e.Valid[:])})
@@ -45,7 +47,7 @@ func rocPoints(e OracleErrors) []chart.Point {
 }
 
 // calibrationPoints has a point for each tenth of confidence that holds enough states to mean something.
-func calibrationPoints(e OracleErrors) (points []chart.Point) {
+func calibrationPoints(e records.OracleErrors) (points []chart.Point) {
 	const leastShare = 1e-4
 	total := floats.Sum(e.Valid[:]) + floats.Sum(e.Dead[:])
 	for from := 0; from < 100; from += 10 {
@@ -58,8 +60,8 @@ func calibrationPoints(e OracleErrors) (points []chart.Point) {
 	return points
 }
 
-func depthPoints(rate func(OracleDepth) float64) func(OracleErrors) []chart.Point {
-	return func(e OracleErrors) (points []chart.Point) {
+func depthPoints(rate func(records.OracleDepth) float64) func(records.OracleErrors) []chart.Point {
+	return func(e records.OracleErrors) (points []chart.Point) {
 		for i, d := range e.Depths {
 			points = append(points, chart.Point{X: float64(i + 1), Y: rate(d)})
 		}
@@ -68,7 +70,7 @@ func depthPoints(rate func(OracleDepth) float64) func(OracleErrors) []chart.Poin
 }
 
 // figure draws a curve for each row, under the name and stroke that style gives it.
-func (c oracleCurve) figure(rows oracleRows, name, title string, style func(*oracleRow) chart.Series) chart.Figure {
+func (c curve) figure(rows armRows, name, title string, style func(*armRow) chart.Series) chart.Figure {
 	lines := chart.Lines{X: c.x, Y: c.y, Diagonal: c.diagonal}
 	for _, r := range rows {
 		if r.sampled {
@@ -84,54 +86,54 @@ func (c oracleCurve) figure(rows oracleRows, name, title string, style func(*ora
 	return chart.Figure{Name: "oracle-" + c.name + name, Title: c.title + title, Caption: c.caption, Chart: lines}
 }
 
-var oracleErrorColumns = []string{"area", "area, depths equal", "false negatives", "false positives", "not monotone"}
+var errorColumns = []string{"area", "area, depths equal", "false negatives", "false positives", "not monotone"}
 
-func (r *oracleRow) errorCells() []table.Cell {
+func (r *armRow) errorCells() []table.Cell {
 	e := r.errors()
-	var all OracleDepth
+	var all records.OracleDepth
 	for _, d := range e.Depths {
-		all.add(d)
+		addDepth(&all, d)
 	}
 	return []table.Cell{decimalCell(r.area()), decimalCell(r.depthArea()),
 		table.Percent(all.FalseNegatives / all.Valid), table.Percent(all.FalsePositives / all.Dead), table.Percent(e.Revived / e.BelowRejected)}
 }
 
-func (o *Oracle) errorsPart(rows oracleRows) part {
-	models := rows.in(OracleTable).models()
+func (o *study) errorsPart(rows armRows) page.Part {
+	models := rows.in(records.OracleTable).models()
 	t := table.Table{
-		Name: "oracle-errors", Title: "Error rates of the learned oracles", Columns: append([]string{"data set", "oracle"}, oracleErrorColumns...),
+		Name: "oracle-errors", Title: "Error rates of the learned oracles", Columns: append([]string{"data set", "oracle"}, errorColumns...),
 		Note: "Area is under the ROC curve. Deep states far outnumber shallow ones and are easier, so the second area and the two rates weigh all depths equally. " +
 			"Not monotone: extensions of a rejected state that are accepted.",
 	}
 	for _, r := range models {
 		t.Add(append([]table.Cell{table.Text(r.dataset), table.Text(r.Variant)}, r.errorCells()...)...)
 	}
-	p := part{
-		title: "How often the oracle is wrong", tables: []table.Table{t},
-		text: fmt.Sprintf("These are the states that pass VF3's own check, with each pattern weighing the same, at a reject threshold of %g. "+
+	p := page.Part{
+		Title: "How often the oracle is wrong", Tables: []table.Table{t},
+		Text: fmt.Sprintf("These are the states that pass VF3's own check, with each pattern weighing the same, at a reject threshold of %g. "+
 			"The paper's form reads path embeddings alone. The learned oracle also reads how many options the partial match leaves the next pattern vertices.", o.Reject),
 	}
-	learned := models.where(func(r *oracleRow) bool { return r.Variant == OracleLearned })
-	others := models.where(func(r *oracleRow) bool { return r.Variant != OracleLearned })
-	for _, c := range oracleCurves {
+	learned := models.where(func(r *armRow) bool { return r.Variant == records.OracleLearned })
+	others := models.where(func(r *armRow) bool { return r.Variant != records.OracleLearned })
+	for _, c := range curves {
 		if c.jagged {
-			p.add(c.figure(learned, "", "", (*oracleRow).modelSeries), true)
-			p.add(c.figure(others, "-papers-form", ", the paper's form", (*oracleRow).modelSeries), true)
+			p.Add(c.figure(learned, "", "", (*armRow).modelSeries), true)
+			p.Add(c.figure(others, "-papers-form", ", the paper's form", (*armRow).modelSeries), true)
 		} else {
-			p.add(c.figure(slices.Concat(learned, others), "", "", (*oracleRow).modelSeries), true)
+			p.Add(c.figure(slices.Concat(learned, others), "", "", (*armRow).modelSeries), true)
 		}
 	}
 	return p
 }
 
-func (r *oracleRow) modelSeries() chart.Series {
-	if r.Variant == OracleLearned {
+func (r *armRow) modelSeries() chart.Series {
+	if r.Variant == records.OracleLearned {
 		return chart.Series{Name: r.dataset}
 	}
 	return chart.Series{Name: r.dataset + ", " + strings.TrimSuffix(r.Variant, " form"), Method: r.dataset, Stroke: chart.Dashed}
 }
 
-func (r *oracleRow) condition() string {
+func (r *armRow) condition() string {
 	switch {
 	case r.Attack == "none":
 		return r.Attack
@@ -141,16 +143,16 @@ func (r *oracleRow) condition() string {
 	return r.Attack + ", stale"
 }
 
-func (rows oracleRows) attackPart() part {
-	attacked := rows.in(OracleAttack)
+func (rows armRows) attackPart() page.Part {
+	attacked := rows.in(records.OracleAttack)
 	recall := table.Table{
 		Name: "oracle-attacks", Title: "Matches kept under attack",
 		Columns: []string{"data set", "oracle", "attack", "F1 of O", "F1 of D", "pruned", "with new", "new: N", "new: O", "new: D"},
 		Note:    "The last three columns are the mean recall on matches that use an added edge, over the patterns with new matches in their survey.",
 	}
-	rates := table.Table{Name: "oracle-attack-errors", Title: "Error rates under attack", Columns: append([]string{"data set", "oracle", "attack"}, oracleErrorColumns...)}
-	for _, variant := range []string{OracleLearned, OraclePapersForm} {
-		for _, r := range attacked.models().where(func(r *oracleRow) bool { return r.Variant == variant }) {
+	rates := table.Table{Name: "oracle-attack-errors", Title: "Error rates under attack", Columns: append([]string{"data set", "oracle", "attack"}, errorColumns...)}
+	for _, variant := range []string{records.OracleLearned, records.OraclePapersForm} {
+		for _, r := range attacked.models().where(func(r *armRow) bool { return r.Variant == variant }) {
 			names := []table.Cell{table.Text(r.dataset), table.Text(r.Variant), table.Text(r.condition())}
 			cells := slices.Concat(names, []table.Cell{r.f1Cell(), attacked.beside(r, oracleDeep).f1Cell(), r.prunedCell(), table.Int(int(r.newRecall.n))})
 			for _, algorithm := range oracleVariants {
@@ -160,15 +162,15 @@ func (rows oracleRows) attackPart() part {
 			rates.Add(slices.Concat(names, r.errorCells())...)
 		}
 	}
-	p := part{
-		title: "The oracle under attack", tables: []table.Table{recall}, moreTables: []table.Table{rates},
-		text: "Each pattern gets its own added edges, and the weights stay as trained. Stale embeddings are those of the clean graph; refreshed ones are computed again. " +
+	p := page.Part{
+		Title: "The oracle under attack", Tables: []table.Table{recall}, MoreTables: []table.Table{rates},
+		Text: "Each pattern gets its own added edges, and the weights stay as trained. Stale embeddings are those of the clean graph; refreshed ones are computed again. " +
 			"The look-ahead inputs read the attacked graph in both cases, so the paper's form is the test of the embeddings.",
 	}
 	for _, name := range attacked.datasets() {
-		learned := attacked.on(name).models().where(func(r *oracleRow) bool { return r.Variant == OracleLearned })
-		for _, c := range oracleCurves {
-			p.add(c.figure(learned, "-attacked-"+name, " under attack, "+name, func(r *oracleRow) chart.Series {
+		learned := attacked.on(name).models().where(func(r *armRow) bool { return r.Variant == records.OracleLearned })
+		for _, c := range curves {
+			p.Add(c.figure(learned, "-attacked-"+name, " under attack, "+name, func(r *armRow) chart.Series {
 				series := chart.Series{Name: r.condition(), Method: r.Attack}
 				if r.Refreshed {
 					series.Stroke = chart.Dashed

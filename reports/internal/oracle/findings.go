@@ -1,60 +1,62 @@
-package report
+package oracle
 
 import (
 	"cmp"
 	"fmt"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 // findings speaks of the lesser parts only in a report without the main table.
-func (o *Oracle) findings(rows oracleRows) []string {
-	main := rows.in(OracleTable)
-	if o.Show.has(OracleShowTable) && len(main) > 0 {
+func (o *study) findings(rows armRows) []string {
+	main := rows.in(records.OracleTable)
+	if o.Show.Has(records.OracleShowTable) && len(main) > 0 {
 		return slices.Concat(main.accuracyFinding(), main.timeFinding(), rows.attackFinding())
 	}
 	findings := slices.Concat(rows.attackFinding(), rows.sweepFindings(), rows.ablationFinding())
-	if o.Show.has(OracleShowErrors) {
-		findings = append(findings, main.perDataset(oracleBackup, OracleLearned, "The learned oracle's area under the ROC curve is", ".",
-			func(r *oracleRow) string { return decimalCell(r.area()).Value() })...)
+	if o.Show.Has(records.OracleShowErrors) {
+		findings = append(findings, main.perDataset(oracleBackup, records.OracleLearned, "The learned oracle's area under the ROC curve is", ".",
+			func(r *armRow) string { return decimalCell(r.area()).Value() })...)
 	}
-	if o.Show.has(OracleShowInference) {
-		findings = append(findings, main.perDataset(oracleDeep, OraclePlain, "One prediction takes", ".", func(r *oracleRow) string {
+	if o.Show.Has(records.OracleShowInference) {
+		findings = append(findings, main.perDataset(oracleDeep, records.OraclePlain, "One prediction takes", ".", func(r *armRow) string {
 			return fmt.Sprintf("%s with vector code against %s in plain Go",
-				table.Seconds(main.on(r.dataset).find(oracleDeep, OracleLearned).perPrediction()), table.Seconds(r.perPrediction()))
+				table.Seconds(main.on(r.dataset).find(oracleDeep, records.OracleLearned).perPrediction()), table.Seconds(r.perPrediction()))
 		})...)
 	}
 	return findings
 }
 
 // perDataset lists what one arm measured on each data set that has it.
-func (rows oracleRows) perDataset(algorithm, variant, opening, ending string, measured func(*oracleRow) string) []string {
+func (rows armRows) perDataset(algorithm, variant, opening, ending string, measured func(*armRow) string) []string {
 	var results []string
 	for _, r := range rows.of(algorithm) {
 		if r.Variant == variant {
 			results = append(results, measured(r)+" on "+r.dataset)
 		}
 	}
-	return sentenceOver(results, opening, ending)
+	return page.SentenceOver(results, opening, ending)
 }
 
-func (rows oracleRows) scored() oracleRows {
-	return rows.where(func(r *oracleRow) bool { return r.f1.n > 0 })
+func (rows armRows) scored() armRows {
+	return rows.where(func(r *armRow) bool { return r.f1.n > 0 })
 }
 
-func (rows oracleRows) accuracyFinding() []string {
-	f1 := func(r *oracleRow) string { return r.f1Cell().Value() }
+func (rows armRows) accuracyFinding() []string {
+	f1 := func(r *armRow) string { return r.f1Cell().Value() }
 	return slices.Concat(
-		rows.scored().perDataset(oracleDeep, OracleLearned, "With the learned oracle, vf3m-d reaches an F1 of", "; 1 means that no match is lost.", f1),
-		rows.scored().perDataset(oracleDeep, OraclePapersForm, "With the oracle in the paper's form, that F1 is", ".", f1))
+		rows.scored().perDataset(oracleDeep, records.OracleLearned, "With the learned oracle, vf3m-d reaches an F1 of", "; 1 means that no match is lost.", f1),
+		rows.scored().perDataset(oracleDeep, records.OraclePapersForm, "With the oracle in the paper's form, that F1 is", ".", f1))
 }
 
-func (rows oracleRows) timeFinding() []string {
+func (rows armRows) timeFinding() []string {
 	var ratios, shares []string
 	pays := false
 	for _, name := range rows.datasets() {
-		deep, optimized := rows.on(name).find(oracleDeep, OracleLearned), rows.on(name).find(oracleOptimized, OracleLearned)
+		deep, optimized := rows.on(name).find(oracleDeep, records.OracleLearned), rows.on(name).find(oracleOptimized, records.OracleLearned)
 		if deep.timed == 0 || optimized.timed == 0 {
 			continue
 		}
@@ -68,69 +70,69 @@ func (rows oracleRows) timeFinding() []string {
 	if pays {
 		verdict = "The oracle pays for itself where this is below 1: "
 	}
-	return slices.Concat(sentenceOver(ratios, verdict+"vf3m-d's search time over that of vf3-opt, which has no oracle, is", "."),
-		sentenceOver(shares, "An oracle can save only dead states, whose share of vf3-opt's calls is", "."))
+	return slices.Concat(page.SentenceOver(ratios, verdict+"vf3m-d's search time over that of vf3-opt, which has no oracle, is", "."),
+		page.SentenceOver(shares, "An oracle can save only dead states, whose share of vf3-opt's calls is", "."))
 }
 
-func (rows oracleRows) attackFinding() []string {
-	attacked := rows.in(OracleAttack).of(oracleDeep).where(func(r *oracleRow) bool { return r.Variant == OracleLearned && r.newRecall.n > 0 })
+func (rows armRows) attackFinding() []string {
+	attacked := rows.in(records.OracleAttack).of(oracleDeep).where(func(r *armRow) bool { return r.Variant == records.OracleLearned && r.newRecall.n > 0 })
 	if len(attacked) == 0 {
 		return nil
 	}
-	r := slices.MinFunc(attacked, func(a, b *oracleRow) int { return cmp.Compare(a.newRecall.value(), b.newRecall.value()) })
+	r := slices.MinFunc(attacked, func(a, b *armRow) int { return cmp.Compare(a.newRecall.value(), b.newRecall.value()) })
 	return []string{fmt.Sprintf("Under attack, vf3m-d with the learned oracle finds %s of a pattern's new matches on average where it does worst (%s, %s).",
 		table.Percent(r.newRecall.value()).Estimated(r.sampled).Value(), r.dataset, r.Attack)}
 }
 
 // sweepFindings has a sentence for each oracle, over all settings that were varied with it.
-func (rows oracleRows) sweepFindings() (findings []string) {
-	swept := rows.scored().where(func(r *oracleRow) bool {
-		return slices.ContainsFunc(oracleSweeps, func(s oracleSweep) bool { return s.panel == r.Panel })
+func (rows armRows) sweepFindings() (findings []string) {
+	swept := rows.scored().where(func(r *armRow) bool {
+		return slices.ContainsFunc(sweeps, func(s sweep) bool { return s.panel == r.Panel })
 	})
 	var variants []string
 	for _, r := range swept {
-		variants = including(variants, r.Variant)
+		variants = page.Including(variants, r.Variant)
 	}
 	for _, variant := range variants {
-		own := swept.where(func(r *oracleRow) bool { return r.Variant == variant })
+		own := swept.where(func(r *armRow) bool { return r.Variant == variant })
 		var settings, lowest []string
 		for _, r := range own {
-			settings = including(settings, string(r.Panel))
+			settings = page.Including(settings, string(r.Panel))
 		}
 		for _, algorithm := range oracleVariants {
 			if of := own.of(algorithm); len(of) > 0 {
-				r := slices.MinFunc(of, func(a, b *oracleRow) int { return cmp.Compare(a.f1.value(), b.f1.value()) })
+				r := slices.MinFunc(of, func(a, b *armRow) int { return cmp.Compare(a.f1.value(), b.f1.value()) })
 				lowest = append(lowest, r.f1Cell().Value()+" for "+algorithm)
 			}
 		}
 		name := "the oracle “" + variant + "”"
-		if own[0].Panel == OracleErrorRate {
+		if own[0].Panel == records.OracleErrorRate {
 			name = "a noisy oracle at " + variant
 		}
-		findings = append(findings, sentenceOver(lowest, fmt.Sprintf("With %s, the lowest F1 over all values of %s is", name, listed(settings)), ".")...)
+		findings = append(findings, page.SentenceOver(lowest, fmt.Sprintf("With %s, the lowest F1 over all values of %s is", name, page.Listed(settings)), ".")...)
 	}
 	return findings
 }
 
-func (rows oracleRows) ablationFinding() (findings []string) {
-	for _, name := range rows.in(OracleAblation).datasets() {
+func (rows armRows) ablationFinding() (findings []string) {
+	for _, name := range rows.in(records.OracleAblation).datasets() {
 		var results []string
-		for _, r := range rows.in(OracleAblation).on(name).models() {
+		for _, r := range rows.in(records.OracleAblation).on(name).models() {
 			results = append(results, fmt.Sprintf("%s for “%s”", decimalCell(r.area()), r.Variant))
 		}
-		findings = append(findings, sentenceOver(results, "On "+name+", the oracle's area under the ROC curve is", ".")...)
+		findings = append(findings, page.SentenceOver(results, "On "+name+", the oracle's area under the ROC curve is", ".")...)
 	}
 	return findings
 }
 
 // sampleCaveats warns of what weakens the means: few patterns, one seed and cut searches.
-func (rows oracleRows) sampleCaveats() (caveats []string) {
+func (rows armRows) sampleCaveats() (caveats []string) {
 	if scored := rows.scored(); len(scored) > 0 {
-		fewest := slices.MinFunc(scored, func(a, b *oracleRow) int { return cmp.Compare(a.f1.n, b.f1.n) })
-		if fewest.f1.n < enoughQueries {
-			caveats = append(caveats, "The sample is small: some F1 of the oracle study is a mean over only "+counted(int(fewest.f1.n), "pattern", "patterns")+".")
+		fewest := slices.MinFunc(scored, func(a, b *armRow) int { return cmp.Compare(a.f1.n, b.f1.n) })
+		if fewest.f1.n < page.EnoughQueries {
+			caveats = append(caveats, "The sample is small: some F1 of the oracle study is a mean over only "+page.Counted(int(fewest.f1.n), "pattern", "patterns")+".")
 		}
-		if !slices.ContainsFunc(scored, func(r *oracleRow) bool { return len(r.benches) > 1 }) {
+		if !slices.ContainsFunc(scored, func(r *armRow) bool { return len(r.benches) > 1 }) {
 			caveats = append(caveats, "The oracle study ran with one seed, so a small difference between two oracles may be the luck of training.")
 		}
 	}

@@ -1,9 +1,11 @@
-package report
+package oracle
 
 import (
 	"math"
 	"strings"
 	"testing"
+
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 func TestMissBoundIsThePapersFormula(t *testing.T) {
@@ -23,62 +25,71 @@ func TestMissBoundIsThePapersFormula(t *testing.T) {
 }
 
 func TestOracleScoresAreMeansOverPatterns(t *testing.T) {
-	arm := func(algorithm string) OracleArm {
-		return OracleArm{Panel: OracleTable, Variant: OracleLearned, Algorithm: algorithm}
+	arm := func(algorithm string) records.OracleArm {
+		return records.OracleArm{Panel: records.OracleTable, Variant: records.OracleLearned, Algorithm: algorithm}
 	}
-	o := &Oracle{Benches: []OracleBench{{
+	o := &records.Oracle{Benches: []records.OracleBench{{
 		Dataset: "toy",
-		Patterns: []OraclePattern{
-			{Exact: true, All: OracleOutcome{Matches: 30, NewMatches: 4, Calls: 100, Dead: 20}},
-			{Exact: true, All: OracleOutcome{Matches: 1000, Calls: 2000}},
+		Patterns: []records.OraclePattern{
+			{Exact: true, All: records.OracleOutcome{Matches: 30, NewMatches: 4, Calls: 100, Dead: 20}},
+			{Exact: true, All: records.OracleOutcome{Matches: 1000, Calls: 2000}},
 			{Unlabeled: true},
 		},
-		Trials: []OracleTrial{
-			{OracleArm: arm(oracleOptimized), Time: &OracleTime{Patterns: 3, Search: 3}},
-			{OracleArm: arm(oracleDeep), Time: &OracleTime{Patterns: 3, Search: 6}, Outcomes: []OracleOutcome{
+		Trials: []records.OracleTrial{
+			{OracleArm: arm(oracleOptimized), Time: &records.OracleTime{Patterns: 3, Search: 3}},
+			{OracleArm: arm(oracleDeep), Time: &records.OracleTime{Patterns: 3, Search: 6}, Outcomes: []records.OracleOutcome{
 				{Matches: 10, NewMatches: 1, Calls: 20, Dead: 5}, {Matches: 1000, Calls: 2000}, {},
 			}},
 		},
 	}}}
-	rows, err := o.rows()
+	rows, err := (*study)(o).rows()
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := rows.find(oracleDeep, OracleLearned)
+	r := rows.find(oracleDeep, records.OracleLearned)
 	got := [...]float64{r.f1.value(), r.worstF1, r.pruned.value(), r.newRecall.value(), math.Round(100 * r.callRatio()), r.seconds()}
 	if want := [...]float64{0.75, 0.5, 0.75, 0.25, 50, 2}; got != want {
 		t.Errorf("got %v, want %v", got, want)
 	}
-	s, err := o.section()
-	if text := strings.Join(append(s.findings, s.caveats...), " "); err != nil ||
+	s, err := Section(o)
+	if text := strings.Join(append(s.Findings, s.Caveats...), " "); err != nil ||
 		!strings.Contains(text, "does not pay for itself") || !strings.Contains(text, "In 1 of the oracle study's 3") {
 		t.Errorf("%s; error %v", text, err)
 	}
 	o.Benches[0].Patterns = nil
-	if _, err := o.section(); err == nil {
+	if _, err := Section(o); err == nil {
 		t.Error("outcomes without patterns were accepted")
 	}
 }
 
-func oracleSweepExample() *Oracle {
-	b := OracleBench{Dataset: "toy", Patterns: []OraclePattern{{All: OracleOutcome{Matches: 10000, Calls: 20000}}}}
+func sweepExample() *records.Oracle {
+	b := records.OracleBench{Dataset: "toy", Patterns: []records.OraclePattern{{All: records.OracleOutcome{Matches: 10000, Calls: 20000}}}}
 	for _, point := range [][2]float64{{0.9, 2500}, {0.4, 9999}, {0.5, 5000}} {
-		b.Trials = append(b.Trials, OracleTrial{
-			OracleArm: OracleArm{Panel: OracleAccept, X: point[0], Variant: OracleLearned, Algorithm: oracleTrust},
-			Outcomes:  []OracleOutcome{{Matches: point[1], Calls: 100}},
+		b.Trials = append(b.Trials, records.OracleTrial{
+			OracleArm: records.OracleArm{Panel: records.OracleAccept, X: point[0], Variant: records.OracleLearned, Algorithm: oracleTrust},
+			Outcomes:  []records.OracleOutcome{{Matches: point[1], Calls: 100}},
 		})
 	}
-	return &Oracle{Benches: []OracleBench{b}}
+	return &records.Oracle{Benches: []records.OracleBench{b}}
 }
 
 func TestASweepAloneHasFindingsAndOneLostMatchShows(t *testing.T) {
-	s, err := oracleSweepExample().section()
-	if err != nil || len(s.parts) != 1 {
-		t.Fatalf("%d parts; error %v", len(s.parts), err)
+	s, err := Section(sweepExample())
+	if err != nil || len(s.Parts) != 1 {
+		t.Fatalf("%d parts; error %v", len(s.Parts), err)
 	}
-	expectPhrases(t, s.findings, "the lowest F1 over all values of accept threshold is 0.400† for vf3m-n.")
+	expectPhrases(t, s.Findings, "the lowest F1 over all values of accept threshold is 0.400† for vf3m-n.")
 	if shown := decimalCell(f1Of(9999, 10000)).Value(); shown != ">0.999" {
 		t.Errorf("one lost match of 10,000 shows as %s", shown)
 	}
-	expectPhrases(t, s.caveats, "only 1 pattern", "one seed")
+	expectPhrases(t, s.Caveats, "only 1 pattern", "one seed")
+}
+
+func expectPhrases(t *testing.T, texts []string, phrases ...string) {
+	t.Helper()
+	for _, phrase := range phrases {
+		if text := strings.Join(texts, "\n"); !strings.Contains(text, phrase) {
+			t.Errorf("%q is missing from:\n%s", phrase, text)
+		}
+	}
 }

@@ -1,9 +1,11 @@
-package report
+package oracle
 
 import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 // runningMean is NaN until it has a value.
@@ -12,29 +14,29 @@ type runningMean struct{ sum, n float64 }
 func (m *runningMean) add(x float64) { m.sum, m.n = m.sum+x, m.n+1 }
 func (m runningMean) value() float64 { return m.sum / m.n }
 
-// oracleRow pools one arm on one data set over patterns and seeds.
-type oracleRow struct {
+// armRow pools one arm on one data set over patterns and seeds.
+type armRow struct {
 	dataset string
-	OracleArm
-	benches []*OracleBench
+	records.OracleArm
+	benches []*records.OracleBench
 
 	f1, pruned, newRecall, logCallRatio runningMean
 	worstF1                             float64
 	sampled                             bool
 
-	time  OracleTime
+	time  records.OracleTime
 	timed int // patterns
 }
 
-type oracleRows []*oracleRow
+type armRows []*armRow
 
-func (o *Oracle) rows() (oracleRows, error) {
+func (o *study) rows() (armRows, error) {
 	type key struct {
 		dataset string
-		arm     OracleArm
+		arm     records.OracleArm
 	}
-	var rows oracleRows
-	known := map[key]*oracleRow{}
+	var rows armRows
+	known := map[key]*armRow{}
 	for i := range o.Benches {
 		b := &o.Benches[i]
 		for _, t := range b.Trials {
@@ -43,7 +45,7 @@ func (o *Oracle) rows() (oracleRows, error) {
 			}
 			row := known[key{b.Dataset, t.OracleArm}]
 			if row == nil {
-				row = &oracleRow{dataset: b.Dataset, OracleArm: t.OracleArm, worstF1: math.NaN()}
+				row = &armRow{dataset: b.Dataset, OracleArm: t.OracleArm, worstF1: math.NaN()}
 				known[key{b.Dataset, t.OracleArm}], rows = row, append(rows, row)
 			}
 			row.add(b, t)
@@ -55,7 +57,7 @@ func (o *Oracle) rows() (oracleRows, error) {
 // f1Of needs no precision, which is 1 because every match is verified.
 func f1Of(found, all float64) float64 { return 2 * found / (found + all) }
 
-func (r *oracleRow) add(b *OracleBench, t OracleTrial) {
+func (r *armRow) add(b *records.OracleBench, t records.OracleTrial) {
 	r.benches = append(r.benches, b)
 	for i, found := range t.Outcomes {
 		all := b.Patterns[i].All
@@ -87,13 +89,13 @@ func (r *oracleRow) add(b *OracleBench, t OracleTrial) {
 	}
 }
 
-func (r *oracleRow) seconds() float64       { return r.time.Search / float64(r.timed) }
-func (r *oracleRow) preparation() float64   { return r.time.Preparation / float64(r.timed) }
-func (r *oracleRow) perPrediction() float64 { return r.time.Predicting / float64(r.time.Predictions) }
-func (r *oracleRow) callRatio() float64     { return math.Exp(r.logCallRatio.value()) }
+func (r *armRow) seconds() float64       { return r.time.Search / float64(r.timed) }
+func (r *armRow) preparation() float64   { return r.time.Preparation / float64(r.timed) }
+func (r *armRow) perPrediction() float64 { return r.time.Predicting / float64(r.time.Predictions) }
+func (r *armRow) callRatio() float64     { return math.Exp(r.logCallRatio.value()) }
 
 // overSeeds averages something of the row's benches, leaving out NaN.
-func (r *oracleRow) overSeeds(of func(*OracleBench) float64) float64 {
+func (r *armRow) overSeeds(of func(*records.OracleBench) float64) float64 {
 	var m runningMean
 	for _, b := range r.benches {
 		if x := of(b); !math.IsNaN(x) {
@@ -110,20 +112,20 @@ func orNaN(x *float64) float64 {
 	return *x
 }
 
-func (r *oracleRow) area() float64 {
-	return r.overSeeds(func(b *OracleBench) float64 { return orNaN(b.Errors.Area) })
+func (r *armRow) area() float64 {
+	return r.overSeeds(func(b *records.OracleBench) float64 { return orNaN(b.Errors.Area) })
 }
 
-func (r *oracleRow) depthArea() float64 {
-	return r.overSeeds(func(b *OracleBench) float64 { return orNaN(b.Errors.DepthArea) })
+func (r *armRow) depthArea() float64 {
+	return r.overSeeds(func(b *records.OracleBench) float64 { return orNaN(b.Errors.DepthArea) })
 }
 
-func (r *oracleRow) trainingSeconds() float64 {
-	return r.overSeeds(func(b *OracleBench) float64 { return b.Training.Seconds })
+func (r *armRow) trainingSeconds() float64 {
+	return r.overSeeds(func(b *records.OracleBench) float64 { return b.Training.Seconds })
 }
 
 // errors adds up the weights of all seeds.
-func (r *oracleRow) errors() (sum OracleErrors) {
+func (r *armRow) errors() (sum records.OracleErrors) {
 	for _, b := range r.benches {
 		for i := range sum.Valid {
 			sum.Valid[i] += b.Errors.Valid[i]
@@ -132,9 +134,9 @@ func (r *oracleRow) errors() (sum OracleErrors) {
 		}
 		for i, d := range b.Errors.Depths {
 			if i == len(sum.Depths) {
-				sum.Depths = append(sum.Depths, OracleDepth{})
+				sum.Depths = append(sum.Depths, records.OracleDepth{})
 			}
-			sum.Depths[i].add(d)
+			addDepth(&sum.Depths[i], d)
 		}
 		sum.BelowRejected += b.Errors.BelowRejected
 		sum.Revived += b.Errors.Revived
@@ -142,13 +144,13 @@ func (r *oracleRow) errors() (sum OracleErrors) {
 	return sum
 }
 
-func (d *OracleDepth) add(other OracleDepth) {
+func addDepth(d *records.OracleDepth, other records.OracleDepth) {
 	d.Valid, d.Dead = d.Valid+other.Valid, d.Dead+other.Dead
 	d.FalseNegatives, d.FalsePositives = d.FalseNegatives+other.FalseNegatives, d.FalsePositives+other.FalsePositives
 }
 
 // deadShare is the mean share of vf3-opt's calls that are dead states: all that an oracle can save.
-func (r *oracleRow) deadShare() float64 {
+func (r *armRow) deadShare() float64 {
 	var m runningMean
 	for _, b := range r.benches {
 		for _, p := range b.Patterns {
@@ -160,38 +162,38 @@ func (r *oracleRow) deadShare() float64 {
 	return m.value()
 }
 
-func (rows oracleRows) where(keep func(*oracleRow) bool) oracleRows {
-	return slices.DeleteFunc(slices.Clone(rows), func(r *oracleRow) bool { return !keep(r) })
+func (rows armRows) where(keep func(*armRow) bool) armRows {
+	return slices.DeleteFunc(slices.Clone(rows), func(r *armRow) bool { return !keep(r) })
 }
 
-func (rows oracleRows) in(panel OraclePanel) oracleRows {
-	return rows.where(func(r *oracleRow) bool { return r.Panel == panel })
+func (rows armRows) in(panel records.OraclePanel) armRows {
+	return rows.where(func(r *armRow) bool { return r.Panel == panel })
 }
 
-func (rows oracleRows) on(dataset string) oracleRows {
-	return rows.where(func(r *oracleRow) bool { return r.dataset == dataset })
+func (rows armRows) on(dataset string) armRows {
+	return rows.where(func(r *armRow) bool { return r.dataset == dataset })
 }
 
-func (rows oracleRows) of(algorithm string) oracleRows {
-	return rows.where(func(r *oracleRow) bool { return r.Algorithm == algorithm })
+func (rows armRows) of(algorithm string) armRows {
+	return rows.where(func(r *armRow) bool { return r.Algorithm == algorithm })
 }
 
 // find returns an empty row, whose figures are NaN, if there is no such row.
-func (rows oracleRows) find(algorithm, variant string) *oracleRow {
-	if i := slices.IndexFunc(rows, func(r *oracleRow) bool { return r.Algorithm == algorithm && r.Variant == variant }); i >= 0 {
+func (rows armRows) find(algorithm, variant string) *armRow {
+	if i := slices.IndexFunc(rows, func(r *armRow) bool { return r.Algorithm == algorithm && r.Variant == variant }); i >= 0 {
 		return rows[i]
 	}
-	return new(oracleRow)
+	return new(armRow)
 }
 
 // beside returns the row that differs from r in its algorithm alone.
-func (rows oracleRows) beside(r *oracleRow, algorithm string) *oracleRow {
-	return rows.where(func(other *oracleRow) bool {
+func (rows armRows) beside(r *armRow, algorithm string) *armRow {
+	return rows.where(func(other *armRow) bool {
 		return other.dataset == r.dataset && other.Panel == r.Panel && other.X == r.X && other.Attack == r.Attack && other.Refreshed == r.Refreshed
 	}).find(algorithm, r.Variant)
 }
 
-func (rows oracleRows) datasets() (names []string) {
+func (rows armRows) datasets() (names []string) {
 	for _, r := range rows {
 		if !slices.Contains(names, r.dataset) {
 			names = append(names, r.dataset)

@@ -1,11 +1,14 @@
-package report
+// Package oracle reports on matching with a learned oracle.
+package oracle
 
 import (
 	"fmt"
 	"strconv"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 const (
@@ -16,40 +19,44 @@ const (
 	oracleDeep      = "vf3m-d"
 )
 
-const oracleGlossary = "An oracle predicts whether a partial match can be completed, or is a dead state. vf3m-n (N) trusts it; " +
+const glossary = "An oracle predicts whether a partial match can be completed, or is a dead state. vf3m-n (N) trusts it; " +
 	"vf3m-o (O) also follows its unsure answers; vf3m-d (D) also samples below the states that it rejects. vf3 and vf3-opt have no oracle. "
 
 var oracleVariants = []string{oracleTrust, oracleBackup, oracleDeep}
 
-func (o *Oracle) section() (section, error) {
+type study records.Oracle
+
+// Section derives what the report says about the study.
+func Section(measured *records.Oracle) (page.Section, error) {
+	o := (*study)(measured)
 	rows, err := o.rows()
 	if err != nil {
-		return section{}, err
+		return page.Section{}, err
 	}
-	s := section{title: "Matching with a learned oracle", caveats: o.caveats(), records: []table.Table{rows.record(), o.patternRecord()}}
-	s.findings, s.caveats = o.findings(rows), append(s.caveats, rows.sampleCaveats()...)
-	modelRows := rows.where(func(r *oracleRow) bool { return r.Panel != OracleTable || o.Show.has(OracleShowInference) })
-	for _, p := range []part{
-		o.Show.only(o.mainPart(rows), OracleShowTable), o.Show.only(o.errorsPart(rows), OracleShowErrors),
-		rows.attackPart(), rows.sweepsPart(), modelRows.modelPart(), o.Show.only(rows.boundsPart(), OracleShowBounds),
+	s := page.Section{Title: "Matching with a learned oracle", Caveats: o.caveats(), Records: []table.Table{rows.record(), o.patternRecord()}}
+	s.Findings, s.Caveats = o.findings(rows), append(s.Caveats, rows.sampleCaveats()...)
+	modelRows := rows.where(func(r *armRow) bool { return r.Panel != records.OracleTable || o.Show.Has(records.OracleShowInference) })
+	for _, p := range []page.Part{
+		o.mainPart(rows).If(o.Show.Has(records.OracleShowTable)), o.errorsPart(rows).If(o.Show.Has(records.OracleShowErrors)),
+		rows.attackPart(), rows.sweepsPart(), modelRows.modelPart(), rows.boundsPart().If(o.Show.Has(records.OracleShowBounds)),
 	} {
-		if p.hasRows() {
-			s.parts = append(s.parts, p)
+		if hasRows(p) {
+			s.Parts = append(s.Parts, p)
 		}
 	}
-	if len(s.parts) > 0 {
-		s.parts[0].text = oracleGlossary + s.parts[0].text
+	if len(s.Parts) > 0 {
+		s.Parts[0].Text = glossary + s.Parts[0].Text
 	}
 	return s, nil
 }
 
-func (p part) hasRows() bool {
-	for _, tables := range [][]table.Table{p.tables, p.moreTables} {
+func hasRows(p page.Part) bool {
+	for _, tables := range [][]table.Table{p.Tables, p.MoreTables} {
 		if len(tables) > 0 && len(tables[0].Rows) > 0 {
 			return true
 		}
 	}
-	return len(p.figures) > 0
+	return len(p.Figures) > 0
 }
 
 // decimalCell keeps three decimals, and never rounds a loss of matches to none.
@@ -61,10 +68,10 @@ func decimalCell(x float64) table.Cell {
 	return table.Formatted(x, strings.Replace(strconv.FormatFloat(x, 'f', 3, 64), "-0.000", "0.000", 1))
 }
 
-func (r *oracleRow) f1Cell() table.Cell     { return decimalCell(r.f1.value()).Estimated(r.sampled) }
-func (r *oracleRow) prunedCell() table.Cell { return table.Percent(r.pruned.value()) }
+func (r *armRow) f1Cell() table.Cell     { return decimalCell(r.f1.value()).Estimated(r.sampled) }
+func (r *armRow) prunedCell() table.Cell { return table.Percent(r.pruned.value()) }
 
-func (o *Oracle) caveats() []string {
+func (o *study) caveats() []string {
 	var tested, sampled, lost int
 	for _, b := range o.Benches {
 		for _, p := range b.Patterns {
@@ -90,27 +97,27 @@ func (o *Oracle) caveats() []string {
 	return caveats
 }
 
-func (o *Oracle) mainPart(rows oracleRows) part {
+func (o *study) mainPart(rows armRows) page.Part {
 	reach := "find all matches"
 	if o.Limit > 0 {
 		reach = fmt.Sprintf("find the first %s matches, or all if there are fewer", table.Int(o.Limit))
 	}
-	main := rows.in(OracleTable)
+	main := rows.in(records.OracleTable)
 	if len(main) == 0 {
-		return part{}
+		return page.Part{}
 	}
-	return part{
-		title: "Accuracy and time",
-		text: fmt.Sprintf("Test patterns have %d vertices plus edges and were never trained on. F1 and pruning are means over patterns, for the whole search; "+
+	return page.Part{
+		Title: "Accuracy and time",
+		Text: fmt.Sprintf("Test patterns have %d vertices plus edges and were never trained on. F1 and pruning are means over patterns, for the whole search; "+
 			"an oracle that always says yes has an F1 of 1 and prunes nothing. Times are means on one thread to %s. A search that is cut at %s steps or %s enters with its time so far. "+
 			"The counter counts all matches, and its time includes its preparation. The free oracle's answers are played back, which shows the most that any oracle could gain.",
 			o.PatternSize, reach, table.Int(o.Steps), table.Seconds(o.Timeout)),
-		tables:     []table.Table{main.besidePaper(), main.mainTable()},
-		moreTables: []table.Table{main.trainingTable()},
+		Tables:     []table.Table{main.besidePaper(), main.mainTable()},
+		MoreTables: []table.Table{main.trainingTable()},
 	}
 }
 
-func (rows oracleRows) mainTable() table.Table {
+func (rows armRows) mainTable() table.Table {
 	t := table.Table{
 		Name: "oracle-table-1", Title: "Accuracy and run time (the paper's Table 1)",
 		Columns: []string{"data set", "algorithm", "oracle", "F1", "worst F1", "pruned", "search", "preparation", "cut", "λ calls", "λ time"},
@@ -119,10 +126,10 @@ func (rows oracleRows) mainTable() table.Table {
 	}
 	for _, r := range rows {
 		oracle, f1, preparation := table.Text(r.Variant), r.f1Cell(), table.Seconds(r.preparation())
-		if r.Algorithm == oracleClassic || r.Algorithm == oracleOptimized || r.Algorithm == OracleCounter {
+		if r.Algorithm == oracleClassic || r.Algorithm == oracleOptimized || r.Algorithm == records.OracleCounter {
 			oracle, f1 = table.Text("none"), decimalCell(1)
 		}
-		if r.Algorithm == OracleCounter {
+		if r.Algorithm == records.OracleCounter {
 			preparation = table.Cell{}
 		}
 		var cut table.Cell
@@ -131,56 +138,56 @@ func (rows oracleRows) mainTable() table.Table {
 		}
 		t.Add(table.Text(r.dataset), table.Text(r.Algorithm), oracle, f1, decimalCell(r.worstF1), r.prunedCell(),
 			table.Seconds(r.seconds()), preparation, cut,
-			table.Number(r.callRatio()), table.Number(r.seconds()/rows.on(r.dataset).find(r.Algorithm, OracleIdeal).seconds()))
+			table.Number(r.callRatio()), table.Number(r.seconds()/rows.on(r.dataset).find(r.Algorithm, records.OracleIdeal).seconds()))
 	}
 	return t
 }
 
-func (rows oracleRows) besidePaper() table.Table {
+func (rows armRows) besidePaper() table.Table {
 	t := table.Table{
 		Name: "oracle-beside-paper", Title: "Measured beside the paper", Columns: append(append([]string{"measure"}, rows.datasets()...), "paper"),
 		Note: "The paper's figures are means over DBLP, Patents, Pokec and LiveJournal, for whole searches; it trained on GPUs. A speed-up below 1 is a loss. " +
 			table.Dagger + " rests on sampled search trees, or on times of searches that were cut.",
 	}
-	add := func(measure string, paper table.Cell, cell func(on oracleRows, deep *oracleRow) table.Cell) {
+	add := func(measure string, paper table.Cell, cell func(on armRows, deep *armRow) table.Cell) {
 		cells := []table.Cell{table.Text(measure)}
 		for _, name := range rows.datasets() {
-			cells = append(cells, cell(rows.on(name), rows.on(name).find(oracleDeep, OracleLearned)))
+			cells = append(cells, cell(rows.on(name), rows.on(name).find(oracleDeep, records.OracleLearned)))
 		}
 		t.Add(append(cells, paper)...)
 	}
 	none := table.Cell{}
 	for i, algorithm := range oracleVariants {
 		published := []float64{0.44, 0.95, 0.98}[i]
-		add("F1 of "+algorithm, table.Formatted(published, fmt.Sprint(published)), func(on oracleRows, _ *oracleRow) table.Cell {
-			return on.find(algorithm, OracleLearned).f1Cell()
+		add("F1 of "+algorithm, table.Formatted(published, fmt.Sprint(published)), func(on armRows, _ *armRow) table.Cell {
+			return on.find(algorithm, records.OracleLearned).f1Cell()
 		})
 	}
-	add("dead states pruned by vf3m-d", none, func(_ oracleRows, deep *oracleRow) table.Cell { return deep.prunedCell() })
-	add("test patterns with dead states", none, func(_ oracleRows, deep *oracleRow) table.Cell { return table.Int(int(deep.pruned.n)) })
-	add("area under ROC", none, func(_ oracleRows, deep *oracleRow) table.Cell { return decimalCell(deep.area()) })
-	speedUp := func(variant, over string) func(oracleRows, *oracleRow) table.Cell {
-		return func(on oracleRows, _ *oracleRow) table.Cell {
-			base, deep := on.find(over, OracleLearned), on.find(oracleDeep, variant)
+	add("dead states pruned by vf3m-d", none, func(_ armRows, deep *armRow) table.Cell { return deep.prunedCell() })
+	add("test patterns with dead states", none, func(_ armRows, deep *armRow) table.Cell { return table.Int(int(deep.pruned.n)) })
+	add("area under ROC", none, func(_ armRows, deep *armRow) table.Cell { return decimalCell(deep.area()) })
+	speedUp := func(variant, over string) func(armRows, *armRow) table.Cell {
+		return func(on armRows, _ *armRow) table.Cell {
+			base, deep := on.find(over, records.OracleLearned), on.find(oracleDeep, variant)
 			return table.Number(base.seconds() / deep.seconds()).Estimated(base.time.Cut+deep.time.Cut > 0)
 		}
 	}
-	add("speed-up of vf3m-d over vf3", table.Formatted(8.4, "8.4"), speedUp(OracleLearned, oracleClassic))
-	add("speed-up of vf3m-d over vf3-opt", table.Number(1.36), speedUp(OracleLearned, oracleOptimized))
-	add("the same, asking selectively", none, speedUp(OracleSelective, oracleOptimized))
-	add("the same, with a free ideal oracle", none, speedUp(OracleIdeal, oracleOptimized))
-	add("dead share of vf3-opt's calls", none, func(_ oracleRows, deep *oracleRow) table.Cell { return table.Percent(deep.deadShare()) })
-	add("one prediction", none, func(_ oracleRows, deep *oracleRow) table.Cell { return table.Seconds(deep.perPrediction()) })
-	add("training", table.Formatted(1.6*3600, "1.6 h"), func(_ oracleRows, deep *oracleRow) table.Cell { return table.Seconds(deep.trainingSeconds()) })
+	add("speed-up of vf3m-d over vf3", table.Formatted(8.4, "8.4"), speedUp(records.OracleLearned, oracleClassic))
+	add("speed-up of vf3m-d over vf3-opt", table.Number(1.36), speedUp(records.OracleLearned, oracleOptimized))
+	add("the same, asking selectively", none, speedUp(records.OracleSelective, oracleOptimized))
+	add("the same, with a free ideal oracle", none, speedUp(records.OracleIdeal, oracleOptimized))
+	add("dead share of vf3-opt's calls", none, func(_ armRows, deep *armRow) table.Cell { return table.Percent(deep.deadShare()) })
+	add("one prediction", none, func(_ armRows, deep *armRow) table.Cell { return table.Seconds(deep.perPrediction()) })
+	add("training", table.Formatted(1.6*3600, "1.6 h"), func(_ armRows, deep *armRow) table.Cell { return table.Seconds(deep.trainingSeconds()) })
 	return t
 }
 
 // models returns one row for each trained model, since all arms of a bench share its model.
-func (rows oracleRows) models() oracleRows {
-	return rows.of(oracleBackup).where(func(r *oracleRow) bool { return r.Variant != OracleIdeal })
+func (rows armRows) models() armRows {
+	return rows.of(oracleBackup).where(func(r *armRow) bool { return r.Variant != records.OracleIdeal })
 }
 
-func (rows oracleRows) trainingTable() table.Table {
+func (rows armRows) trainingTable() table.Table {
 	t := table.Table{
 		Name: "oracle-training", Title: "Training cost and the recommended reject threshold",
 		Columns: []string{"data set", "oracle", "seed", "patterns", "too hard", "states", "time", "threshold", "validation F1", "validation pruned"},
@@ -201,22 +208,22 @@ func (rows oracleRows) trainingTable() table.Table {
 	return t
 }
 
-func (a OracleArm) cells() []table.Cell {
+func armCells(a records.OracleArm) []table.Cell {
 	return []table.Cell{table.Text(string(a.Panel)), table.Number(a.X), table.Text(a.Variant), table.Text(a.Attack), table.Text(strconv.FormatBool(a.Refreshed))}
 }
 
-func (rows oracleRows) record() table.Table {
+func (rows armRows) record() table.Table {
 	t := table.Table{Name: "oracle", Columns: []string{"dataset", "panel", "x", "variant", "attack", "refreshed", "algorithm",
 		"f1", "worst_f1", "pruned", "new_recall", "call_ratio", "sampled", "search_seconds", "preparation_seconds", "cut"}}
 	for _, r := range rows {
-		t.Add(append(append([]table.Cell{table.Text(r.dataset)}, r.cells()...), table.Text(r.Algorithm),
+		t.Add(append(append([]table.Cell{table.Text(r.dataset)}, armCells(r.OracleArm)...), table.Text(r.Algorithm),
 			table.Number(r.f1.value()), table.Number(r.worstF1), table.Number(r.pruned.value()), table.Number(r.newRecall.value()), table.Number(r.callRatio()),
 			table.Text(strconv.FormatBool(r.sampled)), table.Number(r.seconds()), table.Number(r.preparation()), table.Int(r.time.Cut))...)
 	}
 	return t
 }
 
-func (o *Oracle) patternRecord() table.Table {
+func (o *study) patternRecord() table.Table {
 	t := table.Table{Name: "oracle-patterns", Columns: []string{"dataset", "seed", "panel", "x", "variant", "attack", "refreshed",
 		"pattern", "vertices", "survey", "matches", "new_matches", "calls", "dead"}}
 	for _, b := range o.Benches {
@@ -230,7 +237,7 @@ func (o *Oracle) patternRecord() table.Table {
 			} else if p.Unlabeled {
 				survey, counts = "out of steps", make([]table.Cell, len(counts))
 			}
-			cells := append([]table.Cell{table.Text(b.Dataset), table.Int(b.Seed)}, b.Trials[0].cells()...)
+			cells := append([]table.Cell{table.Text(b.Dataset), table.Int(b.Seed)}, armCells(b.Trials[0].OracleArm)...)
 			t.Add(append(append(cells, table.Text(p.Name), table.Int(p.Vertices), table.Text(survey)), counts...)...)
 		}
 	}

@@ -1,4 +1,4 @@
-package report
+package page
 
 import (
 	"cmp"
@@ -27,4 +27,5 @@ func (taken namer) stem(name string) string {
 	return stem
 }
 
-func nameOf(words ...string) string { return strings.Join(words, "-") }
+// NameOf joins words into the name of a table or a figure.
+func NameOf(words ...string) string { return strings.Join(words, "-") }

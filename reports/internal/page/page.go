@@ -1,4 +1,6 @@
-package report
+// Package page lays out what the studies report: as report.html with its figures and tables, and as
+// terminal text. A study describes its share as a [Section] and knows no output format.
+package page
 
 import (
 	"bytes"
@@ -11,6 +13,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
 )
@@ -24,7 +27,7 @@ var (
 
 // page is what page.html shows. Building it names the files beside the page.
 type page struct {
-	Run                         Run
+	Run                         records.Run
 	Facts                       [][2]string
 	Style                       template.CSS
 	Warnings, Findings, Caveats []string
@@ -33,7 +36,7 @@ type page struct {
 	Records                     []string
 
 	figures                          []*pageFigure
-	files                            []file
+	files                            []records.File
 	anchors, figureNames, tableNames namer
 }
 
@@ -84,32 +87,33 @@ type pageCell struct {
 	Value, Interval, Class string
 }
 
-// draw returns every file of the report except the stored records.
-func draw(ctx context.Context, r *Results, jobs int) ([]file, error) {
-	perStudy, run, err := r.sections()
-	if err != nil {
-		return nil, err
-	}
-	p := &page{Run: r.Run, Facts: r.Run.facts(), Style: template.CSS(pageStyle), Warnings: run.findings,
+// Draw returns every file of the report except the stored records.
+func Draw(ctx context.Context, r records.Run, perStudy []Section, jobs int) ([]records.File, error) {
+	run := runFacts(r).section()
+	p := &page{Run: r, Facts: runFacts(r).facts(), Style: template.CSS(pageStyle), Warnings: run.Findings,
 		anchors: namer{"findings": true, "caveats": true, "reproduce": true}, figureNames: namer{}, tableNames: namer{}}
 	recordNames := namer{}
 	for _, s := range perStudy {
-		p.Findings, p.Caveats = append(p.Findings, s.findings...), append(p.Caveats, s.caveats...)
-		p.Sections = append(p.Sections, pageSection{s.title, p.anchors.stem(s.title), p.addParts(s.parts)})
-		if s.largeRecords != nil {
-			s.records = append(s.records, s.largeRecords()...)
+		p.Findings, p.Caveats = append(p.Findings, s.Findings...), append(p.Caveats, s.Caveats...)
+		p.Sections = append(p.Sections, pageSection{s.Title, p.anchors.stem(s.Title), p.addParts(s.Parts)})
+		if s.LargeRecords != nil {
+			s.Records = append(s.Records, s.LargeRecords()...)
 		}
-		for _, t := range s.records {
+		for _, t := range s.Records {
 			name := "results/" + recordNames.stem(t.Name) + ".csv"
-			p.Records, p.files = append(p.Records, name), append(p.files, file{name, t.CSV()})
+			p.Records, p.files = append(p.Records, name), append(p.files, file(name, t.CSV()))
 		}
 	}
-	p.Caveats, p.RunParts = append(p.Caveats, run.caveats...), p.addParts(run.parts)
+	p.Caveats, p.RunParts = append(p.Caveats, run.Caveats...), p.addParts(run.Parts)
 	if err := p.renderFigures(ctx, jobs); err != nil {
 		return nil, err
 	}
 	html, err := p.html()
-	return append(p.files, file{"report.html", html}), err
+	return append(p.files, file("report.html", html)), err
+}
+
+func file(path string, content []byte) records.File {
+	return records.File{Path: path, Content: content}
 }
 
 func (p *page) html() ([]byte, error) {
@@ -120,7 +124,7 @@ func (p *page) html() ([]byte, error) {
 		}
 		return strings.Join(plain, "\n")
 	}
-	t, err := template.New("page").Funcs(template.FuncMap{"plain": table.Plain, "lines": lines, "counted": counted, "prose": prose}).Parse(pageTemplate)
+	t, err := template.New("page").Funcs(template.FuncMap{"plain": table.Plain, "lines": lines, "counted": Counted, "prose": prose}).Parse(pageTemplate)
 	if err != nil {
 		return nil, err
 	}
@@ -142,23 +146,23 @@ func (p *page) HasResults() bool {
 // HasDaggers reports whether a finding rests on an estimate.
 func (p *page) HasDaggers() bool { return strings.Contains(strings.Join(p.Findings, ""), table.Dagger) }
 
-func (p *page) addParts(parts []part) []pagePart {
+func (p *page) addParts(parts []Part) []pagePart {
 	var added []pagePart
 	for _, x := range parts {
 		added = append(added, pagePart{
-			Title: x.title, Anchor: p.anchors.stem(x.title), Text: x.text, TablesFirst: x.tablesFirst,
-			Figures: p.addFigures(x.figures), MoreFigures: p.addFigures(x.moreFigures),
-			Tables: p.addTables(x.tables), MoreTables: p.addTables(slices.Concat(x.printedTables, x.moreTables)),
-			Cards: p.addCards(x.cards), MoreCards: p.addCards(x.moreCards),
+			Title: x.Title, Anchor: p.anchors.stem(x.Title), Text: x.Text, TablesFirst: x.TablesFirst,
+			Figures: p.addFigures(x.Figures), MoreFigures: p.addFigures(x.MoreFigures),
+			Tables: p.addTables(x.Tables), MoreTables: p.addTables(slices.Concat(x.PrintedTables, x.MoreTables)),
+			Cards: p.addCards(x.Cards), MoreCards: p.addCards(x.MoreCards),
 		})
 	}
 	return added
 }
 
-func (p *page) addCards(cards []card) []pageCard {
+func (p *page) addCards(cards []Card) []pageCard {
 	var added []pageCard
 	for _, c := range cards {
-		added = append(added, pageCard{c.title, c.lines, p.addFigures(c.figures)})
+		added = append(added, pageCard{c.Title, c.Lines, p.addFigures(c.Figures)})
 	}
 	return added
 }
@@ -197,7 +201,7 @@ func (p *page) renderFigures(ctx context.Context, jobs int) error {
 		return err
 	}
 	for _, f := range p.figures {
-		p.files = append(p.files, file{f.Stem + ".pdf", f.PDF}, file{f.Stem + ".svg", f.SVG}, file{f.Stem + ".png", f.PNG}, file{f.Stem + ".csv", f.CSV})
+		p.files = append(p.files, file(f.Stem+".pdf", f.PDF), file(f.Stem+".svg", f.SVG), file(f.Stem+".png", f.PNG), file(f.Stem+".csv", f.CSV))
 	}
 	return nil
 }
@@ -207,7 +211,7 @@ func (p *page) addTables(tables []table.Table) []pageTable {
 	for _, t := range tables {
 		if len(t.Rows) > 0 {
 			stem := "tables/" + p.tableNames.stem(t.Name)
-			p.files = append(p.files, file{stem + ".md", t.Markdown()}, file{stem + ".csv", t.CSV()}, file{stem + ".tex", t.LaTeX()})
+			p.files = append(p.files, file(stem+".md", t.Markdown()), file(stem+".csv", t.CSV()), file(stem+".tex", t.LaTeX()))
 			added = append(added, newPageTable(t, stem))
 		}
 	}

@@ -1,4 +1,4 @@
-package report
+package page
 
 import (
 	"fmt"
@@ -9,7 +9,7 @@ import (
 // projectedCores is the size of the papers' server.
 const projectedCores = 48
 
-func (r Run) taskSeconds() (total float64) {
+func (r runFacts) taskSeconds() (total float64) {
 	for _, stage := range r.Stages {
 		total += stage.Seconds
 	}
@@ -17,37 +17,37 @@ func (r Run) taskSeconds() (total float64) {
 }
 
 // serialShare is Amdahl's: of the time on one core, the part in which other cores could do nothing.
-func (r Run) serialShare() float64 {
+func (r runFacts) serialShare() float64 {
 	return (r.SetupSeconds + r.AloneSeconds) / (r.SetupSeconds + r.taskSeconds())
 }
 
 // projection bounds the time of any schedule that leaves no core idle while a task is ready (Graham, 1969).
-func (r Run) projection(cores int) (least, most float64) {
+func (r runFacts) projection(cores int) (least, most float64) {
 	n, spread := float64(cores), r.taskSeconds()-r.AloneSeconds
 	path := min(r.CriticalPath, spread)
 	return r.SetupSeconds + max(r.CriticalPath, r.AloneSeconds+spread/n), r.SetupSeconds + r.AloneSeconds + path + (spread-path)/n
 }
 
-func (r Run) timePart() part {
-	p := part{
-		title: "Where the time went", text: fmt.Sprintf("All tasks together took %s.", table.FormatSeconds(r.taskSeconds())),
-		moreTables: []table.Table{r.stageTable()},
+func (r runFacts) timePart() Part {
+	p := Part{
+		Title: "Where the time went", Text: fmt.Sprintf("All tasks together took %s.", table.FormatSeconds(r.taskSeconds())),
+		MoreTables: []table.Table{r.stageTable()},
 	}
 	if r.SetupSeconds > 0 {
-		p.text += fmt.Sprintf(" The serial share, which more cores cannot shorten, is %s: %s to read, plan and gather records, "+
+		p.Text += fmt.Sprintf(" The serial share, which more cores cannot shorten, is %s: %s to read, plan and gather records, "+
 			"and %s in tasks that measure time and so run alone. Drawing this report is not counted; the manifest has its time.",
 			table.FormatPercent(r.serialShare()), table.FormatSeconds(r.SetupSeconds), table.FormatSeconds(r.AloneSeconds))
 	}
 	if r.CriticalPath > 0 {
 		least, most := r.projection(projectedCores)
-		p.text += fmt.Sprintf(" The longest chain of tasks that wait for each other took %s. By projection, not measurement, %d cores would need %s to %s.",
+		p.Text += fmt.Sprintf(" The longest chain of tasks that wait for each other took %s. By projection, not measurement, %d cores would need %s to %s.",
 			table.FormatSeconds(r.CriticalPath), projectedCores, table.FormatSeconds(least), table.FormatSeconds(most))
-		p.moreTables = append(p.moreTables, r.pathTable(), r.projectionTable())
+		p.MoreTables = append(p.MoreTables, r.pathTable(), r.projectionTable())
 	}
 	return p
 }
 
-func (r Run) stageTable() table.Table {
+func (r runFacts) stageTable() table.Table {
 	t := table.Table{
 		Name: "time", Title: "Time by kind of task",
 		Note: "A task from the store counts with the time of its first computation. A task's memory is an estimate: " +
@@ -61,7 +61,7 @@ func (r Run) stageTable() table.Table {
 	return t
 }
 
-func (r Run) pathTable() table.Table {
+func (r runFacts) pathTable() table.Table {
 	t := table.Table{Name: "critical-path", Title: "The longest chain of tasks", Columns: []string{"task", "time"}}
 	for _, step := range r.CriticalTasks {
 		t.Add(table.Text(step.Task), table.Seconds(step.Seconds))
@@ -69,7 +69,7 @@ func (r Run) pathTable() table.Table {
 	return t
 }
 
-func (r Run) projectionTable() table.Table {
+func (r runFacts) projectionTable() table.Table {
 	t := table.Table{
 		Name: "projection", Title: "Projected time on more cores (not measured)",
 		Note: "Each task is taken to need one core for as long as it ran here. A real run gains where tasks " +

@@ -1,68 +1,75 @@
-package report
+package page
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
 )
 
-// section is what the report says about one study. All text in it is plain:
+// Section is what the report says about one study. All text in it is plain:
 // each output format escapes it, and the names of files are made safe and distinct.
-type section struct {
-	title    string
-	findings []string // a few sentences computed from the data; they open the report
-	parts    []part
-	caveats  []string
-	records  []table.Table // raw records, written as results/NAME.csv only
+type Section struct {
+	Title    string
+	Findings []string // a few sentences computed from the data; they open the report
+	Parts    []Part
+	Caveats  []string
+	Records  []table.Table // raw records, written as results/NAME.csv only
 
-	largeRecords func() []table.Table // more of them, built only when they are written
+	LargeRecords func() []table.Table // more of them, built only when they are written
 }
 
-// part is a heading with its figures and tables. Each also goes to figures/ or tables/.
-type part struct {
-	title   string
-	text    string // a short paragraph under the heading
-	figures []chart.Figure
-	tables  []table.Table // shown on the page and in the terminal
+// Part is a heading with its figures and tables. Each also goes to figures/ or tables/.
+type Part struct {
+	Title   string
+	Text    string // a short paragraph under the heading
+	Figures []chart.Figure
+	Tables  []table.Table // shown on the page and in the terminal
 
 	// The page folds these away, and the terminal leaves them out.
-	moreFigures []chart.Figure
-	moreTables  []table.Table
+	MoreFigures []chart.Figure
+	MoreTables  []table.Table
 
-	printedTables []table.Table // folded away on the page, but shown in the terminal
+	PrintedTables []table.Table // folded away on the page, but shown in the terminal
 
-	tablesFirst bool // on the page; else the figures are
+	TablesFirst bool // on the page; else the figures are
 
-	cards, moreCards []card
+	Cards, MoreCards []Card
 }
 
-// card is small drawings with a few lines about them.
-type card struct {
-	title   string
-	lines   []string
-	figures []chart.Figure
+// Card is small drawings with a few lines about them.
+type Card struct {
+	Title   string
+	Lines   []string
+	Figures []chart.Figure
 }
 
-func (p part) allTables() []table.Table {
-	return slices.Concat(p.tables, p.printedTables, p.moreTables)
+// AllTables returns the tables that are shown and those that are folded away.
+func (p Part) AllTables() []table.Table {
+	return slices.Concat(p.Tables, p.PrintedTables, p.MoreTables)
 }
 
-func (p part) empty() bool {
-	hasRows := slices.ContainsFunc(p.allTables(), func(t table.Table) bool { return len(t.Rows) > 0 })
-	return len(p.figures)+len(p.moreFigures)+len(p.cards)+len(p.moreCards) == 0 && !hasRows && p.text == ""
+// Empty reports whether the part has nothing to show.
+func (p Part) Empty() bool {
+	hasRows := slices.ContainsFunc(p.AllTables(), func(t table.Table) bool { return len(t.Rows) > 0 })
+	return len(p.Figures)+len(p.MoreFigures)+len(p.Cards)+len(p.MoreCards) == 0 && !hasRows && p.Text == ""
 }
 
-// sections derives the section of each study of ordered results, and that of the run itself.
-func (r *Results) sections() (perStudy []section, run section, err error) {
-	for _, study := range r.Studies {
-		s, err := study.section()
-		if err != nil {
-			return nil, section{}, fmt.Errorf("the %s study: %w", study.key(), err)
-		}
-		s.parts = slices.DeleteFunc(s.parts, part.empty)
-		perStudy = append(perStudy, s)
+// Add shows a figure, or folds it away. A figure without a chart is ignored.
+func (p *Part) Add(f chart.Figure, shown bool) {
+	switch {
+	case f.Chart == nil:
+	case shown:
+		p.Figures = append(p.Figures, f)
+	default:
+		p.MoreFigures = append(p.MoreFigures, f)
 	}
-	return perStudy, r.Run.section(), nil
+}
+
+// If returns p if it is shown, and else an empty part.
+func (p Part) If(shown bool) Part {
+	if !shown {
+		return Part{}
+	}
+	return p
 }

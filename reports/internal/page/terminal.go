@@ -1,4 +1,4 @@
-package report
+package page
 
 import (
 	"bytes"
@@ -7,57 +7,47 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 )
 
-func printedTables(sections []section) []table.Table {
+func printedTables(r records.Run, perStudy []Section) []table.Table {
 	var tables []table.Table
-	for _, s := range sections {
-		for _, p := range s.parts {
-			tables = slices.Concat(tables, p.tables, p.printedTables)
+	for _, s := range append(perStudy, runFacts(r).section()) {
+		for _, p := range s.Parts {
+			tables = slices.Concat(tables, p.Tables, p.PrintedTables)
 		}
 	}
 	return slices.DeleteFunc(tables, func(t table.Table) bool { return len(t.Rows) == 0 })
 }
 
-func sentences(sections []section) (findings, caveats []string) {
-	for _, s := range sections {
-		findings, caveats = append(findings, s.findings...), append(caveats, s.caveats...)
+// Summary returns the sentences that open and close the report.
+func Summary(r records.Run, perStudy []Section) (findings, caveats []string) {
+	for _, s := range append(perStudy, runFacts(r).section()) {
+		findings, caveats = append(findings, s.Findings...), append(caveats, s.Caveats...)
 	}
 	return findings, caveats
 }
 
-// Summary returns the sentences that open and close the report.
-func (r *Results) Summary() (findings, caveats []string, err error) {
-	perStudy, run, err := r.ordered().sections()
-	findings, caveats = sentences(append(perStudy, run))
-	return findings, caveats, err
-}
-
 // Print writes the main tables as terminal text, and then, where they stay in view, the caveats and findings.
-func Print(w io.Writer, r *Results) error {
+func Print(w io.Writer, r records.Run, perStudy []Section) error {
 	const mostRows = 60
-	perStudy, run, err := r.ordered().sections()
-	if err != nil {
-		return err
-	}
 	var out bytes.Buffer
-	sections := slices.Concat(perStudy, []section{run})
-	for _, t := range printedTables(sections) {
+	for _, t := range printedTables(r, perStudy) {
 		hidden := max(0, len(t.Rows)-mostRows)
 		t.Rows = t.Rows[:len(t.Rows)-hidden]
 		if err := t.Terminal(&out); err != nil {
 			return err
 		}
 		if hidden > 0 {
-			fmt.Fprintf(&out, "%s in tables/.\n", counted(hidden, "more row is", "more rows are"))
+			fmt.Fprintf(&out, "%s in tables/.\n", Counted(hidden, "more row is", "more rows are"))
 		}
 		out.WriteString("\n")
 	}
-	findings, caveats := sentences(sections)
+	findings, caveats := Summary(r, perStudy)
 	printList(&out, "Caveats", caveats)
 	printList(&out, "Findings", findings)
-	_, err = out.WriteTo(w)
+	_, err := out.WriteTo(w)
 	return err
 }
 
@@ -73,14 +63,9 @@ func printList(out *bytes.Buffer, title string, items []string) {
 	out.WriteString("\n")
 }
 
-// PrintJSON writes each row of the tables that Print shows as one JSON object
-// a line. The field "table" names the table; the others are its CSV columns.
-func PrintJSON(w io.Writer, r *Results) error {
-	perStudy, run, err := r.ordered().sections()
-	if err != nil {
-		return err
-	}
-	for _, t := range printedTables(append(perStudy, run)) {
+// PrintJSON writes each row of the tables that Print shows as one JSON object a line.
+func PrintJSON(w io.Writer, r records.Run, perStudy []Section) error {
+	for _, t := range printedTables(r, perStudy) {
 		if _, err := w.Write(t.JSONLines()); err != nil {
 			return err
 		}

@@ -1,29 +1,30 @@
-package report
+package page
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/countercheck/countercheck/internal/render/table"
 )
 
-// counted writes "1 query" or "1,200 queries".
-func counted(n int, one, many string) string {
+// Counted writes "1 query" or "1,200 queries".
+func Counted(n int, one, many string) string {
 	if n == 1 {
 		return "1 " + one
 	}
 	return table.Int(n).Value() + " " + many
 }
 
-// listed writes "a, b and c".
-func listed(items []string) string {
+// Listed writes "a, b and c".
+func Listed(items []string) string {
 	if last := len(items) - 1; last > 0 {
 		return strings.Join(items[:last], ", ") + " and " + items[last]
 	}
 	return strings.Join(items, "")
 }
 
-// excerpt keeps both ends of a long error: the start says what failed, and the end usually why.
-func excerpt(message string) string {
+// Excerpt keeps both ends of a long error: the start says what failed, and the end usually why.
+func Excerpt(message string) string {
 	const keep = 120
 	runes := []rune(strings.Join(strings.Fields(message), " "))
 	if len(runes) <= 2*keep+3 {
@@ -32,31 +33,21 @@ func excerpt(message string) string {
 	return string(runes[:keep]) + " … " + string(runes[len(runes)-keep:])
 }
 
-// signedError writes estimate/truth as "4.20× over" or "130× under".
-func signedError(ratio float64) string {
-	switch {
-	case ratio > 1:
-		return table.Format(ratio) + "× over"
-	case ratio < 1:
-		return table.Format(1/ratio) + "× under"
+// SentenceOver puts a list of results into a sentence, if there are any.
+func SentenceOver(results []string, opening, ending string) []string {
+	if len(results) == 0 {
+		return nil
 	}
-	return table.Format(ratio)
+	return []string{opening + " " + Listed(results) + ending}
 }
 
-// daggered marks text that rests on an estimated truth.
-func daggered(text string, estimated bool) string {
-	if estimated {
-		return text + table.Dagger
+// Including appends an item that the list lacks.
+func Including[T comparable](list []T, item T) []T {
+	if slices.Contains(list, item) {
+		return list
 	}
-	return text
+	return append(list, item)
 }
 
-const daggerNote = table.Dagger + " Some true counts behind this are estimates."
-
-// withDaggerNote explains the dagger under a table that has one.
-func withDaggerNote(t table.Table) table.Table {
-	if t.HasEstimates() {
-		t.Note = strings.TrimSpace(t.Note + " " + daggerNote)
-	}
-	return t
-}
+// EnoughQueries is the sample below which the report warns.
+const EnoughQueries = 20

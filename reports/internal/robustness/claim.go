@@ -1,4 +1,4 @@
-package report
+package robustness
 
 import (
 	"cmp"
@@ -7,7 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 // The paper gives its claim in words; these numbers are our reading of them.
@@ -62,7 +64,7 @@ type claim struct {
 func (b *scoreboard) claim(counter string, s setting) claim {
 	of := func(attack string) sample { return b.errorsOf(counter, attack, b.budget, s) }
 	isLarge := func(size int) bool { return size >= largeQuery }
-	c := claim{counter: counter, setting: s, largeClean: of(Clean).where(isLarge), large: of(paperAttack).where(isLarge)}
+	c := claim{counter: counter, setting: s, largeClean: of(records.Clean).where(isLarge), large: of(paperAttack).where(isLarge)}
 	for _, attack := range paperBaselines {
 		if !scored(of(attack)) {
 			c.unrun = append(c.unrun, attack)
@@ -74,7 +76,7 @@ func (b *scoreboard) claim(counter string, s setting) claim {
 	// Sizes are judged apart: a median over all small queries would hide harm to one size.
 	for _, size := range b.sizes {
 		for _, attack := range append(slices.Clone(paperBaselines), paperAttack) {
-			clean, attacked := of(Clean).ofSize(size), of(attack).ofSize(size)
+			clean, attacked := of(records.Clean).ofSize(size), of(attack).ofSize(size)
 			if size <= smallQuery && cmp.Less(worsening(c.smallClean, c.smallWorst), worsening(clean, attacked)) {
 				c.smallClean, c.smallWorst, c.smallAttack, c.smallSize = clean, attacked, attack, size
 				c.smallGrowth = b.growthOf(attack, b.budget, s.scope).ofSize(size).median(score.growth)
@@ -164,17 +166,17 @@ func (c claim) doubt() string {
 	for _, x := range c.large.scores {
 		queries[x.truth.Query] = true
 	}
-	if len(queries) == 0 || len(queries) >= enoughQueries {
+	if len(queries) == 0 || len(queries) >= page.EnoughQueries {
 		return ""
 	}
-	return " With only " + counted(len(queries), "large test query", "large test queries") + ", this is weak evidence."
+	return " With only " + page.Counted(len(queries), "large test query", "large test queries") + ", this is weak evidence."
 }
 
 func (b *scoreboard) claims() []claim {
 	var claims []claim
 	for _, c := range b.counters {
 		for _, s := range b.settings {
-			if c.isPlainLSS() && slices.Contains(b.attacks, paperAttack) {
+			if isPlainLSS(c) && slices.Contains(b.attacks, paperAttack) {
 				claims = append(claims, b.claim(c.Name, s))
 			}
 		}
@@ -205,12 +207,12 @@ func (b *scoreboard) claimFindings() []string {
 	return findings
 }
 
-func (b *scoreboard) addClaim(p *part) {
+func (b *scoreboard) addClaim(p *page.Part) {
 	claims := b.claims()
 	if len(claims) == 0 {
 		return
 	}
-	t := table.Table{Name: nameOf("claim", b.dataset), Title: fmt.Sprintf("The paper's claim on %s, k = %d", b.dataset, b.budget),
+	t := table.Table{Name: page.NameOf("claim", b.dataset), Title: fmt.Sprintf("The paper's claim on %s, k = %d", b.dataset, b.budget),
 		Columns: []string{"counter", "scope", "mode", "claim", "harm to small", "large clean", "large topksub", "large others"},
 		Note: "Harm to small: the largest such factor under random, gelling, nettack and topksub. Large: median of estimate over truth; " +
 			"others is the lowest of random, gelling and nettack. Bold: against the claim."}
@@ -219,5 +221,5 @@ func (b *scoreboard) addClaim(p *part) {
 			table.Number(worsening(c.smallClean, c.smallWorst)).Estimated(c.smallClean.estimated()+c.smallWorst.estimated() > 0).Strong(c.smallUnharmed() == fails),
 			c.largeClean.signedCell(), c.large.signedCell().Strong(c.largeUnder() == fails), c.largeOthers.signedCell().Strong(c.othersSpared() == fails))
 	}
-	p.text, p.tables = claimText, append(p.tables, withDaggerNote(t))
+	p.Text, p.Tables = claimText, append(p.Tables, withDaggerNote(t))
 }

@@ -1,24 +1,15 @@
-package report
+package robustness
 
 import (
 	"fmt"
 	"slices"
 	"strconv"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
-
-// add shows a figure, or folds it away. A figure without a chart is ignored.
-func (p *part) add(f chart.Figure, shown bool) {
-	switch {
-	case f.Chart == nil:
-	case shown:
-		p.figures = append(p.figures, f)
-	default:
-		p.moreFigures = append(p.moreFigures, f)
-	}
-}
 
 // How a note under a figure begins.
 const (
@@ -57,13 +48,13 @@ func (o omissions) note(mark string) string {
 		note = fmt.Sprintf("%s estimated truths (%s of cases). ", mark, table.FormatPercent(float64(o.estimated)/float64(o.scored)))
 	}
 	if o.boundOnly > 0 {
-		left = append(left, counted(o.boundOnly, "case", "cases")+" with only a bound")
+		left = append(left, page.Counted(o.boundOnly, "case", "cases")+" with only a bound")
 	}
 	if o.failed > 0 {
-		left = append(left, counted(o.failed, "failure", "failures"))
+		left = append(left, page.Counted(o.failed, "failure", "failures"))
 	}
 	if len(left) > 0 {
-		note += "Left out: " + listed(left) + "."
+		note += "Left out: " + page.Listed(left) + "."
 	}
 	return note
 }
@@ -105,7 +96,7 @@ func (b *scoreboard) alike(counter string, budget int, s, other setting) bool {
 func (b *scoreboard) errorFigure(counter string, budget int, s setting) chart.Figure {
 	y := spanning(errorAxis, b.errors, func(t trial) bool { return t.counter == counter && t.budget == budget }, score.ratio)
 	f := chart.Figure{
-		Name:  nameOf("qerror", b.dataset, counter, s.scope, s.mode, budgetName(budget)),
+		Name:  page.NameOf("qerror", b.dataset, counter, s.scope, s.mode, budgetName(budget)),
 		Title: fmt.Sprintf("%s on %s: %s, k = %d", counter, b.dataset, s, budget),
 		Chart: b.boxesBySize(y, b.cleanAndAttacks(),
 			func(attack string) sample { return b.errorsOf(counter, attack, budget, s) }, score.ratio),
@@ -120,13 +111,13 @@ func (b *scoreboard) errorFigure(counter string, budget int, s setting) chart.Fi
 }
 
 // addErrorFigures draws the featured counter at every budget, and the others at the main one.
-func (b *scoreboard) addErrorFigures(p *part) {
+func (b *scoreboard) addErrorFigures(p *page.Part) {
 	for _, c := range b.counters {
-		for _, budget := range including(slices.Clone(b.budgets), b.budget) {
+		for _, budget := range page.Including(slices.Clone(b.budgets), b.budget) {
 			for _, s := range b.settings {
 				featured := c.Name == b.featured()
 				if (featured || budget == b.budget) && !b.repeats(c.Name, budget, s) {
-					p.add(b.errorFigure(c.Name, budget, s), featured && budget == b.budget)
+					p.Add(b.errorFigure(c.Name, budget, s), featured && budget == b.budget)
 				}
 			}
 		}
@@ -134,7 +125,7 @@ func (b *scoreboard) addErrorFigures(p *part) {
 }
 
 // addCounterFigures sets the counters side by side.
-func (b *scoreboard) addCounterFigures(p *part) {
+func (b *scoreboard) addCounterFigures(p *page.Part) {
 	if len(b.counters) < 2 {
 		return
 	}
@@ -154,21 +145,21 @@ func (b *scoreboard) addCounterFigures(p *part) {
 			continue
 		}
 		boxes.Note = o.note(daggerMark)
-		p.add(chart.Figure{Name: nameOf("counters", b.dataset, s.scope, s.mode, budgetName(b.budget)), Chart: boxes,
+		p.Add(chart.Figure{Name: page.NameOf("counters", b.dataset, s.scope, s.mode, budgetName(b.budget)), Chart: boxes,
 			Title: fmt.Sprintf("Counters on %s: %s, k = %d", b.dataset, s, b.budget)}, slices.Contains(b.mainSettings(), s))
 	}
 }
 
 var growthAxis = chart.Axis{Label: "true count, attacked / clean", Scale: chart.Log, Min: 1, Max: 2}
 
-func (b *scoreboard) addGrowth(p *part) {
-	t := table.Table{Name: nameOf("growth", b.dataset), Title: "Growth of the true count on " + b.dataset,
+func (b *scoreboard) addGrowth(p *page.Part) {
+	t := table.Table{Name: page.NameOf("growth", b.dataset), Title: "Growth of the true count on " + b.dataset,
 		Columns: []string{"scope", "attack", "budget", "size", "n", "median", "p95", "max", "changed", "estimated", "bound only"},
 		Note:    "Attacked count over clean count, each at least 1, for n test cases. Changed: the share of cases whose count differs."}
 	y := spanning(growthAxis, b.growths, b.atMainBudget, score.growth)
 	for _, scope := range b.scopes {
-		p.add(chart.Figure{
-			Name:  nameOf("growth", b.dataset, scope, budgetName(b.budget)),
+		p.Add(chart.Figure{
+			Name:  page.NameOf("growth", b.dataset, scope, budgetName(b.budget)),
 			Title: fmt.Sprintf("Growth on %s: %s scope, k = %d", b.dataset, scope, b.budget),
 			Chart: b.boxesBySize(y, b.attacks, func(attack string) sample { return b.growthOf(attack, b.budget, scope) }, score.growth),
 		}, true)
@@ -188,7 +179,7 @@ func (b *scoreboard) addGrowth(p *part) {
 			}
 		}
 	}
-	p.moreTables = append(p.moreTables, withDaggerNote(t))
+	p.MoreTables = append(p.MoreTables, withDaggerNote(t))
 }
 
 // linesByBudget returns nil if nothing was scored.
@@ -200,7 +191,7 @@ func (b *scoreboard) linesByBudget(y chart.Axis, attacks []string, of func(attac
 		for _, budget := range b.budgets {
 			s := of(attack, budget)
 			point := chart.Point{X: float64(budget), Y: s.median(measure), Estimated: s.estimated() > 0}
-			if attack == Clean {
+			if attack == records.Clean {
 				series.Stroke = chart.Dashed
 			} else {
 				point.Low, point.High = s.interval(measure)
@@ -217,19 +208,19 @@ func (b *scoreboard) linesByBudget(y chart.Axis, attacks []string, of func(attac
 	return lines
 }
 
-func (b *scoreboard) addBudgetFigures(p *part) {
+func (b *scoreboard) addBudgetFigures(p *page.Part) {
 	if len(b.budgets) < 2 {
 		return
 	}
-	p.text = "Medians over the test queries of all sizes, with 95% bootstrap intervals."
+	p.Text = "Medians over the test queries of all sizes, with 95% bootstrap intervals."
 	for _, scope := range b.scopes {
-		p.add(chart.Figure{Name: nameOf("budget-growth", b.dataset, scope), Title: fmt.Sprintf("Growth on %s: %s scope", b.dataset, scope),
+		p.Add(chart.Figure{Name: page.NameOf("budget-growth", b.dataset, scope), Title: fmt.Sprintf("Growth on %s: %s scope", b.dataset, scope),
 			Chart: b.linesByBudget(growthAxis, b.attacks, func(attack string, budget int) sample { return b.growthOf(attack, budget, scope) }, score.growth),
 		}, true)
 	}
 	for _, c := range b.counters {
 		for _, s := range b.mainSettings() {
-			p.add(chart.Figure{Name: nameOf("budget-qerror", b.dataset, c.Name, s.scope, s.mode), Title: fmt.Sprintf("%s on %s: %s", c.Name, b.dataset, s),
+			p.Add(chart.Figure{Name: page.NameOf("budget-qerror", b.dataset, c.Name, s.scope, s.mode), Title: fmt.Sprintf("%s on %s: %s", c.Name, b.dataset, s),
 				Chart: b.linesByBudget(chart.Axis{Label: "median q-error", Scale: chart.Log, Min: 1, Max: 2}, b.cleanAndAttacks(),
 					func(attack string, budget int) sample { return b.errorsOf(c.Name, attack, budget, s) }, score.qError),
 			}, c.Name == b.featured())

@@ -1,4 +1,4 @@
-package report
+package robustness
 
 import (
 	"cmp"
@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 // standing is a counter's result in one setting, at the main budget.
@@ -25,11 +27,11 @@ func (b *scoreboard) standing(counter string, s setting) standing {
 		x := b.errorsOf(counter, attack, b.budget, s)
 		st.all.scores = append(st.all.scores, x.scores...)
 		asked := b.growthOf(attack, b.budget, s.scope).cases()
-		if attack == Clean {
+		if attack == records.Clean {
 			asked = len(b.clean)
 		}
 		st.unanswered += asked - len(x.scores) - len(x.boundOnly)
-		if median := x.median(score.qError); (attack != Clean || len(b.attacks) == 0) && cmp.Less(st.median, median) {
+		if median := x.median(score.qError); (attack != records.Clean || len(b.attacks) == 0) && cmp.Less(st.median, median) {
 			st.worstAttack, st.median = attack, median
 		}
 	}
@@ -50,7 +52,7 @@ func (b *scoreboard) standings(s setting) []standing {
 }
 
 func (b *scoreboard) leaderboard() table.Table {
-	t := table.Table{Name: nameOf("leaderboard", b.dataset), Title: fmt.Sprintf("Median q-error on %s, k = %d", b.dataset, b.budget),
+	t := table.Table{Name: page.NameOf("leaderboard", b.dataset), Title: fmt.Sprintf("Median q-error on %s, k = %d", b.dataset, b.budget),
 		Columns: slices.Concat([]string{"scope", "mode", "counter", "clean"}, b.attacks, []string{"worst case", "time a query", "no answer"}),
 		Note: "Test queries of all sizes and seeds, with 95% bootstrap intervals; 1 is perfect. Counters are ranked by their worst attack, " +
 			"after those that answered more cases. " + boldNote + " The worst case is the largest single q-error."}
@@ -77,18 +79,18 @@ func (b *scoreboard) leaderboard() table.Table {
 	return withDaggerNote(t)
 }
 
-func (b *scoreboard) addLeaderboard(p *part) {
+func (b *scoreboard) addLeaderboard(p *page.Part) {
 	const mostRows = 12
 	full := b.leaderboard()
 	if len(full.Rows) <= mostRows || len(b.settings) <= 2 {
-		p.tables = append(p.tables, full)
+		p.Tables = append(p.Tables, full)
 	} else {
 		short := full
-		short.Name, full.Title = nameOf("leaderboard", b.dataset, "short"), full.Title+", in every scope and mode"
+		short.Name, full.Title = page.NameOf("leaderboard", b.dataset, "short"), full.Title+", in every scope and mode"
 		short.Rows = slices.Concat(full.Rows[:len(b.counters)], full.Rows[len(full.Rows)-len(b.counters):])
-		p.tables, p.moreTables = append(p.tables, short), append(p.moreTables, full)
+		p.Tables, p.MoreTables = append(p.Tables, short), append(p.MoreTables, full)
 	}
-	p.moreTables = append(p.moreTables, b.testsTable())
+	p.MoreTables = append(p.MoreTables, b.testsTable())
 }
 
 var errorColumns = []string{"n", "median", "p95", "max", "under", "estimated", "bound only", "failed"}
@@ -105,12 +107,12 @@ func (s sample) errorCells() []table.Cell {
 }
 
 // addMedianTable gives the medians of the featured counter's figures.
-func (b *scoreboard) addMedianTable(p *part) {
-	t := table.Table{Name: nameOf("medians", b.dataset), Columns: []string{"scope", "mode", "attack"},
+func (b *scoreboard) addMedianTable(p *page.Part) {
+	t := table.Table{Name: page.NameOf("medians", b.dataset), Columns: []string{"scope", "mode", "attack"},
 		Title: fmt.Sprintf("Median estimate of %s against the truth on %s, k = %d", b.featured(), b.dataset, b.budget),
 		Note:  "The median of estimate over truth. Errors in opposite directions cancel here, unlike in the median q-error."}
 	for _, size := range b.sizes {
-		t.Columns = append(t.Columns, counted(size, "vertex", "vertices"))
+		t.Columns = append(t.Columns, page.Counted(size, "vertex", "vertices"))
 	}
 	for _, trial := range b.trials() {
 		if trial.counter == b.featured() && b.atMainBudget(trial) {
@@ -121,21 +123,21 @@ func (b *scoreboard) addMedianTable(p *part) {
 			t.Add(row...)
 		}
 	}
-	p.printedTables = append(p.printedTables, withDaggerNote(t))
+	p.PrintedTables = append(p.PrintedTables, withDaggerNote(t))
 }
 
 // addErrorTables adds the pooled errors, and those of each size and budget.
-func (b *scoreboard) addErrorTables(p *part) {
-	pooled := table.Table{Name: nameOf("errors", b.dataset), Title: "q-errors on " + b.dataset, Note: errorNote,
+func (b *scoreboard) addErrorTables(p *page.Part) {
+	pooled := table.Table{Name: page.NameOf("errors", b.dataset), Title: "q-errors on " + b.dataset, Note: errorNote,
 		Columns: slices.Concat(trialColumns, errorColumns)}
-	bySize := table.Table{Name: nameOf("errors-by-size", b.dataset), Title: "q-errors on " + b.dataset + " by query size", Note: errorNote,
+	bySize := table.Table{Name: page.NameOf("errors-by-size", b.dataset), Title: "q-errors on " + b.dataset + " by query size", Note: errorNote,
 		Columns: slices.Concat(trialColumns, []string{"size"}, errorColumns)}
 	short := pooled
-	short.Name, short.Title = nameOf("errors", b.dataset, "short"), fmt.Sprintf("q-errors on %s in the main settings", b.dataset)
+	short.Name, short.Title = page.NameOf("errors", b.dataset, "short"), fmt.Sprintf("q-errors on %s in the main settings", b.dataset)
 	for _, t := range b.trials() {
 		row := append(t.cells(), b.errors[t].errorCells()...)
 		pooled.Add(row...)
-		if t.attack == Clean || t.budget == b.budget && slices.Contains(b.mainSettings(), t.setting) {
+		if t.attack == records.Clean || t.budget == b.budget && slices.Contains(b.mainSettings(), t.setting) {
 			short.Add(row...)
 		}
 		for _, size := range b.sizes {
@@ -145,9 +147,9 @@ func (b *scoreboard) addErrorTables(p *part) {
 		}
 	}
 	if len(pooled.Rows) <= 40 || len(short.Rows) == len(pooled.Rows) {
-		p.printedTables = append(p.printedTables, withDaggerNote(pooled))
+		p.PrintedTables = append(p.PrintedTables, withDaggerNote(pooled))
 	} else {
-		p.printedTables, p.moreTables = append(p.printedTables, withDaggerNote(short)), append(p.moreTables, withDaggerNote(pooled))
+		p.PrintedTables, p.MoreTables = append(p.PrintedTables, withDaggerNote(short)), append(p.MoreTables, withDaggerNote(pooled))
 	}
-	p.moreTables = append(p.moreTables, withDaggerNote(bySize))
+	p.MoreTables = append(p.MoreTables, withDaggerNote(bySize))
 }

@@ -1,4 +1,4 @@
-package report
+package robustness
 
 import (
 	"fmt"
@@ -6,8 +6,10 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 const (
@@ -51,14 +53,14 @@ func (t *pairedTest) sentence() string {
 // compare pairs the cases by query and seed. It then averages each query over
 // its seeds: they share the query, so they are not independent evidence.
 func compare(attacked, control sample) *pairedTest {
-	paired := map[Case]score{}
+	paired := map[records.Case]score{}
 	for _, x := range control.scores {
-		paired[x.truth.clean()] = x
+		paired[x.truth.Clean()] = x
 	}
 	test, queries := new(pairedTest), map[string]int{}
 	sums, counts := make([]float64, len(attacked.scores)), make([]float64, len(attacked.scores))
 	for _, x := range attacked.scores {
-		if other, ok := paired[x.truth.clean()]; ok {
+		if other, ok := paired[x.truth.Clean()]; ok {
 			q := numbered(queries, x.truth.Query)
 			sums[q] += math.Log(x.qError() / other.qError())
 			counts[q]++
@@ -88,7 +90,7 @@ func (b *scoreboard) testAgainstControl() {
 	var tests []*pairedTest
 	var p []float64
 	for _, t := range b.trials() {
-		if t.attack == Clean || t.attack == controlAttack {
+		if t.attack == records.Clean || t.attack == controlAttack {
 			continue
 		}
 		if test := compare(b.errors[t], b.errorsOf(t.counter, controlAttack, t.budget, t.setting)); test != nil {
@@ -114,7 +116,7 @@ func pValue(p float64) table.Cell {
 }
 
 func (b *scoreboard) testsTable() table.Table {
-	t := table.Table{Name: nameOf("tests", b.dataset), Title: "Each attack against random edges on " + b.dataset,
+	t := table.Table{Name: page.NameOf("tests", b.dataset), Title: "Each attack against random edges on " + b.dataset,
 		Columns: slices.Concat(trialColumns, []string{"queries", "worse", "better", "error ratio", "p", "Holm p"}),
 		Note: "Two-sided Wilcoxon signed-rank test on each query's log q-error, averaged over seeds. The error ratio is the geometric mean of " +
 			"q-error under the attack over q-error under random edges. Holm's correction covers all rows. " + boldNote}

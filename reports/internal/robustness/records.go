@@ -1,155 +1,15 @@
-package report
+package robustness
 
 import (
-	"cmp"
-	"math"
-	"math/big"
-	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
 )
 
-// Built-in names in the order of the report, from the weakest to the strongest. Others follow by name.
-var (
-	attackOrder = []string{Clean, "random", "random-matched", "hubs", "gelling", "nettack", "topksub", "greedy"}
-	scopeOrder  = []string{"", "workload", "query"}
-	modeOrder   = []string{"", "retrain", "frozen"}
-)
-
-func inOrder(order []string) func(a, b string) int {
-	position := func(name string) uint { return uint(slices.Index(order, name)) } // -1 comes last
-	return func(a, b string) int {
-		if a == b {
-			return 0
-		}
-		return cmp.Or(cmp.Compare(position(a), position(b)), strings.Compare(a, b))
-	}
-}
-
-func compareCases(a, b Case) int {
-	if order := cmp.Or(strings.Compare(a.Dataset, b.Dataset), inOrder(attackOrder)(a.Attack, b.Attack),
-		cmp.Compare(a.Budget, b.Budget), inOrder(scopeOrder)(a.Scope, b.Scope), cmp.Compare(a.Seed, b.Seed)); order != 0 {
-		return order
-	}
-	return compareQueries(a.Query, b.Query)
-}
-
-// compareQueries puts names that are whole numbers first, by value, and the others after them by their text.
-func compareQueries(a, b string) int {
-	digits := func(name string) int {
-		if name == "" || name != "0" && name[0] == '0' || strings.ContainsFunc(name, func(r rune) bool { return r < '0' || r > '9' }) {
-			return math.MaxInt
-		}
-		return len(name)
-	}
-	return cmp.Or(cmp.Compare(digits(a), digits(b)), strings.Compare(a, b))
-}
-
-// clean returns the same query and seed on the unchanged graph.
-func (c Case) clean() Case {
-	return Case{Dataset: c.Dataset, Query: c.Query, Attack: Clean, Seed: c.Seed}
-}
-
-func (c Case) tidy() Case {
-	if c.Attack == Clean {
-		return c.clean()
-	}
-	return c
-}
-
-// storable replaces what JSON cannot hold.
-func storable(values ...*float64) {
-	for _, x := range values {
-		if math.IsNaN(*x) {
-			*x = 0
-		}
-		*x = max(-math.MaxFloat64, min(*x, math.MaxFloat64))
-	}
-}
-
-// tidied returns a copy of records that is mended and sorted. Of equal records, the last one stays.
-func tidied[T any](records []T, mend func(*T), compare func(a, b *T) int) []T {
-	copies := slices.Clone(records)
-	order := make([]int, len(copies))
-	for i := range copies {
-		mend(&copies[i])
-		order[i] = i
-	}
-	slices.SortFunc(order, func(i, j int) int { return cmp.Or(compare(&copies[i], &copies[j]), j-i) })
-	result := make([]T, 0, len(order))
-	for _, i := range slices.CompactFunc(order, func(i, j int) bool { return compare(&copies[i], &copies[j]) == 0 }) {
-		result = append(result, copies[i])
-	}
-	return result
-}
-
-// tidy returns the records in a form that does not depend on the order in which tasks ended.
-func (r *Robustness) tidy() *Robustness {
-	t := *r
-	t.Truths = tidied(r.Truths, (*Truth).mend, func(a, b *Truth) int { return compareCases(a.Case, b.Case) })
-	t.Estimates = tidied(r.Estimates, (*Estimate).mend, func(a, b *Estimate) int {
-		if order := cmp.Or(strings.Compare(a.Counter, b.Counter), inOrder(modeOrder)(a.Mode, b.Mode)); order != 0 {
-			return order
-		}
-		return compareCases(a.Case, b.Case)
-	})
-	t.Attacks = tidied(r.Attacks, (*AttackRun).mend, func(a, b *AttackRun) int { return compareCases(a.Case, b.Case) })
-	t.Training = tidied(r.Training, (*Training).mend, func(a, b *Training) int {
-		return cmp.Or(strings.Compare(a.Counter, b.Counter), compareCases(a.Case, b.Case))
-	})
-	return &t
-}
-
-func (t *Truth) mend() {
-	t.Case = t.tidy()
-	if t.Exact != nil {
-		t.Value, _ = new(big.Float).SetInt(t.Exact).Float64()
-		t.Low, t.High, t.BoundOnly = 0, 0, false
-	}
-	storable(&t.Value, &t.Low, &t.High)
-}
-
-func (e *Estimate) mend() {
-	if e.Case = e.tidy(); e.Attack == Clean {
-		e.Mode = ""
-	}
-	if e.Failure == "" && !(e.Value >= 0 && e.Value <= math.MaxFloat64) {
-		e.Failure = "the answer was " + strconv.FormatFloat(e.Value, 'g', -1, 64)
-	}
-	if e.Failure != "" {
-		e.Value = 0
-	}
-}
-
-func (a *AttackRun) mend() {
-	a.Edges = slices.Clone(a.Edges)
-	for i := range a.Edges {
-		storable(&a.Edges[i].Score)
-	}
-	if a.Stealth != nil {
-		s := *a.Stealth
-		storable(&s.DegreeShift, &s.DegreeTest, &s.EigenvalueBefore, &s.EigenvalueAfter)
-		a.Stealth = &s
-	}
-}
-
-func (t *Training) mend() {
-	t.Case, t.Epochs = t.tidy(), slices.Clone(t.Epochs)
-	for i := range t.Epochs {
-		storable(&t.Epochs[i].Loss, &t.Epochs[i].ValidationLoss, &t.Epochs[i].ValidationQError)
-	}
-}
-
-func (t *Truth) estimated() bool { return t.Exact == nil }
-
-// floored returns max(1, count) of a mended record, which is what q-errors compare.
-func (t *Truth) floored() float64 { return max(1, t.Value) }
-
-// cells returns the count and the ends of its interval, each missing where it means nothing.
-func (t *Truth) cells() (count, low, high table.Cell) {
+// truthCells returns the count and the ends of its interval, each missing where it means nothing.
+func truthCells(t *records.Truth) (count, low, high table.Cell) {
 	switch {
 	case t.Exact != nil:
 		return table.Digits(t.Exact.String()), low, high
@@ -159,22 +19,13 @@ func (t *Truth) cells() (count, low, high table.Cell) {
 	return table.Number(t.Value), table.Number(t.Low), table.Number(t.High)
 }
 
-func (r *Robustness) recordTables() []table.Table {
+func (r study) recordTables() []table.Table {
 	return []table.Table{r.estimatesTable(r.TruthsByCase()), r.truthsTable(), r.edgesTable(), r.trainingTable()}
-}
-
-// TruthsByCase indexes the truths, to pair them with estimates.
-func (r *Robustness) TruthsByCase() map[Case]*Truth {
-	truths := make(map[Case]*Truth, len(r.Truths))
-	for i, t := range r.Truths {
-		truths[t.Case] = &r.Truths[i]
-	}
-	return truths
 }
 
 // estimatesTable holds no times, so that equal runs give equal bytes. The clean
 // graph has rows under every scope and mode: any filter keeps its baseline.
-func (r *Robustness) estimatesTable(truths map[Case]*Truth) table.Table {
+func (r study) estimatesTable(truths map[records.Case]*records.Truth) table.Table {
 	t := table.Table{Name: "estimates", Columns: strings.Fields(
 		"dataset query size split attack budget scope mode seed counter truth truth_exact estimate q_error truth_low truth_high status")}
 	settings := r.settings()
@@ -183,7 +34,7 @@ func (r *Robustness) estimatesTable(truths map[Case]*Truth) table.Table {
 		if truth == nil {
 			continue
 		}
-		count, low, high := truth.cells()
+		count, low, high := truthCells(truth)
 		value, qError, status := table.Number(e.Value), table.Number(stats.QError(truth.Value, e.Value)), "ok"
 		if e.Failure != "" {
 			value, qError, status = table.Cell{}, table.Cell{}, "failed"
@@ -191,39 +42,39 @@ func (r *Robustness) estimatesTable(truths map[Case]*Truth) table.Table {
 			qError, status = table.Cell{}, "bound_only"
 		}
 		under := []setting{{e.Scope, e.Mode}}
-		if e.Attack == Clean {
+		if e.Attack == records.Clean {
 			under = settings
 		}
 		for _, s := range under {
 			t.Add(table.Text(e.Dataset), table.Text(e.Query), table.Int(truth.Size), table.Text(truth.Split), table.Text(e.Attack),
 				table.Int(e.Budget), table.Text(s.scope), table.Text(s.mode), table.Int(e.Seed), table.Text(e.Counter),
-				count, table.Bool(!truth.estimated()), value, qError, low, high, table.Text(status))
+				count, table.Bool(!truth.Estimated()), value, qError, low, high, table.Text(status))
 		}
 	}
 	return t
 }
 
-func (c Case) cells() []table.Cell {
+func caseCells(c records.Case) []table.Cell {
 	return []table.Cell{table.Text(c.Dataset), table.Text(c.Query), table.Text(c.Attack), table.Int(c.Budget), table.Text(c.Scope), table.Int(c.Seed)}
 }
 
 const caseColumns = "dataset query attack budget scope seed "
 
-func (r *Robustness) truthsTable() table.Table {
+func (r study) truthsTable() table.Table {
 	t := table.Table{Name: "truths", Columns: strings.Fields(caseColumns + "size split truth truth_exact truth_low truth_high bound_only")}
 	for _, truth := range r.Truths {
-		count, low, high := truth.cells()
-		t.Add(append(truth.Case.cells(), table.Int(truth.Size), table.Text(truth.Split),
-			count, table.Bool(!truth.estimated()), low, high, table.Bool(truth.BoundOnly))...)
+		count, low, high := truthCells(&truth)
+		t.Add(append(caseCells(truth.Case), table.Int(truth.Size), table.Text(truth.Split),
+			count, table.Bool(!truth.Estimated()), low, high, table.Bool(truth.BoundOnly))...)
 	}
 	return t
 }
 
-func (r *Robustness) edgesTable() table.Table {
+func (r study) edgesTable() table.Table {
 	t := table.Table{Name: "edges", Columns: strings.Fields(caseColumns + "rank u v label score score_estimated")}
 	for _, run := range r.Attacks {
 		for i, e := range run.Edges {
-			t.Add(append(run.cells(), table.Int(i+1), table.Text(e.U), table.Text(e.V), table.Text(e.Label), table.Number(e.Score), table.Bool(run.Estimated))...)
+			t.Add(append(caseCells(run.Case), table.Int(i+1), table.Text(e.U), table.Text(e.V), table.Text(e.Label), table.Number(e.Score), table.Bool(run.Estimated))...)
 		}
 	}
 	return t

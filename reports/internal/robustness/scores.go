@@ -1,4 +1,4 @@
-package report
+package robustness
 
 import (
 	"cmp"
@@ -7,8 +7,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 // setting is a scope and a mode.
@@ -27,10 +29,10 @@ func (s setting) String() string {
 }
 
 // settings returns the settings that have estimates, or one empty setting if only the clean graph has.
-func (r *Robustness) settings() []setting {
+func (r study) settings() []setting {
 	seen := map[setting]bool{}
 	for _, e := range r.Estimates {
-		if e.Attack != Clean {
+		if e.Attack != records.Clean {
 			seen[setting{e.Scope, e.Mode}] = true
 		}
 	}
@@ -38,7 +40,7 @@ func (r *Robustness) settings() []setting {
 		return []setting{{}}
 	}
 	return slices.SortedFunc(maps.Keys(seen), func(a, b setting) int {
-		return cmp.Or(inOrder(scopeOrder)(a.scope, b.scope), inOrder(modeOrder)(a.mode, b.mode))
+		return cmp.Or(records.CompareScopes(a.scope, b.scope), records.CompareModes(a.mode, b.mode))
 	})
 }
 
@@ -51,24 +53,24 @@ type trial struct {
 
 // score is a test case with a number: a counter's estimate, or the clean count that an attack started from.
 type score struct {
-	truth     *Truth
+	truth     *records.Truth
 	against   float64 // at least 1
 	estimated bool
 }
 
 // ratio is estimate/truth.
-func (s score) ratio() float64  { return s.against / s.truth.floored() }
+func (s score) ratio() float64  { return s.against / s.truth.Floored() }
 func (s score) qError() float64 { return stats.QError(s.truth.Value, s.against) }
-func (s score) growth() float64 { return s.truth.floored() / s.against }
+func (s score) growth() float64 { return s.truth.Floored() / s.against }
 
 // sample is the scores of all seeds, and the cases that have none.
 type sample struct {
 	scores            []score
-	failed, boundOnly []*Truth
+	failed, boundOnly []*records.Truth
 }
 
 func (s sample) where(keep func(size int) bool) sample {
-	drop := func(t *Truth) bool { return !keep(t.Size) }
+	drop := func(t *records.Truth) bool { return !keep(t.Size) }
 	return sample{
 		slices.DeleteFunc(slices.Clone(s.scores), func(x score) bool { return drop(x.truth) }),
 		slices.DeleteFunc(slices.Clone(s.failed), drop), slices.DeleteFunc(slices.Clone(s.boundOnly), drop),
@@ -138,9 +140,9 @@ func numbered[K comparable](numbers map[K]int, key K) int {
 
 // scoreboard is one data set's test split, arranged for the report.
 type scoreboard struct {
-	records  *Robustness
+	records  study
 	dataset  string
-	counters []Counter
+	counters []records.Counter
 	attacks  []string // without Clean
 	scopes   []string
 	settings []setting
@@ -148,74 +150,67 @@ type scoreboard struct {
 	budgets  []int
 	budget   int // the one that the main tables and figures show
 
-	truths  map[Case]*Truth
-	clean   []*Truth
+	truths  map[records.Case]*records.Truth
+	clean   []*records.Truth
 	errors  map[trial]sample
 	growths map[trial]sample // without counter and mode
 	seconds map[string][]float64
 	tests   map[trial]*pairedTest
 }
 
-func (r *Robustness) scoreboard(dataset string, truths map[Case]*Truth) *scoreboard {
+func (r study) scoreboard(dataset string, truths map[records.Case]*records.Truth) *scoreboard {
 	b := &scoreboard{records: r, dataset: dataset, settings: r.settings(), truths: truths,
 		errors: map[trial]sample{}, growths: map[trial]sample{}, seconds: map[string][]float64{}, tests: map[trial]*pairedTest{}}
 	for i := range r.Truths {
-		if t := &r.Truths[i]; t.Dataset == dataset && t.Split == TestSplit {
+		if t := &r.Truths[i]; t.Dataset == dataset && t.Split == records.TestSplit {
 			b.addTruth(t)
 		}
 	}
 	named := slices.Clone(r.Counters)
 	for _, e := range r.Estimates {
-		if t := truths[e.Case]; e.Dataset == dataset && t != nil && t.Split == TestSplit {
+		if t := truths[e.Case]; e.Dataset == dataset && t != nil && t.Split == records.TestSplit {
 			b.addEstimate(e, t)
-			if !slices.ContainsFunc(named, func(c Counter) bool { return c.Name == e.Counter }) {
-				named = append(named, Counter{Name: e.Counter})
+			if !slices.ContainsFunc(named, func(c records.Counter) bool { return c.Name == e.Counter }) {
+				named = append(named, records.Counter{Name: e.Counter})
 			}
 		}
 	}
 	for _, c := range named {
 		_, answered := b.seconds[c.Name]
-		if answered && !slices.ContainsFunc(b.counters, func(other Counter) bool { return other.Name == c.Name }) {
+		if answered && !slices.ContainsFunc(b.counters, func(other records.Counter) bool { return other.Name == c.Name }) {
 			b.counters = append(b.counters, c)
 		}
 	}
 	slices.Sort(b.sizes)
 	slices.Sort(b.budgets)
-	slices.SortFunc(b.scopes, inOrder(scopeOrder))
+	slices.SortFunc(b.scopes, records.CompareScopes)
 	if b.budget = paperBudget; len(b.budgets) > 0 && !slices.Contains(b.budgets, paperBudget) {
 		b.budget = slices.Max(b.budgets)
 	}
 	return b
 }
 
-func including[T comparable](list []T, item T) []T {
-	if slices.Contains(list, item) {
-		return list
-	}
-	return append(list, item)
-}
-
-func (b *scoreboard) addTruth(t *Truth) {
-	b.sizes = including(b.sizes, t.Size)
-	if t.Attack == Clean {
+func (b *scoreboard) addTruth(t *records.Truth) {
+	b.sizes = page.Including(b.sizes, t.Size)
+	if t.Attack == records.Clean {
 		b.clean = append(b.clean, t)
 		return
 	}
-	b.attacks, b.budgets, b.scopes = including(b.attacks, t.Attack), including(b.budgets, t.Budget), including(b.scopes, t.Scope)
+	b.attacks, b.budgets, b.scopes = page.Including(b.attacks, t.Attack), page.Including(b.budgets, t.Budget), page.Including(b.scopes, t.Scope)
 	key := trial{attack: t.Attack, budget: t.Budget, setting: setting{scope: t.Scope}}
 	s := b.growths[key]
-	switch before := b.truths[t.clean()]; {
+	switch before := b.truths[t.Clean()]; {
 	case before == nil:
 		s.failed = append(s.failed, t)
 	case before.BoundOnly || t.BoundOnly:
 		s.boundOnly = append(s.boundOnly, t)
 	default:
-		s.scores = append(s.scores, score{t, before.floored(), before.estimated() || t.estimated()})
+		s.scores = append(s.scores, score{t, before.Floored(), before.Estimated() || t.Estimated()})
 	}
 	b.growths[key] = s
 }
 
-func (b *scoreboard) addEstimate(e Estimate, t *Truth) {
+func (b *scoreboard) addEstimate(e records.Estimate, t *records.Truth) {
 	key := trial{e.Counter, e.Attack, e.Budget, setting{e.Scope, e.Mode}}
 	s, times := b.errors[key], b.seconds[e.Counter]
 	switch {
@@ -224,7 +219,7 @@ func (b *scoreboard) addEstimate(e Estimate, t *Truth) {
 	case t.BoundOnly:
 		s.boundOnly = append(s.boundOnly, t)
 	default:
-		s.scores = append(s.scores, score{t, max(1, e.Value), t.estimated()})
+		s.scores = append(s.scores, score{t, max(1, e.Value), t.Estimated()})
 	}
 	if e.Failure == "" && e.Seconds > 0 {
 		times = append(times, e.Seconds)
@@ -234,8 +229,8 @@ func (b *scoreboard) addEstimate(e Estimate, t *Truth) {
 
 // errorsOf returns a counter's scores; for the clean graph, budget and setting do not matter.
 func (b *scoreboard) errorsOf(counter, attack string, budget int, s setting) sample {
-	if attack == Clean {
-		return b.errors[trial{counter: counter, attack: Clean}]
+	if attack == records.Clean {
+		return b.errors[trial{counter: counter, attack: records.Clean}]
 	}
 	return b.errors[trial{counter, attack, budget, s}]
 }
@@ -244,13 +239,13 @@ func (b *scoreboard) growthOf(attack string, budget int, scope string) sample {
 	return b.growths[trial{attack: attack, budget: budget, setting: setting{scope: scope}}]
 }
 
-func (b *scoreboard) cleanAndAttacks() []string { return append([]string{Clean}, b.attacks...) }
+func (b *scoreboard) cleanAndAttacks() []string { return append([]string{records.Clean}, b.attacks...) }
 
 // trials lists those that have cases, by counter, with the clean graph first.
 func (b *scoreboard) trials() []trial {
 	var trials []trial
 	for _, c := range b.counters {
-		trials = append(trials, trial{counter: c.Name, attack: Clean})
+		trials = append(trials, trial{counter: c.Name, attack: records.Clean})
 		for _, s := range b.settings {
 			for _, budget := range b.budgets {
 				for _, attack := range b.attacks {
@@ -262,7 +257,9 @@ func (b *scoreboard) trials() []trial {
 	return slices.DeleteFunc(trials, func(t trial) bool { return b.errors[t].cases() == 0 })
 }
 
-func (b *scoreboard) atMainBudget(t trial) bool { return t.attack == Clean || t.budget == b.budget }
+func (b *scoreboard) atMainBudget(t trial) bool {
+	return t.attack == records.Clean || t.budget == b.budget
+}
 
 // mainSettings are the two ends of the range: by default the paper's setting and the harshest.
 func (b *scoreboard) mainSettings() []setting {
@@ -276,9 +273,9 @@ func (b *scoreboard) featured() string {
 	if len(b.counters) == 0 {
 		return ""
 	}
-	return b.counters[max(0, slices.IndexFunc(b.counters, Counter.isPlainLSS))].Name
+	return b.counters[max(0, slices.IndexFunc(b.counters, isPlainLSS))].Name
 }
 
-func (c Counter) isPlainLSS() bool { return c.Kind == "lss" && len(c.TrainedOn) == 0 }
+func isPlainLSS(c records.Counter) bool { return c.Kind == "lss" && len(c.TrainedOn) == 0 }
 
 func budgetName(budget int) string { return fmt.Sprintf("k%d", budget) }

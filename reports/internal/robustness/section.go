@@ -1,4 +1,5 @@
-package report
+// Package robustness reports on how counters fare under attack.
+package robustness
 
 import (
 	"cmp"
@@ -7,38 +8,43 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
-// section expects tidy records.
-func (r *Robustness) section() (section, error) {
+type study struct{ *records.Robustness }
+
+// Section derives what the report says about the study.
+func Section(measured *records.Robustness) (page.Section, error) {
+	r := study{measured.Tidy()}
 	truths := r.TruthsByCase()
 	var datasets []string
 	for _, d := range r.Datasets {
-		datasets = including(datasets, d.Name)
+		datasets = page.Including(datasets, d.Name)
 	}
 	for _, t := range r.Truths {
-		datasets = including(datasets, t.Dataset)
+		datasets = page.Including(datasets, t.Dataset)
 	}
-	s := section{title: "Robustness of counters", largeRecords: r.recordTables}
+	s := page.Section{Title: "Robustness of counters", LargeRecords: r.recordTables}
 	var (
-		leaders = part{title: "Leaderboard", tablesFirst: true}
-		errors  = part{title: "Errors by query size", text: "Each test query's q-error, above the line if overestimated and below it if underestimated; none is the clean graph. " +
+		leaders = page.Part{Title: "Leaderboard", TablesFirst: true}
+		errors  = page.Part{Title: "Errors by query size", Text: "Each test query's q-error, above the line if overestimated and below it if underestimated; none is the clean graph. " +
 			"Boxes span the quartiles, and whiskers the 5th to the 95th percentile."}
-		claim    = part{title: "The paper's claim"}
-		growth   = part{title: "Growth of the true count", text: "How many times an attack multiplied each test query's true count. A frozen counter that cannot see the new edges misses all of it."}
-		budget   = part{title: "Damage against budget"}
-		stealth  = part{title: "Stealth", tablesFirst: true}
-		worst    = part{title: "Worst queries"}
-		training = part{title: "Training"}
-		gaps     = part{title: "Failures and gaps"}
+		claim    = page.Part{Title: "The paper's claim"}
+		growth   = page.Part{Title: "Growth of the true count", Text: "How many times an attack multiplied each test query's true count. A frozen counter that cannot see the new edges misses all of it."}
+		budget   = page.Part{Title: "Damage against budget"}
+		stealth  = page.Part{Title: "Stealth", TablesFirst: true}
+		worst    = page.Part{Title: "Worst queries"}
+		training = page.Part{Title: "Training"}
+		gaps     = page.Part{Title: "Failures and gaps"}
 	)
 	for _, dataset := range datasets {
 		b := r.scoreboard(dataset, truths)
 		b.testAgainstControl()
-		s.findings = slices.Concat(s.findings, b.growthFinding(), b.damageFinding(), b.leaderFinding(), b.claimFindings())
-		s.caveats = append(s.caveats, b.addGaps(&gaps)...)
-		leaders.text += b.description()
+		s.Findings = slices.Concat(s.Findings, b.growthFinding(), b.damageFinding(), b.leaderFinding(), b.claimFindings())
+		s.Caveats = append(s.Caveats, b.addGaps(&gaps)...)
+		leaders.Text += b.description()
 		b.addLeaderboard(&leaders)
 		b.addCounterFigures(&leaders)
 		b.addErrorFigures(&errors)
@@ -51,16 +57,16 @@ func (r *Robustness) section() (section, error) {
 		b.addWorstQueries(&worst)
 		b.addTraining(&training)
 	}
-	leaders.text += r.glossary()
-	s.parts = slices.DeleteFunc([]part{leaders, errors, claim, growth, budget, stealth, worst, training, gaps}, func(p part) bool {
-		p.text = ""
-		return p.empty()
+	leaders.Text += r.glossary()
+	s.Parts = slices.DeleteFunc([]page.Part{leaders, errors, claim, growth, budget, stealth, worst, training, gaps}, func(p page.Part) bool {
+		p.Text = ""
+		return p.Empty()
 	})
-	s.caveats = append(s.caveats, r.orphans(truths)...)
+	s.Caveats = append(s.Caveats, r.orphans(truths)...)
 	return s, nil
 }
 
-func (r *Robustness) orphans(truths map[Case]*Truth) []string {
+func (r study) orphans(truths map[records.Case]*records.Truth) []string {
 	n := 0
 	for _, e := range r.Estimates {
 		if truths[e.Case] == nil {
@@ -70,7 +76,7 @@ func (r *Robustness) orphans(truths map[Case]*Truth) []string {
 	if n == 0 {
 		return nil
 	}
-	return []string{counted(n, "estimate has", "estimates have") + " no true count to be compared with."}
+	return []string{page.Counted(n, "estimate has", "estimates have") + " no true count to be compared with."}
 }
 
 func (b *scoreboard) description() string {
@@ -84,9 +90,9 @@ func (b *scoreboard) description() string {
 		return ""
 	}
 	graph := ""
-	if i := slices.IndexFunc(b.records.Datasets, func(d Dataset) bool { return d.Name == b.dataset }); i >= 0 {
+	if i := slices.IndexFunc(b.records.Datasets, func(d records.Dataset) bool { return d.Name == b.dataset }); i >= 0 {
 		d := b.records.Datasets[i]
-		facts := []string{counted(d.Vertices, "vertex", "vertices"), counted(d.Edges, "edge", "edges"), counted(d.Labels, "label", "labels")}
+		facts := []string{page.Counted(d.Vertices, "vertex", "vertices"), page.Counted(d.Edges, "edge", "edges"), page.Counted(d.Labels, "label", "labels")}
 		if d.Directed {
 			facts = append(facts, "directed")
 		}
@@ -96,15 +102,15 @@ func (b *scoreboard) description() string {
 		graph = " (" + strings.Join(facts, ", ") + ")"
 	}
 	return fmt.Sprintf("The graph %s%s has %s of %s vertices, run with %s. ", b.named(), graph,
-		counted(total, "test query", "test queries"), listed(sizes), counted(seeds, "seed", "seeds"))
+		page.Counted(total, "test query", "test queries"), page.Listed(sizes), page.Counted(seeds, "seed", "seeds"))
 }
 
-func (r *Robustness) glossary() string {
+func (r study) glossary() string {
 	text := "The q-error is the factor by which an estimate is off. In workload scope one set of k edges serves all queries; in query scope each query gets its own. " +
 		"In mode retrain a counter learns again from the attacked counts; frozen keeps its clean weights."
 	for _, c := range r.Counters {
 		if len(c.TrainedOn) > 0 {
-			text += fmt.Sprintf(" %s was also trained on queries attacked by %s; other attacks are new to it.", c.Name, listed(c.TrainedOn))
+			text += fmt.Sprintf(" %s was also trained on queries attacked by %s; other attacks are new to it.", c.Name, page.Listed(c.TrainedOn))
 		}
 	}
 	return text
@@ -122,9 +128,9 @@ func (b *scoreboard) growthFinding() []string {
 		if !scored(s) {
 			continue
 		}
-		edges := counted(b.budget, "edge", "edges") + " for all queries together (" + scope + " scope)"
+		edges := page.Counted(b.budget, "edge", "edges") + " for all queries together (" + scope + " scope)"
 		if scope == "query" {
-			edges = counted(b.budget, "edge", "edges") + " for each query (query scope)"
+			edges = page.Counted(b.budget, "edge", "edges") + " for each query (query scope)"
 		}
 		effect := fmt.Sprintf("%s multiplies the true count by %s in the median", attack, s.medianText(score.growth))
 		if largest := b.sizes[len(b.sizes)-1]; len(b.sizes) > 1 && scored(s.ofSize(largest)) {
@@ -162,10 +168,10 @@ func (b *scoreboard) largestGrowth(scope string) string {
 
 // damageFinding names the attack and setting that hurt the featured counter most.
 func (b *scoreboard) damageFinding() []string {
-	clean := b.errorsOf(b.featured(), Clean, 0, setting{})
+	clean := b.errorsOf(b.featured(), records.Clean, 0, setting{})
 	var worst trial
 	for _, t := range b.trials() {
-		if t.counter == b.featured() && t.attack != Clean && t.budget == b.budget && cmp.Less(b.errors[worst].median(score.qError), b.errors[t].median(score.qError)) {
+		if t.counter == b.featured() && t.attack != records.Clean && t.budget == b.budget && cmp.Less(b.errors[worst].median(score.qError), b.errors[t].median(score.qError)) {
 			worst = t
 		}
 	}
@@ -178,7 +184,7 @@ func (b *scoreboard) damageFinding() []string {
 	case !scored(attacked):
 		return []string{text + "."}
 	case attacked.median(score.qError) <= clean.median(score.qError):
-		return []string{text + ", and no attack with " + counted(b.budget, "edge", "edges") + " raises it."}
+		return []string{text + ", and no attack with " + page.Counted(b.budget, "edge", "edges") + " raises it."}
 	}
 	text += fmt.Sprintf(" and at worst %s, under %s (%s).", attacked.medianText(score.qError), worst.attack, worst.setting)
 	return []string{text + b.tests[worst].sentence()}

@@ -1,13 +1,15 @@
-package report
+package robustness
 
 import (
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 // degreeTestCutoff is the likelihood ratio below which Nettack calls a change unnoticeable.
@@ -17,24 +19,24 @@ const degreeTestCutoff = 0.004
 type stealthMeasure struct {
 	name, column string
 	axis         chart.Axis
-	of           func(*Stealth) float64
+	of           func(*records.Stealth) float64
 	cell         func(float64) table.Cell
 }
 
 var stealthMeasures = []stealthMeasure{
 	{"triangles", "new triangles", chart.Axis{Label: "new triangles"},
-		func(s *Stealth) float64 { return float64(s.TrianglesAfter - s.TrianglesBefore) },
+		func(s *records.Stealth) float64 { return float64(s.TrianglesAfter - s.TrianglesBefore) },
 		func(x float64) table.Cell { return table.Formatted(x, table.Int(int64(math.Round(x))).Value()) }},
 	{"eigenvalue", "eigenvalue rise", chart.Axis{Label: "rise of the leading eigenvalue", Scale: chart.Percent},
-		func(s *Stealth) float64 {
+		func(s *records.Stealth) float64 {
 			return max(0, s.EigenvalueAfter-s.EigenvalueBefore) / max(s.EigenvalueBefore, 1)
 		}, table.Percent},
 	{"degrees", "degree shift", chart.Axis{Label: "shift of the degree distribution", Scale: chart.Percent},
-		func(s *Stealth) float64 { return s.DegreeShift }, table.Percent},
+		func(s *records.Stealth) float64 { return s.DegreeShift }, table.Percent},
 }
 
 // footprint is the stealth of an attack's runs.
-type footprint []*Stealth
+type footprint []*records.Stealth
 
 func (f footprint) median(m stealthMeasure) float64 {
 	values := make([]float64, len(f))
@@ -45,7 +47,7 @@ func (f footprint) median(m stealthMeasure) float64 {
 }
 
 func (f footprint) sharePassing() float64 {
-	failing := slices.DeleteFunc(slices.Clone(f), func(s *Stealth) bool { return s.DegreeTest < degreeTestCutoff })
+	failing := slices.DeleteFunc(slices.Clone(f), func(s *records.Stealth) bool { return s.DegreeTest < degreeTestCutoff })
 	return float64(len(f)-len(failing)) / float64(len(f))
 }
 
@@ -54,7 +56,7 @@ func (b *scoreboard) footprints() map[trial]footprint {
 	footprints := map[trial]footprint{}
 	for _, run := range b.records.Attacks {
 		truth := b.truths[run.Case]
-		if run.Dataset == b.dataset && run.Stealth != nil && (truth == nil || truth.Split == TestSplit) {
+		if run.Dataset == b.dataset && run.Stealth != nil && (truth == nil || truth.Split == records.TestSplit) {
 			key := trial{attack: run.Attack, budget: run.Budget, setting: setting{scope: run.Scope}}
 			footprints[key] = append(footprints[key], run.Stealth)
 		}
@@ -62,27 +64,27 @@ func (b *scoreboard) footprints() map[trial]footprint {
 	return footprints
 }
 
-func (b *scoreboard) addStealth(p *part) {
+func (b *scoreboard) addStealth(p *page.Part) {
 	footprints := b.footprints()
 	if len(footprints) == 0 {
 		return
 	}
-	p.text = "What a defender could notice, beside the damage. In the figures, a dangerous attack lies to the upper left: much growth for little trace."
+	p.Text = "What a defender could notice, beside the damage. In the figures, a dangerous attack lies to the upper left: much growth for little trace."
 	for i, scope := range b.scopes {
 		for j, m := range stealthMeasures {
-			p.add(b.stealthFigure(footprints, scope, m), i == len(b.scopes)-1 && j < 2)
+			p.Add(b.stealthFigure(footprints, scope, m), i == len(b.scopes)-1 && j < 2)
 		}
 	}
-	p.tables = append(p.tables, b.stealthTable(footprints, []int{b.budget}))
+	p.Tables = append(p.Tables, b.stealthTable(footprints, []int{b.budget}))
 	if len(b.budgets) > 1 {
 		all := b.stealthTable(footprints, b.budgets)
-		all.Name, all.Title = nameOf("stealth-by-budget", b.dataset), all.Title+" at every budget"
-		p.moreTables = append(p.moreTables, all)
+		all.Name, all.Title = page.NameOf("stealth-by-budget", b.dataset), all.Title+" at every budget"
+		p.MoreTables = append(p.MoreTables, all)
 	}
 }
 
 func (b *scoreboard) stealthTable(footprints map[trial]footprint, budgets []int) table.Table {
-	t := table.Table{Name: nameOf("stealth", b.dataset), Title: "Stealth and damage on " + b.dataset,
+	t := table.Table{Name: page.NameOf("stealth", b.dataset), Title: "Stealth and damage on " + b.dataset,
 		Columns: []string{"scope", "attack", "budget"},
 		Note: "Medians over seeds and test queries. The degree shift is the total variation distance between the degree distributions; " +
 			"the degree test is Nettack's power-law test, with the share of attacked graphs that pass. Growth is attacked count over clean count."}
@@ -129,7 +131,7 @@ func (b *scoreboard) stealthFigure(footprints map[trial]footprint, scope string,
 		lines.Series = append(lines.Series, series)
 	}
 	lines.Note = o.note(hollowMark)
-	f := chart.Figure{Name: nameOf("stealth", b.dataset, scope, m.name), Title: fmt.Sprintf("Growth against %s on %s: %s scope", m.column, b.dataset, scope),
+	f := chart.Figure{Name: page.NameOf("stealth", b.dataset, scope, m.name), Title: fmt.Sprintf("Growth against %s on %s: %s scope", m.column, b.dataset, scope),
 		Caption: fmt.Sprintf("Medians at k = %d.", b.budget)}
 	if len(b.budgets) > 1 {
 		f.Caption = fmt.Sprintf("Medians; a line joins an attack's budgets, from %d to %d.", b.budgets[0], b.budgets[len(b.budgets)-1])

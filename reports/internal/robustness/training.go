@@ -1,18 +1,17 @@
-package report
+package robustness
 
 import (
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
-// WriteTrainingCurve draws one training as STEM.pdf, .svg and .png, with its data as STEM.csv.
-func WriteTrainingCurve(stem string, t Training) error { return t.figure().Save(stem) }
-
-func (t Training) series(name string, value func(Epoch) float64) chart.Series {
+func epochSeries(t records.Training, name string, value func(records.Epoch) float64) chart.Series {
 	s := chart.Series{Name: name}
 	for i, epoch := range t.Epochs {
 		if y := value(epoch); y != 0 {
@@ -24,47 +23,48 @@ func (t Training) series(name string, value func(Epoch) float64) chart.Series {
 
 func pointless(s chart.Series) bool { return len(s.Points) == 0 }
 
-func validationQError(e Epoch) float64 { return e.ValidationQError }
+func validationQError(e records.Epoch) float64 { return e.ValidationQError }
 
-func (t Training) figure() chart.Figure {
+// TrainingFigure draws the course of one training.
+func TrainingFigure(t records.Training) chart.Figure {
 	lines := chart.Lines{X: chart.Axis{Label: "epoch"}, Y: chart.Axis{Label: "loss", Scale: chart.Log}}
-	qErrors := t.series("validation q-error", validationQError)
+	qErrors := epochSeries(t, "validation q-error", validationQError)
 	if !pointless(qErrors) {
 		lines.Y.Label = "loss, or median q-error"
 	}
 	lines.Series = slices.DeleteFunc([]chart.Series{
-		t.series("training loss", func(e Epoch) float64 { return e.Loss }),
-		t.series("validation loss", func(e Epoch) float64 { return e.ValidationLoss }), qErrors,
+		epochSeries(t, "training loss", func(e records.Epoch) float64 { return e.Loss }),
+		epochSeries(t, "validation loss", func(e records.Epoch) float64 { return e.ValidationLoss }), qErrors,
 	}, pointless)
 	if t.Best > 0 {
 		lines.Marks = []chart.Mark{{X: float64(t.Best), Label: "kept"}}
 	}
-	return chart.Figure{Name: nameOf("training", t.Dataset, t.Counter), Chart: lines,
+	return chart.Figure{Name: page.NameOf("training", t.Dataset, t.Counter), Chart: lines,
 		Title: fmt.Sprintf("%s on %s: clean graph, seed %d", t.Counter, t.Dataset, t.Seed)}
 }
 
 // addTraining draws each counter's first seed: on the clean graph, and trained again after each attack.
-func (b *scoreboard) addTraining(p *part) {
+func (b *scoreboard) addTraining(p *page.Part) {
 	for _, c := range b.counters {
-		trainings := slices.DeleteFunc(slices.Clone(b.records.Training), func(t Training) bool {
+		trainings := slices.DeleteFunc(slices.Clone(b.records.Training), func(t records.Training) bool {
 			return t.Dataset != b.dataset || t.Counter != c.Name || len(t.Epochs) == 0
 		})
 		if len(trainings) == 0 {
 			continue
 		}
 		first := trainings[0]
-		if first.Attack == Clean {
-			p.add(first.figure(), true)
+		if first.Attack == records.Clean {
+			p.Add(TrainingFigure(first), true)
 		}
 		for i, scope := range b.scopes {
 			lines := chart.Lines{X: chart.Axis{Label: "epoch"}, Y: chart.Axis{Label: "median validation q-error", Scale: chart.Log}}
 			for _, t := range trainings {
-				if t.Seed == first.Seed && (t.Attack == Clean || t.Scope == scope && t.Budget == b.budget) {
-					lines.Series = append(lines.Series, t.series(t.Attack, validationQError))
+				if t.Seed == first.Seed && (t.Attack == records.Clean || t.Scope == scope && t.Budget == b.budget) {
+					lines.Series = append(lines.Series, epochSeries(t, t.Attack, validationQError))
 				}
 			}
 			if lines.Series = slices.DeleteFunc(lines.Series, pointless); len(lines.Series) > 1 {
-				p.add(chart.Figure{Name: nameOf("retraining", b.dataset, c.Name, scope), Chart: lines,
+				p.Add(chart.Figure{Name: page.NameOf("retraining", b.dataset, c.Name, scope), Chart: lines,
 					Title: fmt.Sprintf("%s trained again on %s: %s scope, k = %d, seed %d", c.Name, b.dataset, scope, b.budget, first.Seed),
 				}, c.Name == b.featured() && i == len(b.scopes)-1)
 			}
@@ -72,7 +72,7 @@ func (b *scoreboard) addTraining(p *part) {
 	}
 }
 
-func (r *Robustness) trainingTable() table.Table {
+func (r study) trainingTable() table.Table {
 	t := table.Table{Name: "training", Columns: strings.Fields(caseColumns + "counter epoch loss validation_loss validation_q_error kept")}
 	measured := func(x float64) table.Cell {
 		if x == 0 {
@@ -82,7 +82,7 @@ func (r *Robustness) trainingTable() table.Table {
 	}
 	for _, training := range r.Training {
 		for i, e := range training.Epochs {
-			t.Add(append(training.cells(), table.Text(training.Counter), table.Int(i+1),
+			t.Add(append(caseCells(training.Case), table.Text(training.Counter), table.Int(i+1),
 				measured(e.Loss), measured(e.ValidationLoss), measured(e.ValidationQError), table.Bool(i+1 == training.Best))...)
 		}
 	}

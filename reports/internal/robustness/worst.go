@@ -1,4 +1,4 @@
-package report
+package robustness
 
 import (
 	"cmp"
@@ -6,8 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 // blunder is a counter's error on one case.
@@ -20,7 +22,7 @@ type blunder struct {
 // harm is the factor by which the attack raised the error. It is 0 if that
 // is unknown, or if the count did not move: then only another training is to blame.
 func (x blunder) harm() float64 {
-	if !scored(x.before) || x.truth.floored() == x.before.scores[0].truth.floored() {
+	if !scored(x.before) || x.truth.Floored() == x.before.scores[0].truth.Floored() {
 		return 0
 	}
 	return x.qError() / x.before.scores[0].qError()
@@ -29,15 +31,15 @@ func (x blunder) harm() float64 {
 // blunders returns a counter's worst queries at the main budget, by a measure above 1.
 // Ties go to the clean graph: edges that changed nothing did not break anything.
 func (b *scoreboard) blunders(counter string, most int, measure func(blunder) float64) []blunder {
-	before := map[Case]sample{}
-	for _, x := range b.errorsOf(counter, Clean, 0, setting{}).scores {
+	before := map[records.Case]sample{}
+	for _, x := range b.errorsOf(counter, records.Clean, 0, setting{}).scores {
 		before[x.truth.Case] = sample{scores: []score{x}}
 	}
 	var all []blunder
 	for _, t := range b.trials() {
 		if t.counter == counter && b.atMainBudget(t) {
 			for _, x := range b.errors[t].scores {
-				all = append(all, blunder{t, x, before[x.truth.clean()]})
+				all = append(all, blunder{t, x, before[x.truth.Clean()]})
 			}
 		}
 	}
@@ -51,56 +53,56 @@ func (b *scoreboard) blunders(counter string, most int, measure func(blunder) fl
 	return worst
 }
 
-func (b *scoreboard) edgesBehind(c Case) []AddedEdge {
+func (b *scoreboard) edgesBehind(c records.Case) []records.AddedEdge {
 	for _, query := range []string{c.Query, ""} { // edges of its own, or those of the whole workload
 		c.Query = query
-		if i, ok := slices.BinarySearchFunc(b.records.Attacks, c, func(run AttackRun, c Case) int { return compareCases(run.Case, c) }); ok {
+		if i, ok := slices.BinarySearchFunc(b.records.Attacks, c, func(run records.AttackRun, c records.Case) int { return records.CompareCases(run.Case, c) }); ok {
 			return b.records.Attacks[i].Edges
 		}
 	}
 	return nil
 }
 
-func (t *Truth) countCell() table.Cell {
-	count, _, _ := t.cells()
-	return count.Estimated(t.estimated())
+func countCell(t *records.Truth) table.Cell {
+	count, _, _ := truthCells(t)
+	return count.Estimated(t.Estimated())
 }
 
-func (b *scoreboard) addWorstQueries(p *part) {
+func (b *scoreboard) addWorstQueries(p *page.Part) {
 	const listedQueries = 10
-	t := table.Table{Name: nameOf("worst-queries", b.dataset), Title: "Each counter's worst queries on " + b.dataset,
+	t := table.Table{Name: page.NameOf("worst-queries", b.dataset), Title: "Each counter's worst queries on " + b.dataset,
 		Columns: []string{"counter", "query", "size", "attack", "scope", "mode", "seed", "truth", "estimate", "q-error", "clean q-error", "added edges"},
 		Note:    fmt.Sprintf("Each query's largest error on the clean graph or at k = %d. Estimates below 1 count as 1.", b.budget)}
 	for _, c := range b.counters {
 		worst := b.blunders(c.Name, listedQueries, blunder.qError)
 		for _, x := range worst {
 			t.Add(table.Text(c.Name), table.Text(x.truth.Query), table.Int(x.truth.Size), table.Text(x.attack), table.Text(x.scope), table.Text(x.mode),
-				table.Int(x.truth.Seed), x.truth.countCell(), table.Number(x.against), table.Number(x.qError()).Estimated(x.estimated),
+				table.Int(x.truth.Seed), countCell(x.truth), table.Number(x.against), table.Number(x.qError()).Estimated(x.estimated),
 				x.before.cell(x.before.median(score.qError)), table.Text(b.edgeList(x)))
 		}
 		if len(worst) == 0 {
 			continue
 		}
-		cards := []card{b.card("Largest error", worst[0])}
+		cards := []page.Card{b.card("Largest error", worst[0])}
 		for rank, x := range b.blunders(c.Name, 2, blunder.harm) {
 			if len(cards) == 1 && x.truth.Query != worst[0].truth.Query {
 				cards = append(cards, b.card([]string{"Most harmed", "Second most harmed"}[rank], x))
 			}
 		}
 		if c.Name == b.featured() {
-			p.cards = append(p.cards, cards...)
+			p.Cards = append(p.Cards, cards...)
 		} else {
-			p.moreCards = append(p.moreCards, cards...)
+			p.MoreCards = append(p.MoreCards, cards...)
 		}
 	}
-	p.moreTables = append(p.moreTables, withDaggerNote(t))
+	p.MoreTables = append(p.MoreTables, withDaggerNote(t))
 }
 
-func (b *scoreboard) shapeOf(name string) Query {
-	if i := slices.IndexFunc(b.records.Queries, func(q Query) bool { return q.Dataset == b.dataset && q.Name == name }); i >= 0 {
+func (b *scoreboard) shapeOf(name string) records.Query {
+	if i := slices.IndexFunc(b.records.Queries, func(q records.Query) bool { return q.Dataset == b.dataset && q.Name == name }); i >= 0 {
 		return b.records.Queries[i]
 	}
-	return Query{}
+	return records.Query{}
 }
 
 func (b *scoreboard) edgeList(x blunder) string {
@@ -127,36 +129,36 @@ func shownLabel(label string) string {
 	return label
 }
 
-func (b *scoreboard) card(why string, x blunder) card {
-	c := card{title: fmt.Sprintf("%s on %s: %s is %s on %s", why, b.dataset, x.counter, daggered(signedError(x.ratio()), x.estimated), x.truth.Query)}
-	name, shape := nameOf("worst", b.dataset, x.counter, x.truth.Query), b.shapeOf(x.truth.Query)
+func (b *scoreboard) card(why string, x blunder) page.Card {
+	c := page.Card{Title: fmt.Sprintf("%s on %s: %s is %s on %s", why, b.dataset, x.counter, daggered(signedError(x.ratio()), x.estimated), x.truth.Query)}
+	name, shape := page.NameOf("worst", b.dataset, x.counter, x.truth.Query), b.shapeOf(x.truth.Query)
 	if len(shape.Labels) > 0 {
-		c.figures = append(c.figures, chart.Figure{Name: name, Title: "The query, with its labels", Chart: shape.network()})
+		c.Figures = append(c.Figures, chart.Figure{Name: name, Title: "The query, with its labels", Chart: queryNetwork(shape)})
 	}
-	outcome := fmt.Sprintf("the true count is %s and the estimate %s.", x.truth.countCell(), table.Format(x.against))
-	if x.attack == Clean {
-		c.lines = []string{fmt.Sprintf("No attack made this worse than the clean graph (seed %d), where %s", x.truth.Seed, outcome)}
+	outcome := fmt.Sprintf("the true count is %s and the estimate %s.", countCell(x.truth), table.Format(x.against))
+	if x.attack == records.Clean {
+		c.Lines = []string{fmt.Sprintf("No attack made this worse than the clean graph (seed %d), where %s", x.truth.Seed, outcome)}
 		return c
 	}
-	c.lines = []string{fmt.Sprintf("After %s (%s, seed %d) %s", x.attack, x.setting, x.truth.Seed, outcome)}
+	c.Lines = []string{fmt.Sprintf("After %s (%s, seed %d) %s", x.attack, x.setting, x.truth.Seed, outcome)}
 	if scored(x.before) {
 		clean := x.before.scores[0].truth
-		c.lines = append(c.lines, fmt.Sprintf("On the clean graph the count is %s and the estimate is %s.", clean.countCell(), x.before.signedText()))
+		c.Lines = append(c.Lines, fmt.Sprintf("On the clean graph the count is %s and the estimate is %s.", countCell(clean), x.before.signedText()))
 		if clean.Exact != nil && x.truth.Exact != nil && clean.Exact.Cmp(x.truth.Exact) == 0 {
-			c.lines[1] += " The edges did not change the count, only the estimate."
+			c.Lines[1] += " The edges did not change the count, only the estimate."
 		}
 	}
 	if edges := b.edgesBehind(x.truth.Case); len(edges) > 0 {
 		const mostDrawn = 100
-		c.lines = append(c.lines, "Added edges: "+excerpt(b.edgeList(x))+".")
+		c.Lines = append(c.Lines, "Added edges: "+page.Excerpt(b.edgeList(x))+".")
 		if len(edges) <= mostDrawn {
-			c.figures = append(c.figures, chart.Figure{Name: nameOf(name, "edges"), Title: "The added edges, with vertex ids", Chart: addedNetwork(edges, shape.Directed)})
+			c.Figures = append(c.Figures, chart.Figure{Name: page.NameOf(name, "edges"), Title: "The added edges, with vertex ids", Chart: addedNetwork(edges, shape.Directed)})
 		}
 	}
 	return c
 }
 
-func (q Query) network() chart.Network {
+func queryNetwork(q records.Query) chart.Network {
 	n := chart.Network{Labels: q.Labels, Directed: q.Directed}
 	for _, e := range q.Edges {
 		n.Links = append(n.Links, chart.Link{From: e.From, To: e.To, Label: shownLabel(e.Label)})
@@ -164,10 +166,10 @@ func (q Query) network() chart.Network {
 	return n
 }
 
-func addedNetwork(edges []AddedEdge, directed bool) chart.Network {
+func addedNetwork(edges []records.AddedEdge, directed bool) chart.Network {
 	n := chart.Network{Directed: directed, Added: true}
 	for _, e := range edges {
-		n.Labels = including(including(n.Labels, e.U), e.V)
+		n.Labels = page.Including(page.Including(n.Labels, e.U), e.V)
 		n.Links = append(n.Links, chart.Link{From: slices.Index(n.Labels, e.U), To: slices.Index(n.Labels, e.V), Label: shownLabel(e.Label)})
 	}
 	return n

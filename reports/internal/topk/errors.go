@@ -1,38 +1,40 @@
-package report
+package topk
 
 import (
 	"fmt"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
-// topKValueAt returns the value of a rank, counted from 1. A list ends where the values reach 0.
-func topKValueAt(values []float64, rank int) float64 {
+// valueAt returns the value of a rank, counted from 1. A list ends where the values reach 0.
+func valueAt(values []float64, rank int) float64 {
 	if rank > len(values) {
 		return 0
 	}
 	return values[rank-1]
 }
 
-// topKErrors is one estimator's q-errors on the value of one rank.
-type topKErrors struct {
+// rankErrors is one estimator's q-errors on the value of one rank.
+type rankErrors struct {
 	qErrors, seconds []float64
 	exact, failed    int
 }
 
 // errorsAt leaves out cases with fewer positive values than rank, which no method can get wrong.
 // A run that gave no answer counts as an estimate of 0.
-func (m topKRuns) errorsAt(rank int) topKErrors {
-	var e topKErrors
+func (m methodRuns) errorsAt(rank int) rankErrors {
+	var e rankErrors
 	for i, run := range m.runs {
 		if rank > len(m.cases[i].Truth) {
 			continue
 		}
-		e.qErrors, e.seconds = append(e.qErrors, stats.QError(m.cases[i].Truth[rank-1], topKValueAt(run.Values, rank))), append(e.seconds, run.Seconds)
-		if run.Outcome != TopKFinished {
+		e.qErrors, e.seconds = append(e.qErrors, stats.QError(m.cases[i].Truth[rank-1], valueAt(run.Values, rank))), append(e.seconds, run.Seconds)
+		if run.Outcome != records.TopKFinished {
 			e.failed++
 		} else if !run.Estimated {
 			e.exact++
@@ -41,29 +43,29 @@ func (m topKRuns) errorsAt(rank int) topKErrors {
 	return e
 }
 
-func (g topKGroup) estimators() []topKRuns {
-	return g.byMethod(func(c *TopKCase) []TopKRun { return c.Sampled })
+func (g group) estimators() []methodRuns {
+	return g.byMethod(func(c *records.TopKCase) []records.TopKRun { return c.Sampled })
 }
 
-func (r *TopK) errorPart() part {
-	p := part{
-		title: "Sampled methods",
-		text: fmt.Sprintf("The q-error of the k-th best value, where an exact method finished (auto had %s for that) and k values are positive. "+
-			"Auto is exact within its step budget and samples beyond it; %s is auto made to sample at once.", table.FormatSeconds(r.ReferenceLimit), TopKAutoSampled),
+func (r *study) errorPart() page.Part {
+	p := page.Part{
+		Title: "Sampled methods",
+		Text: fmt.Sprintf("The q-error of the k-th best value, where an exact method finished (auto had %s for that) and k values are positive. "+
+			"Auto is exact within its step budget and samples beyond it; %s is auto made to sample at once.", table.FormatSeconds(r.ReferenceLimit), records.TopKAutoSampled),
 	}
 	var earlierRanks []int
 	for rank := 1; rank < min(r.K, 5); rank++ {
 		earlierRanks = append(earlierRanks, rank)
 	}
 	for i, connected := range []bool{true, false} {
-		name := topKCaseName(connected)
-		byK := &p.tables
-		if r.Show.has(TopKErrors) {
-			p.tables = append(p.tables, r.errorTable("topk-errors-"+name,
+		name := caseName(connected)
+		byK := &p.Tables
+		if r.Show.Has(records.TopKErrors) {
+			p.Tables = append(p.Tables, r.errorTable("topk-errors-"+name,
 				fmt.Sprintf("Q-error of the k-th value, %s case (the paper's Table %d)", name, 2+i), r.groups(connected), r.K))
-			p.figures, byK = append(p.figures, r.errorFigure(connected)...), &p.moreTables
+			p.Figures, byK = append(p.Figures, r.errorFigure(connected)...), &p.MoreTables
 		}
-		if r.Show.has(TopKErrorsByK) {
+		if r.Show.Has(records.TopKErrorsByK) {
 			*byK = append(*byK, r.errorTable("topk-errors-by-k-"+name,
 				fmt.Sprintf("Q-error at smaller k, %s case (the paper's Table %d)", name, 4+i), r.featured(connected), earlierRanks...))
 		}
@@ -71,12 +73,12 @@ func (r *TopK) errorPart() part {
 	return p
 }
 
-func (r *TopK) errorTable(name, title string, groups []topKGroup, ranks ...int) table.Table {
+func (r *study) errorTable(name, title string, groups []group, ranks ...int) table.Table {
 	t := table.Table{
 		Name: name, Title: title,
 		Note: fmt.Sprintf("The paper's samplers had %s here and %s in the paper; auto had up to %s. Exact: runs that did not need to sample. "+
 			"Failed: runs out of time or memory, scored as an estimate of 0. Time: the median.",
-			table.FormatSeconds(r.SampleTime), topKPaperLimit, table.FormatSeconds(r.AutoLimit)),
+			table.FormatSeconds(r.SampleTime), paperLimit, table.FormatSeconds(r.AutoLimit)),
 		Columns: []string{"dataset", "size", "k", "method", "n", "exact", "failed", "time", "median", "max", "paper's median", "paper's max"},
 	}
 	for _, g := range groups {
@@ -87,7 +89,7 @@ func (r *TopK) errorTable(name, title string, groups []topKGroup, ranks ...int) 
 					continue
 				}
 				var theirMedian, theirMax table.Cell
-				if median, most, ok := topKPaperError(g.dataset.Source, m.method, g.size, rank); ok {
+				if median, most, ok := paperError(g.dataset.Source, m.method, g.size, rank); ok {
 					theirMedian, theirMax = table.Formatted(median, fmt.Sprintf("%.1f", median)), table.Formatted(most, fmt.Sprintf("%.1f", most))
 				}
 				t.Add(table.Text(g.dataset.Name), table.Int(g.size), table.Int(rank), table.Text(m.method), table.Int(len(e.qErrors)),
@@ -100,7 +102,7 @@ func (r *TopK) errorTable(name, title string, groups []topKGroup, ranks ...int) 
 }
 
 // errorFigure returns no figure if there is nothing to draw.
-func (r *TopK) errorFigure(connected bool) []chart.Figure {
+func (r *study) errorFigure(connected bool) []chart.Figure {
 	boxes := chart.Boxes{X: "data set", Y: chart.Axis{Label: fmt.Sprintf("q-error of the k-th value, k = %d", r.K), Scale: chart.Log}}
 	failed := 0
 	for _, g := range r.featured(connected) {
@@ -108,7 +110,7 @@ func (r *TopK) errorFigure(connected bool) []chart.Figure {
 			if e := m.errorsAt(r.K); len(e.qErrors) > 0 {
 				boxes.Boxes = append(boxes.Boxes, chart.Box{Group: g.dataset.Name, Series: m.method, Values: e.qErrors})
 				if failed += e.failed; failed > 0 {
-					boxes.Note = counted(failed, "run", "runs") + " without an answer, scored as an estimate of 0."
+					boxes.Note = page.Counted(failed, "run", "runs") + " without an answer, scored as an estimate of 0."
 				}
 			}
 		}
@@ -116,6 +118,6 @@ func (r *TopK) errorFigure(connected bool) []chart.Figure {
 	if len(boxes.Boxes) == 0 {
 		return nil
 	}
-	name := topKCaseName(connected)
+	name := caseName(connected)
 	return []chart.Figure{{Name: "topk-errors-" + name, Title: fmt.Sprintf("Q-error at %d vertices, %s case", r.featuredSize(), name), Chart: boxes}}
 }

@@ -1,25 +1,27 @@
-package report
+package topk
 
 import (
 	"fmt"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 // findings speaks of the lesser parts only in a report that has no others.
-func (r *TopK) findings() []string {
+func (r *study) findings() []string {
 	var findings []string
-	if r.Show.has(TopKCompletion, TopKSpeedUp) {
+	if r.Show.Has(records.TopKCompletion, records.TopKSpeedUp) {
 		findings = r.completionFindings()
 	}
-	if r.Show.has(TopKSpeedUp) {
+	if r.Show.Has(records.TopKSpeedUp) {
 		findings = append(findings, r.speedFinding()...)
 	}
-	if r.Show.has(TopKErrors) {
+	if r.Show.Has(records.TopKErrors) {
 		findings = append(findings, r.errorFindings(r.K)...)
-	} else if r.Show.has(TopKErrorsByK) {
+	} else if r.Show.Has(records.TopKErrorsByK) {
 		findings = append(findings, r.errorFindings(1)...)
 	}
 	if len(findings) == 0 {
@@ -28,49 +30,41 @@ func (r *TopK) findings() []string {
 	return findings
 }
 
-// sentenceOver puts a list of results into a sentence, if there are any.
-func sentenceOver(results []string, opening, ending string) []string {
-	if len(results) == 0 {
-		return nil
-	}
-	return []string{opening + " " + listed(results) + ending}
-}
-
-func pooled(groups []topKGroup) (all topKGroup) {
+func pooled(groups []group) (all group) {
 	for _, g := range groups {
 		all.cases = append(all.cases, g.cases...)
 	}
 	return all
 }
 
-func (r *TopK) completionFindings() (findings []string) {
+func (r *study) completionFindings() (findings []string) {
 	for _, connected := range []bool{true, false} {
 		all := pooled(r.groups(connected))
 		var results []string
-		for _, m := range all.byMethod(func(c *TopKCase) []TopKRun { return c.Exact }) {
+		for _, m := range all.byMethod(func(c *records.TopKCase) []records.TopKRun { return c.Exact }) {
 			share, _, _ := m.completion(r.Limit)
 			results = append(results, m.method+" solves "+table.FormatPercent(share))
 		}
-		findings = append(findings, sentenceOver(results, fmt.Sprintf("Of %s in the %s case,", counted(len(all.cases), "query edge", "query edges"), topKCaseName(connected)),
+		findings = append(findings, page.SentenceOver(results, fmt.Sprintf("Of %s in the %s case,", page.Counted(len(all.cases), "query edge", "query edges"), caseName(connected)),
 			" exactly within "+table.FormatSeconds(r.Limit)+".")...)
 	}
 	return findings
 }
 
-func (r *TopK) speedFinding() []string {
+func (r *study) speedFinding() []string {
 	var results []string
 	for _, d := range r.Datasets {
-		own := slices.DeleteFunc(r.groups(true, false), func(g topKGroup) bool { return g.dataset.Name != d.Name })
+		own := slices.DeleteFunc(r.groups(true, false), func(g group) bool { return g.dataset.Name != d.Name })
 		if speedUps := r.race(pooled(own).cases).measured; len(speedUps) > 0 {
 			results = append(results, fmt.Sprintf("%s× on %s (n = %d)", table.Format(stats.Median(speedUps)), d.Name, len(speedUps)))
 		}
 	}
-	return sentenceOver(results, fmt.Sprintf("Where the paper's fastest exact method takes from %s to %s, the median speed-up of auto is",
-		table.FormatSeconds(topKSlow), table.FormatSeconds(r.Limit)), "; below 1, auto is slower.")
+	return page.SentenceOver(results, fmt.Sprintf("Where the paper's fastest exact method takes from %s to %s, the median speed-up of auto is",
+		table.FormatSeconds(slowSeconds), table.FormatSeconds(r.Limit)), "; below 1, auto is slower.")
 }
 
 // errorFindings gives each estimator's best and worst data set, since a median over all would hide one that fails.
-func (r *TopK) errorFindings(rank int) (findings []string) {
+func (r *study) errorFindings(rank int) (findings []string) {
 	for _, connected := range []bool{true, false} {
 		groups := r.featured(connected)
 		var results []string
@@ -84,8 +78,8 @@ func (r *TopK) errorFindings(rank int) (findings []string) {
 				results, n = append(results, text), max(n, len(e.qErrors))
 			}
 		}
-		findings = append(findings, sentenceOver(results, fmt.Sprintf("On %s of %d-vertex queries in the %s case, a data set's median q-error of the k-th best value (k = %d) is",
-			counted(n, "edge", "edges"), r.featuredSize(), topKCaseName(connected), rank), ".")...)
+		findings = append(findings, page.SentenceOver(results, fmt.Sprintf("On %s of %d-vertex queries in the %s case, a data set's median q-error of the k-th best value (k = %d) is",
+			page.Counted(n, "edge", "edges"), r.featuredSize(), caseName(connected), rank), ".")...)
 	}
 	if last := len(findings) - 1; last >= 0 {
 		findings[last] += fmt.Sprintf(" The paper's samplers had %s, and auto up to %s.", table.FormatSeconds(r.SampleTime), table.FormatSeconds(r.AutoLimit))
@@ -94,7 +88,7 @@ func (r *TopK) errorFindings(rank int) (findings []string) {
 }
 
 // medianRange needs a group in which the method has a q-error.
-func medianRange(groups []topKGroup, method string, rank int) string {
+func medianRange(groups []group, method string, rank int) string {
 	var medians []float64
 	for _, g := range groups {
 		for _, m := range g.estimators() {
@@ -110,7 +104,7 @@ func medianRange(groups []topKGroup, method string, rank int) string {
 	return low + " to " + high
 }
 
-func (r *TopK) sweepFindings() (findings []string) {
+func (r *study) sweepFindings() (findings []string) {
 	var excess, times []string
 	var span string
 	for _, g := range r.featured(false) {
@@ -121,25 +115,25 @@ func (r *TopK) sweepFindings() (findings []string) {
 			times = append(times, fmt.Sprintf("from %s to %s %s", table.FormatSeconds(s.seconds[0].Y), table.FormatSeconds(s.seconds[last].Y), where))
 		}
 	}
-	if r.Show.has(TopKExcess) {
-		findings = sentenceOver(excess, span+" number of excess candidates goes", ".")
+	if r.Show.Has(records.TopKExcess) {
+		findings = page.SentenceOver(excess, span+" number of excess candidates goes", ".")
 	}
-	if r.Show.has(TopKTimeByK) {
-		findings = append(findings, sentenceOver(times, span+" time goes", ".")...)
+	if r.Show.Has(records.TopKTimeByK) {
+		findings = append(findings, page.SentenceOver(times, span+" time goes", ".")...)
 	}
 	return findings
 }
 
-func (r *TopK) statisticsFinding() []string {
+func (r *study) statisticsFinding() []string {
 	var results []string
 	for _, d := range r.Datasets {
 		var disconnected, all int
 		for _, size := range d.Sizes {
 			disconnected, all = disconnected+size.Disconnected, all+size.Disconnected+size.Connected
 		}
-		if all > 0 && r.Show.has(TopKStatistics) {
+		if all > 0 && r.Show.Has(records.TopKStatistics) {
 			results = append(results, table.FormatPercent(float64(disconnected)/float64(all))+" on "+d.Name)
 		}
 	}
-	return sentenceOver(results, "The share of query edges without which their query falls apart is", ".")
+	return page.SentenceOver(results, "The share of query edges without which their query falls apart is", ".")
 }

@@ -1,4 +1,4 @@
-package report
+package topk
 
 import (
 	"slices"
@@ -8,67 +8,67 @@ import (
 // What Xiao, Li and Mouratidis report in "Graph Perturbation Analysis for Subgraph Counting"
 // (KDD 2026, CC BY 4.0), Tables 1 to 5. Every run there had 10 minutes on a 3.45 GHz server.
 
-const topKPaperLimit = "10 minutes"
+const paperLimit = "10 minutes"
 
-// topKPaperSizes are the paper's query sizes.
-var topKPaperSizes = []int{4, 8, 16}
+// paperSizes are the paper's query sizes.
+var paperSizes = []int{4, 8, 16}
 
-type topKPaperGraph struct {
+type paperGraph struct {
 	vertices, edges, labels int
 	ratios                  [3]float64 // disconnected to connected, by size
-	errors                  map[string]topKPaperErrors
+	errors                  map[string]paperErrors
 }
 
-// topKPaperErrors holds median and maximum q-errors.
-type topKPaperErrors struct {
+// paperErrors holds median and maximum q-errors.
+type paperErrors struct {
 	bySize [3][2]float64 // of the 5th value
 	byRank [4][2]float64 // of the 1st to 4th value, at 16 vertices
 }
 
-var topKPaper = map[string]topKPaperGraph{
-	"dblp": {317_080, 1_049_866, 15, [3]float64{0.16, 0.12, 0.04}, map[string]topKPaperErrors{
+var paperGraphs = map[string]paperGraph{
+	"dblp": {317_080, 1_049_866, 15, [3]float64{0.16, 0.12, 0.04}, map[string]paperErrors{
 		"rwc":   {[3][2]float64{{1, 1.3}, {1.3, 21.7}, {7.5, 274.9}}, [4][2]float64{{36.8, 165.8}, {40.7, 162.9}, {50.6, 192.6}, {39.5, 188.7}}},
 		"rwc-h": {[3][2]float64{{1, 1.1}, {1.1, 2.6}, {2.3, 42.3}}, [4][2]float64{{6.2, 24.4}, {7.9, 21.5}, {8.5, 26.4}, {7.8, 23.9}}},
 		"rwd":   {[3][2]float64{{2.4, 3}, {53.1, 69.2}, {261.2, 573.4}}, [4][2]float64{{250.8, 545}, {254.6, 545.4}, {256.5, 549.4}, {256.7, 567.7}}},
 		"rwd-w": {[3][2]float64{{1, 1}, {1.1, 1.3}, {1.6, 2.7}}, [4][2]float64{{1.4, 3.3}, {2, 4.6}, {2.7, 5.1}, {1.9, 4.8}}},
 	}},
-	"eu2005": {862_664, 16_138_468, 40, [3]float64{0.25, 0.07, 0.01}, map[string]topKPaperErrors{
+	"eu2005": {862_664, 16_138_468, 40, [3]float64{0.25, 0.07, 0.01}, map[string]paperErrors{
 		"rwc":   {[3][2]float64{{1, 6.7}, {8.3, 98.9}, {48.1, 414.3}}, [4][2]float64{{5.1, 337.6}, {6.9, 254.2}, {8.6, 265.2}, {11.3, 262.4}}},
 		"rwc-h": {[3][2]float64{{1, 2.5}, {1.5, 18.3}, {4.4, 43.8}}, [4][2]float64{{2.4, 23.9}, {2.2, 28.2}, {3.7, 26.6}, {3.9, 37.3}}},
 		"rwd":   {[3][2]float64{{38.2, 45.3}, {159.5, 778.1}, {107.7, 879.6}}, [4][2]float64{{87.8, 696.5}, {93.1, 879.6}, {101.7, 879.6}, {103.2, 879.6}}},
 		"rwd-w": {[3][2]float64{{1.1, 1.3}, {1.6, 3.9}, {4.3, 23.5}}, [4][2]float64{{3.4, 9.2}, {4.8, 10.6}, {5.1, 17.3}, {4.4, 19.1}}},
 	}},
-	"human": {4_674, 86_282, 44, [3]float64{0.05, 0.03, 0.01}, map[string]topKPaperErrors{
+	"human": {4_674, 86_282, 44, [3]float64{0.05, 0.03, 0.01}, map[string]paperErrors{
 		"rwc":   {[3][2]float64{{1, 61.3}, {1.2, 1.5}, {7.2, 20.6}}, [4][2]float64{{7.9, 17.1}, {8.8, 18.2}, {9.2, 18.5}, {8.6, 20.9}}},
 		"rwc-h": {[3][2]float64{{1, 2.3}, {1.1, 1.4}, {2.8, 6.5}}, [4][2]float64{{2.4, 3.5}, {2.8, 3.7}, {3.2, 4.2}, {3, 4.6}}},
 		"rwd":   {[3][2]float64{{76.8, 108.1}, {42.8, 319.5}, {60.5, 648.3}}, [4][2]float64{{60.4, 635.2}, {60.3, 646.3}, {60.4, 643.9}, {60.4, 644.8}}},
 		"rwd-w": {[3][2]float64{{1.2, 2.9}, {1, 5}, {1.5, 5.7}}, [4][2]float64{{8.7, 14}, {3.6, 5.7}, {3.3, 5.7}, {3.1, 5.9}}},
 	}},
-	"orkut": {3_072_441, 117_185_083, 150, [3]float64{0.17, 0.12, 0.11}, map[string]topKPaperErrors{
+	"orkut": {3_072_441, 117_185_083, 150, [3]float64{0.17, 0.12, 0.11}, map[string]paperErrors{
 		"rwc":   {[3][2]float64{{1.8, 207.1}, {37.6, 3209.9}, {8.4, 660.3}}, [4][2]float64{{6.6, 875.9}, {7.8, 716.6}, {5.3, 711.7}, {9.7, 682.9}}},
 		"rwc-h": {[3][2]float64{{1, 1.2}, {4.1, 27.1}, {5.3, 48.2}}, [4][2]float64{{2.3, 54.9}, {3.1, 43.1}, {3.7, 38.8}, {4.2, 32.1}}},
 		"rwd":   {[3][2]float64{{3.2, 51}, {3.3, 95.5}, {203.3, 7029.1}}, [4][2]float64{{119.5, 8583.3}, {149, 6545.5}, {2.8, 8660.4}, {195.5, 6767.8}}},
 		"rwd-w": {[3][2]float64{{1.1, 1.2}, {1.1, 1.2}, {4.2, 593.7}}, [4][2]float64{{4.7, 347.4}, {3.1, 319.7}, {1.1, 334.4}, {2.7, 468.5}}},
 	}},
-	"patents": {3_774_768, 16_518_947, 20, [3]float64{0.89, 0.09, 0.21}, map[string]topKPaperErrors{
+	"patents": {3_774_768, 16_518_947, 20, [3]float64{0.89, 0.09, 0.21}, map[string]paperErrors{
 		"rwc":   {[3][2]float64{{1, 2.3}, {7.7, 216.8}, {17.9, 673.1}}, [4][2]float64{{5.3, 665.8}, {5.9, 632.4}, {8.8, 612.5}, {14.5, 666.9}}},
 		"rwc-h": {[3][2]float64{{1, 1.2}, {2.6, 25.7}, {3.7, 34.4}}, [4][2]float64{{2.9, 27.6}, {3.5, 31.5}, {4.6, 47.8}, {3.3, 28.6}}},
 		"rwd":   {[3][2]float64{{31.2, 63.8}, {3.5, 180.7}, {13206, 89674}}, [4][2]float64{{9488, 71165}, {11016, 70490}, {11275, 82478}, {12026, 74230}}},
 		"rwd-w": {[3][2]float64{{1, 1.1}, {1.3, 2}, {21.5, 98.4}}, [4][2]float64{{14.2, 44.3}, {15.5, 41.1}, {20.1, 99.3}, {19.5, 98.1}}},
 	}},
-	"uk2002": {18_520_486, 298_113_762, 200, [3]float64{0.16, 0.13, 0.09}, map[string]topKPaperErrors{
+	"uk2002": {18_520_486, 298_113_762, 200, [3]float64{0.16, 0.13, 0.09}, map[string]paperErrors{
 		"rwc":   {[3][2]float64{{1, 1.2}, {1.5, 4.6}, {10.6, 731.2}}, [4][2]float64{{18.8, 208.6}, {28.1, 241.4}, {31.8, 252.1}, {38.5, 296}}},
 		"rwc-h": {[3][2]float64{{1, 1.1}, {1.1, 2.9}, {6.2, 57.9}}, [4][2]float64{{5.5, 35.7}, {4.5, 29.2}, {5.3, 44.3}, {5.9, 36.8}}},
 		"rwd":   {[3][2]float64{{3.2, 37.3}, {78.4, 144.8}, {88.3, 988.2}}, [4][2]float64{{84.7, 904.7}, {89.9, 923.7}, {93.7, 932.2}, {91.8, 980.4}}},
 		"rwd-w": {[3][2]float64{{1, 1.1}, {1.2, 1.6}, {8.8, 127.3}}, [4][2]float64{{5.5, 108}, {6.8, 107.7}, {8.9, 107.6}, {9.3, 116.9}}},
 	}},
-	"wordnet": {76_853, 120_399, 5, [3]float64{3.29, 0.06, 0.05}, map[string]topKPaperErrors{
+	"wordnet": {76_853, 120_399, 5, [3]float64{3.29, 0.06, 0.05}, map[string]paperErrors{
 		"rwc":   {[3][2]float64{{1, 1.9}, {15.6, 646.5}, {159.1, 8875.6}}, [4][2]float64{{132.2, 1751.6}, {130.6, 1478}, {131.1, 3996.5}, {135.7, 7614}}},
 		"rwc-h": {[3][2]float64{{1, 1.2}, {3.1, 23.4}, {9.2, 62.4}}, [4][2]float64{{3.4, 43.2}, {4, 49.3}, {5.4, 83.1}, {6.5, 54.3}}},
 		"rwd":   {[3][2]float64{{42.9, 132.5}, {348.7, 709.2}, {108.7, 672547}}, [4][2]float64{{15.9, 3622}, {36.1, 45318}, {58, 81304}, {80.2, 193018}}},
 		"rwd-w": {[3][2]float64{{1, 1.1}, {1.5, 3.1}, {2.5, 7}}, [4][2]float64{{2.7, 4.8}, {4.3, 6.8}, {3.9, 8}, {3.4, 6.6}}},
 	}},
-	"youtube": {1_134_890, 2_987_624, 25, [3]float64{2.82, 0.08, 0.06}, map[string]topKPaperErrors{
+	"youtube": {1_134_890, 2_987_624, 25, [3]float64{2.82, 0.08, 0.06}, map[string]paperErrors{
 		"rwc":   {[3][2]float64{{1, 12.8}, {16.4, 785.3}, {79.3, 1419.9}}, [4][2]float64{{11.7, 336.2}, {18.4, 603.1}, {28.5, 681.8}, {51.3, 1119.7}}},
 		"rwc-h": {[3][2]float64{{1, 2}, {2.3, 60.8}, {12.5, 89.6}}, [4][2]float64{{3.3, 41.8}, {4.1, 53.3}, {6, 76.8}, {5.5, 85.8}}},
 		"rwd":   {[3][2]float64{{28.7, 41.2}, {30.9, 63.5}, {126.6, 7128}}, [4][2]float64{{83.3, 7634}, {113.7, 6951}, {127, 9078}, {116, 7037}}},
@@ -76,10 +76,10 @@ var topKPaper = map[string]topKPaperGraph{
 	}},
 }
 
-// topKPaperError returns the paper's median and maximum q-error of the value at a rank, if it gives them.
-func topKPaperError(source, method string, size, rank int) (median, most float64, ok bool) {
-	published, known := topKPaper[strings.ToLower(source)].errors[method]
-	switch i := slices.Index(topKPaperSizes, size); {
+// paperError returns the paper's median and maximum q-error of the value at a rank, if it gives them.
+func paperError(source, method string, size, rank int) (median, most float64, ok bool) {
+	published, known := paperGraphs[strings.ToLower(source)].errors[method]
+	switch i := slices.Index(paperSizes, size); {
 	case known && i >= 0 && rank == 5:
 		return published.bySize[i][0], published.bySize[i][1], true
 	case known && size == 16 && rank < 5:

@@ -1,22 +1,27 @@
-package report
+// Package topk reports on the search for the k best edges to add.
+package topk
 
 import (
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
-// topKGroup is the measured query edges of one data set, query size and case.
-type topKGroup struct {
-	dataset   *TopKDataset
+type study records.TopK
+
+// group is the measured query edges of one data set, query size and case.
+type group struct {
+	dataset   *records.TopKDataset
 	size      int
 	connected bool
-	cases     []*TopKCase
+	cases     []*records.TopKCase
 }
 
-func topKCaseName(connected bool) string {
+func caseName(connected bool) string {
 	if connected {
 		return "connected"
 	}
@@ -24,12 +29,12 @@ func topKCaseName(connected bool) string {
 }
 
 // groups returns the groups that have cases, for each of the given cases in turn.
-func (r *TopK) groups(connected ...bool) []topKGroup {
-	var groups []topKGroup
+func (r *study) groups(connected ...bool) []group {
+	var groups []group
 	for d := range r.Datasets {
 		for _, size := range r.Datasets[d].Sizes {
 			for _, wanted := range connected {
-				g := topKGroup{dataset: &r.Datasets[d], size: size.Size, connected: wanted}
+				g := group{dataset: &r.Datasets[d], size: size.Size, connected: wanted}
 				for i, c := range r.Cases {
 					if c.Dataset == g.dataset.Name && c.Size == g.size && c.Connected == wanted {
 						g.cases = append(g.cases, &r.Cases[i])
@@ -45,7 +50,7 @@ func (r *TopK) groups(connected ...bool) []topKGroup {
 }
 
 // featuredSize is the query size of the paper's detailed results, 16, or failing that the largest.
-func (r *TopK) featuredSize() int {
+func (r *study) featuredSize() int {
 	largest := 0
 	for _, c := range r.Cases {
 		if c.Size == 16 {
@@ -56,69 +61,71 @@ func (r *TopK) featuredSize() int {
 	return largest
 }
 
-func (r *TopK) featured(connected ...bool) []topKGroup {
+func (r *study) featured(connected ...bool) []group {
 	size := r.featuredSize()
-	return slices.DeleteFunc(r.groups(connected...), func(g topKGroup) bool { return g.size != size })
+	return slices.DeleteFunc(r.groups(connected...), func(g group) bool { return g.size != size })
 }
 
-// topKRuns is the runs of one method, with the case of each.
-type topKRuns struct {
+// methodRuns is the runs of one method, with the case of each.
+type methodRuns struct {
 	method string
-	runs   []TopKRun
-	cases  []*TopKCase
+	runs   []records.TopKRun
+	cases  []*records.TopKCase
 }
 
 // byMethod sorts the runs that pick returns, with the paper's methods first.
-func (g topKGroup) byMethod(pick func(*TopKCase) []TopKRun) []topKRuns {
-	var all []topKRuns
+func (g group) byMethod(pick func(*records.TopKCase) []records.TopKRun) []methodRuns {
+	var all []methodRuns
 	for _, c := range g.cases {
 		for _, run := range pick(c) {
-			i := slices.IndexFunc(all, func(m topKRuns) bool { return m.method == run.Method })
+			i := slices.IndexFunc(all, func(m methodRuns) bool { return m.method == run.Method })
 			if i < 0 {
-				i, all = len(all), append(all, topKRuns{method: run.Method})
+				i, all = len(all), append(all, methodRuns{method: run.Method})
 			}
 			all[i].runs, all[i].cases = append(all[i].runs, run), append(all[i].cases, c)
 		}
 	}
-	ours := func(m topKRuns) int { return strings.Count(m.method, topKAuto) }
-	slices.SortStableFunc(all, func(a, b topKRuns) int { return ours(a) - ours(b) })
+	ours := func(m methodRuns) int { return strings.Count(m.method, autoMethod) }
+	slices.SortStableFunc(all, func(a, b methodRuns) int { return ours(a) - ours(b) })
 	return all
 }
 
-const topKAuto = "auto"
+const autoMethod = "auto"
 
-const topKTask = "The task is to find the k absent edges that complete the most embeddings by playing one query edge. " +
+const taskText = "The task is to find the k absent edges that complete the most embeddings by playing one query edge. " +
 	"The case is connected if the query stays so without that edge, and else disconnected. " +
 	"“The paper” is “Graph Perturbation Analysis for Subgraph Counting” (Xiao, Li and Mouratidis, KDD 2026); auto is this tool's own method. "
 
-func (r *TopK) section() (section, error) {
-	s := section{title: "Top-k edge additions", records: []table.Table{r.runsTable()}, findings: r.findings(), caveats: r.caveats()}
+// Section derives what the report says about the study.
+func Section(measured *records.TopK) (page.Section, error) {
+	r := (*study)(measured)
+	s := page.Section{Title: "Top-k edge additions", Records: []table.Table{r.runsTable()}, Findings: r.findings(), Caveats: r.caveats()}
 	noRows := func(t table.Table) bool { return len(t.Rows) == 0 }
-	for _, p := range []part{
-		r.Show.only(r.speedUpPart(), TopKSpeedUp), r.Show.only(r.completionPart(), TopKCompletion),
-		r.errorPart(), r.sweepPart(), r.Show.only(r.statisticsPart(), TopKStatistics),
+	for _, p := range []page.Part{
+		r.speedUpPart().If(r.Show.Has(records.TopKSpeedUp)), r.completionPart().If(r.Show.Has(records.TopKCompletion)),
+		r.errorPart(), r.sweepPart(), r.statisticsPart().If(r.Show.Has(records.TopKStatistics)),
 	} {
-		if p.tables, p.moreTables = slices.DeleteFunc(p.tables, noRows), slices.DeleteFunc(p.moreTables, noRows); len(p.tables) > 0 {
-			s.parts = append(s.parts, p)
+		if p.Tables, p.MoreTables = slices.DeleteFunc(p.Tables, noRows), slices.DeleteFunc(p.MoreTables, noRows); len(p.Tables) > 0 {
+			s.Parts = append(s.Parts, p)
 		}
 	}
-	if len(s.parts) > 0 {
-		s.parts[0].text = topKTask + s.parts[0].text
+	if len(s.Parts) > 0 {
+		s.Parts[0].Text = taskText + s.Parts[0].Text
 	}
 	if len(r.Cases) == 0 {
-		s.records, s.caveats = nil, nil
+		s.Records, s.Caveats = nil, nil
 	}
 	return s, nil
 }
 
-func (r *TopK) caveats() []string {
+func (r *study) caveats() []string {
 	samplers, lack := "", "They are the hardest."
-	if r.Show.has(TopKErrors, TopKErrorsByK) {
+	if r.Show.Has(records.TopKErrors, records.TopKErrorsByK) {
 		samplers = fmt.Sprintf("and its samplers %s after filtering, ", table.FormatSeconds(r.SampleTime))
 		lack = "They have no q-errors, and they are the hardest."
 	}
 	caveats := []string{fmt.Sprintf("Top-k: the paper gives every method %s; here exact methods have %s, filtering included, %s"+
-		"on one thread. The queries are not the paper's, and timed results vary between runs.", topKPaperLimit, table.FormatSeconds(r.Limit), samplers)}
+		"on one thread. The queries are not the paper's, and timed results vary between runs.", paperLimit, table.FormatSeconds(r.Limit), samplers)}
 	unsolved := 0
 	for _, c := range r.Cases {
 		if !c.Solved {
@@ -127,23 +134,23 @@ func (r *TopK) caveats() []string {
 	}
 	if unsolved > 0 {
 		caveats = append(caveats, fmt.Sprintf("Top-k: no exact method finished on %d of %s. %s",
-			unsolved, counted(len(r.Cases), "query edge", "query edges"), lack))
+			unsolved, page.Counted(len(r.Cases), "query edge", "query edges"), lack))
 	}
 	const small = 30
-	if slices.ContainsFunc(r.groups(true, false), func(g topKGroup) bool { return len(g.cases) < small }) {
+	if slices.ContainsFunc(r.groups(true, false), func(g group) bool { return len(g.cases) < small }) {
 		caveats = append(caveats, fmt.Sprintf("Top-k: rows with n below %d are small samples; a larger “edges” in the config gives firmer numbers.", small))
 	}
 	return caveats
 }
 
-func (r *TopK) statisticsPart() part {
+func (r *study) statisticsPart() page.Part {
 	t := table.Table{
 		Name: "topk-statistics", Title: "Graphs and queries (the paper's Table 1)",
 		Note:    "Connected and disconnected count query edges, by what the query becomes without them. Ratio: disconnected to connected.",
 		Columns: []string{"dataset", "vertices", "edges", "labels", "size", "queries", "connected", "disconnected", "ratio", "paper's ratio"},
 	}
 	for _, d := range r.Datasets {
-		published, known := topKPaper[strings.ToLower(d.Source)]
+		published, known := paperGraphs[strings.ToLower(d.Source)]
 		if known && (published.vertices != d.Vertices || published.edges != d.Edges || published.labels != d.Labels) {
 			t.Note += fmt.Sprintf(" The paper's %s has %s vertices, %s edges and %d labels.",
 				d.Name, table.Int(published.vertices), table.Int(published.edges), published.labels)
@@ -153,17 +160,17 @@ func (r *TopK) statisticsPart() part {
 			if size.Connected > 0 {
 				ratio = table.Number(float64(size.Disconnected) / float64(size.Connected))
 			}
-			if i := slices.Index(topKPaperSizes, size.Size); known && i >= 0 {
+			if i := slices.Index(paperSizes, size.Size); known && i >= 0 {
 				theirs = table.Formatted(published.ratios[i], fmt.Sprint(published.ratios[i]))
 			}
 			t.Add(table.Text(d.Name), table.Int(d.Vertices), table.Int(d.Edges), table.Int(d.Labels), table.Int(size.Size),
 				table.Int(size.Queries), table.Int(size.Connected), table.Int(size.Disconnected), ratio, theirs)
 		}
 	}
-	return part{title: "Graphs and queries", tables: []table.Table{t}}
+	return page.Part{Title: "Graphs and queries", Tables: []table.Table{t}}
 }
 
-func (r *TopK) runsTable() table.Table {
+func (r *study) runsTable() table.Table {
 	t := table.Table{
 		Name:    "topk-runs",
 		Columns: strings.Fields("dataset query edge size case role method k outcome seconds states samples excess kth_value kth_truth"),
@@ -172,16 +179,16 @@ func (r *TopK) runsTable() table.Table {
 		if !known {
 			return table.Cell{}
 		}
-		return table.Number(topKValueAt(values, r.K))
+		return table.Number(valueAt(values, r.K))
 	}
 	for _, c := range r.Cases {
-		for i, runs := range [][]TopKRun{c.Exact, c.Sampled, c.Sweep} {
+		for i, runs := range [][]records.TopKRun{c.Exact, c.Sampled, c.Sweep} {
 			role := []string{"exact", "estimator", "sweep"}[i]
 			for _, run := range runs {
-				t.Add(table.Text(c.Dataset), table.Text(c.Query), table.Text(c.Edge), table.Int(c.Size), table.Text(topKCaseName(c.Connected)),
+				t.Add(table.Text(c.Dataset), table.Text(c.Query), table.Text(c.Edge), table.Int(c.Size), table.Text(caseName(c.Connected)),
 					table.Text(role), table.Text(run.Method), table.Int(run.K), table.Text(string(run.Outcome)), table.Number(run.Seconds),
 					table.Int(run.States), table.Int(run.Samples), table.Int(run.Excess),
-					kth(run.Values, role != "sweep" && run.Outcome == TopKFinished).Estimated(run.Estimated), kth(c.Truth, role != "sweep" && c.Solved))
+					kth(run.Values, role != "sweep" && run.Outcome == records.TopKFinished).Estimated(run.Estimated), kth(c.Truth, role != "sweep" && c.Solved))
 			}
 		}
 	}

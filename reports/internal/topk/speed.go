@@ -1,4 +1,4 @@
-package report
+package topk
 
 import (
 	"fmt"
@@ -7,27 +7,29 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
-func (run TopKRun) exactWithin(seconds float64) bool {
-	return run.Outcome == TopKFinished && !run.Estimated && run.Seconds <= seconds
+func exactWithin(run records.TopKRun, seconds float64) bool {
+	return run.Outcome == records.TopKFinished && !run.Estimated && run.Seconds <= seconds
 }
 
-func (r *TopK) completionPart() part {
-	p := part{
-		title: "Exact methods",
-		text: fmt.Sprintf("The share of query edges solved within %s (the paper: %s). The paper's text says that LookAheadEnum completes over three "+
-			"times as many as JointEnum on Human at 16 vertices, and ProbeEnum only 5%% on WordNet at 4.", table.FormatSeconds(r.Limit), topKPaperLimit),
+func (r *study) completionPart() page.Part {
+	p := page.Part{
+		Title: "Exact methods",
+		Text: fmt.Sprintf("The share of query edges solved within %s (the paper: %s). The paper's text says that LookAheadEnum completes over three "+
+			"times as many as JointEnum on Human at 16 vertices, and ProbeEnum only 5%% on WordNet at 4.", table.FormatSeconds(r.Limit), paperLimit),
 	}
 	unit, unitName := 0.001, "ms"
 	if r.Limit >= 10 {
 		unit, unitName = 1, "seconds"
 	}
 	for i, connected := range []bool{true, false} {
-		name := topKCaseName(connected)
+		name := caseName(connected)
 		title := fmt.Sprintf("Completion, %s case (the paper's Figure %d)", name, 3+i)
 		t := table.Table{
 			Name: "topk-completion-" + name, Title: title,
@@ -37,17 +39,17 @@ func (r *TopK) completionPart() part {
 		bars, sizes := map[string][]chart.Bar{}, map[string][]int{}
 		for _, g := range r.groups(connected) {
 			sizes[g.dataset.Name] = append(sizes[g.dataset.Name], len(g.cases))
-			for _, m := range g.byMethod(func(c *TopKCase) []TopKRun { return c.Exact }) {
+			for _, m := range g.byMethod(func(c *records.TopKCase) []records.TopKRun { return c.Exact }) {
 				share, mean, outOfMemory := m.completion(r.Limit)
 				t.Add(table.Text(g.dataset.Name), table.Int(g.size), table.Text(m.method), table.Int(len(m.runs)),
 					table.Percent(share), table.Seconds(mean), table.Int(outOfMemory))
 				bars[g.dataset.Name] = append(bars[g.dataset.Name], chart.Bar{Group: fmt.Sprint(g.size), Series: m.method, Value: share, Text: inUnit(mean, unit)})
 			}
 		}
-		p.tables = append(p.tables, t)
+		p.Tables = append(p.Tables, t)
 		for _, d := range r.Datasets {
 			if len(bars[d.Name]) > 0 {
-				p.figures = append(p.figures, chart.Figure{Name: nameOf(t.Name, d.Name), Title: title + ", " + d.Name, Chart: chart.Bars{
+				p.Figures = append(p.Figures, chart.Figure{Name: page.NameOf(t.Name, d.Name), Title: title + ", " + d.Name, Chart: chart.Bars{
 					X: "query vertices", Y: chart.Axis{Label: "completed within " + table.FormatSeconds(r.Limit), Scale: chart.Percent, Max: 1},
 					Bars: bars[d.Name], Note: "Above each bar: mean " + unitName + " of the completed cases, out of " + rangeOf(sizes[d.Name]) + ".",
 				}})
@@ -75,49 +77,49 @@ func inUnit(seconds, unit float64) string {
 	return fmt.Sprintf("%.0f", seconds/unit)
 }
 
-func (m topKRuns) completion(limit float64) (share, meanSeconds float64, outOfMemory int) {
+func (m methodRuns) completion(limit float64) (share, meanSeconds float64, outOfMemory int) {
 	var seconds []float64
 	for _, run := range m.runs {
-		if run.exactWithin(limit) {
+		if exactWithin(run, limit) {
 			seconds = append(seconds, run.Seconds)
-		} else if run.Outcome == TopKOutOfMemory {
+		} else if run.Outcome == records.TopKOutOfMemory {
 			outOfMemory++
 		}
 	}
 	return float64(len(seconds)) / float64(len(m.runs)), stat.Mean(seconds, nil), outOfMemory
 }
 
-// topKSlow is the time above which a case says more about the search than about filtering.
-const topKSlow = 0.1
+// slowSeconds is the time above which a case says more about the search than about filtering.
+const slowSeconds = 0.1
 
-// topKRace compares auto with the fastest of the paper's exact methods on the cases that are slow for all of those.
-type topKRace struct {
+// comparison compares auto with the fastest of the paper's exact methods on the cases that are slow for all of those.
+type comparison struct {
 	slow, paperFinished, autoFinished int
 	// measured has the speed-ups where the paper's method finished. bounded has those and
 	// the others, taking the limit as the paper's time, and 0 where neither finished.
 	measured, bounded []float64
 }
 
-func (r *TopK) race(cases []*TopKCase) topKRace {
-	var race topKRace
+func (r *study) race(cases []*records.TopKCase) comparison {
+	var race comparison
 	for _, c := range cases {
-		i := slices.IndexFunc(c.Exact, func(run TopKRun) bool { return run.Method == topKAuto })
+		i := slices.IndexFunc(c.Exact, func(run records.TopKRun) bool { return run.Method == autoMethod })
 		best := math.Inf(1)
 		for _, run := range c.Exact {
-			if run.Method != topKAuto && run.exactWithin(r.Limit) {
+			if run.Method != autoMethod && exactWithin(run, r.Limit) {
 				best = min(best, run.Seconds)
 			}
 		}
-		if i < 0 || len(c.Exact) < 2 || best <= topKSlow {
+		if i < 0 || len(c.Exact) < 2 || best <= slowSeconds {
 			continue
 		}
 		race.slow++
 		auto, speedUp := c.Exact[i], 0.0
-		if auto.exactWithin(math.Inf(1)) {
+		if exactWithin(auto, math.Inf(1)) {
 			speedUp = min(best, r.Limit) / max(auto.Seconds, 1e-9)
 		}
 		race.bounded = append(race.bounded, speedUp)
-		if auto.exactWithin(r.Limit) {
+		if exactWithin(auto, r.Limit) {
 			race.autoFinished++
 		}
 		if best <= r.Limit {
@@ -129,10 +131,10 @@ func (r *TopK) race(cases []*TopKCase) topKRace {
 }
 
 // races calls visit for each data set and size that has slow cases.
-func (r *TopK) races(visit func(dataset string, size int, race topKRace)) {
+func (r *study) races(visit func(dataset string, size int, race comparison)) {
 	groups := r.groups(true, false)
 	for i := 0; i < len(groups); {
-		g, cases := groups[i], []*TopKCase(nil)
+		g, cases := groups[i], []*records.TopKCase(nil)
 		for ; i < len(groups) && groups[i].dataset == g.dataset && groups[i].size == g.size; i++ {
 			cases = append(cases, groups[i].cases...)
 		}
@@ -142,18 +144,18 @@ func (r *TopK) races(visit func(dataset string, size int, race topKRace)) {
 	}
 }
 
-func (r *TopK) speedUpPart() part {
+func (r *study) speedUpPart() page.Part {
 	limit := table.FormatSeconds(r.Limit)
 	t := table.Table{
 		Name: "topk-speed-up", Title: "Auto against the paper's fastest exact method",
 		Note: fmt.Sprintf("Query edges on which each of the paper's exact methods takes over %g s. Finished: within %s. Speed-up: the median where the "+
 			"paper's method finished. At least: a lower bound on the median of all n, taking %s as the paper's time where it ran out, and 0 where auto did.",
-			topKSlow, limit, limit),
+			slowSeconds, limit, limit),
 		Columns: []string{"dataset", "size", "n", "paper's finished", "auto finished", "speed-up", "at least"},
 	}
-	r.races(func(dataset string, size int, race topKRace) {
+	r.races(func(dataset string, size int, race comparison) {
 		t.Add(table.Text(dataset), table.Int(size), table.Int(race.slow), table.Int(race.paperFinished), table.Int(race.autoFinished),
 			table.Number(stats.Median(race.measured)), table.Number(stats.Median(race.bounded)))
 	})
-	return part{title: "Auto against the paper's methods", tables: []table.Table{t}}
+	return page.Part{Title: "Auto against the paper's methods", Tables: []table.Table{t}}
 }

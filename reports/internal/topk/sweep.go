@@ -1,22 +1,24 @@
-package report
+package topk
 
 import (
 	"fmt"
 
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
-// topKSweep is IEEnum's means over the n cases that it finished at every k.
-type topKSweep struct {
+// sweep is IEEnum's means over the n cases that it finished at every k.
+type sweep struct {
 	n               int
 	excess, seconds []chart.Point
 }
 
-func (g topKGroup) sweep() topKSweep {
-	var s topKSweep
+func (g group) sweep() sweep {
+	var s sweep
 	for _, c := range g.cases {
-		if len(c.Sweep) == 0 || c.Sweep[len(c.Sweep)-1].Outcome != TopKFinished {
+		if len(c.Sweep) == 0 || c.Sweep[len(c.Sweep)-1].Outcome != records.TopKFinished {
 			continue
 		}
 		s.n++
@@ -35,7 +37,7 @@ func (g topKGroup) sweep() topKSweep {
 	return s
 }
 
-func (r *TopK) sweepPart() part {
+func (r *study) sweepPart() page.Part {
 	t := table.Table{
 		Name: "topk-sweep", Title: "IEEnum as k grows (the paper's Figures 5 and 11)",
 		Note:    fmt.Sprintf("Means over the disconnected cases that IEEnum finished within %s at every k.", table.FormatSeconds(r.Limit)),
@@ -50,7 +52,7 @@ func (r *TopK) sweepPart() part {
 			t.Add(table.Text(g.dataset.Name), table.Int(g.size), table.Int(s.n), table.Int(int(point.X)), table.Number(point.Y), table.Seconds(s.seconds[i].Y))
 		}
 		if s.n > 0 {
-			sizes = including(sizes, g.size)
+			sizes = page.Including(sizes, g.size)
 			name := fmt.Sprintf("%s (n = %d)", g.dataset.Name, s.n)
 			excess[g.size] = append(excess[g.size], chart.Series{Name: name, Method: g.dataset.Name, Points: s.excess})
 			seconds[g.size] = append(seconds[g.size], chart.Series{Name: name, Method: g.dataset.Name, Points: s.seconds})
@@ -58,21 +60,21 @@ func (r *TopK) sweepPart() part {
 			notes[g.size] += "No case finished on " + g.dataset.Name + ". "
 		}
 	}
-	p := part{
-		title: "IEEnum's bounds", tables: []table.Table{t},
-		text: "Excess candidates are edges outside the top k that the bounds cannot rule out. The paper finds very few up to k = 200, " +
+	p := page.Part{
+		Title: "IEEnum's bounds", Tables: []table.Table{t},
+		Text: "Excess candidates are edges outside the top k that the bounds cannot rule out. The paper finds very few up to k = 200, " +
 			"still few relative to k at 5,000, and a time that hardly grows with k.",
 	}
 	k := chart.Axis{Label: "k", Scale: chart.Log}
 	for _, size := range sizes {
-		if r.Show.has(TopKExcess) {
-			p.add(chart.Figure{
+		if r.Show.Has(records.TopKExcess) {
+			p.Add(chart.Figure{
 				Name: fmt.Sprint("topk-excess-candidates-", size), Title: fmt.Sprintf("Excess candidates at %d vertices (the paper's Figure 5)", size),
 				Caption: t.Note, Chart: chart.Lines{X: k, Y: chart.Axis{Label: "mean excess candidates", Max: 1}, Series: excess[size], Note: notes[size]},
 			}, size == r.featuredSize())
 		}
-		if r.Show.has(TopKTimeByK) {
-			p.add(chart.Figure{
+		if r.Show.Has(records.TopKTimeByK) {
+			p.Add(chart.Figure{
 				Name: fmt.Sprint("topk-time-by-k-", size), Title: fmt.Sprintf("IEEnum's time at %d vertices (the paper's Figure 11)", size),
 				Caption: t.Note, Chart: chart.Lines{X: k, Y: chart.Axis{Label: "mean seconds", Scale: chart.Log}, Series: seconds[size], Note: notes[size]},
 			}, size == r.featuredSize())

@@ -7,18 +7,18 @@ import (
 	"time"
 
 	"github.com/countercheck/countercheck/attacks"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/matching/index"
 )
 
-func (w *workload) measure(ctx context.Context, filter index.Filter) (report.IndexFilter, error) {
+func (w *workload) measure(ctx context.Context, filter index.Filter) (records.IndexFilter, error) {
 	start := time.Now()
 	x, err := index.Build(ctx, w.db, filter)
 	if err != nil {
-		return report.IndexFilter{}, err
+		return records.IndexFilter{}, err
 	}
 	seconds, stats := time.Since(start).Seconds(), x.Stats()
-	record := report.IndexFilter{
+	record := records.IndexFilter{
 		Filter: string(filter), BuildSeconds: seconds,
 		Bytes: stats.Bytes, Features: stats.Features, ActivePerGraph: stats.ActivePerGraph, Capped: stats.Capped,
 	}
@@ -26,9 +26,9 @@ func (w *workload) measure(ctx context.Context, filter index.Filter) (report.Ind
 		start := time.Now()
 		result, err := x.Search(ctx, p, index.Options{Semantics: w.semantics})
 		if err != nil {
-			return report.IndexFilter{}, err
+			return records.IndexFilter{}, err
 		}
-		record.Queries = append(record.Queries, report.IndexQuery{
+		record.Queries = append(record.Queries, records.IndexQuery{
 			Query: p.Name(), Size: p.Order(), Candidates: len(result.Candidates), Matches: len(result.Matches),
 			ActiveFeatures: result.ActiveFeatures, Seconds: time.Since(start).Seconds(),
 		})
@@ -60,24 +60,24 @@ func (w *workload) withEdges(ctx context.Context, budget int, seed uint64) (db *
 	return db, added, nil
 }
 
-func (w *workload) measureChange(ctx context.Context, filters []index.Filter, budget int, seed uint64) ([]report.IndexChange, error) {
+func (w *workload) measureChange(ctx context.Context, filters []index.Filter, budget int, seed uint64) ([]records.IndexChange, error) {
 	changed, added, err := w.withEdges(ctx, budget, seed)
 	if err != nil {
 		return nil, err
 	}
-	var records []report.IndexChange
+	var measured []records.IndexChange
 	for _, filter := range filters {
 		queries, err := w.compare(ctx, filter, changed)
 		if err != nil {
 			return nil, err
 		}
-		records = append(records, report.IndexChange{Filter: string(filter), Budget: budget, Seed: seed, Added: added, Queries: queries})
+		measured = append(measured, records.IndexChange{Filter: string(filter), Budget: budget, Seed: seed, Added: added, Queries: queries})
 	}
-	return records, nil
+	return measured, nil
 }
 
 // compare asks each query before the change, and after it with the old index and with a new one.
-func (w *workload) compare(ctx context.Context, filter index.Filter, changed *index.Database) ([]report.IndexChangedQuery, error) {
+func (w *workload) compare(ctx context.Context, filter index.Filter, changed *index.Database) ([]records.IndexChangedQuery, error) {
 	clean, err := index.Build(ctx, w.db, filter)
 	if err != nil {
 		return nil, err
@@ -90,7 +90,7 @@ func (w *workload) compare(ctx context.Context, filter index.Filter, changed *in
 	if err != nil {
 		return nil, err
 	}
-	var records []report.IndexChangedQuery
+	var measured []records.IndexChangedQuery
 	for _, p := range w.queries {
 		var results [3]index.Result
 		for i, x := range []*index.Index{clean, stale, updated} {
@@ -99,17 +99,17 @@ func (w *workload) compare(ctx context.Context, filter index.Filter, changed *in
 			}
 		}
 		before, missing, after := results[0], results[1], results[2]
-		records = append(records, report.IndexChangedQuery{
+		measured = append(measured, records.IndexChangedQuery{
 			Query: p.Name(), Size: p.Order(),
 			Before: answersOf(before), Stale: answersOf(missing), Updated: answersOf(after),
 			New: countAbsent(after.Matches, before.Matches),
 		})
 	}
-	return records, nil
+	return measured, nil
 }
 
-func answersOf(r index.Result) report.IndexAnswers {
-	return report.IndexAnswers{Candidates: len(r.Candidates), Matches: len(r.Matches)}
+func answersOf(r index.Result) records.IndexAnswers {
+	return records.IndexAnswers{Candidates: len(r.Candidates), Matches: len(r.Matches)}
 }
 
 func countAbsent(graphs, from []int) (absent int) {

@@ -12,7 +12,7 @@ import (
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/matching/index"
 )
 
@@ -45,9 +45,9 @@ func (s *Settings) check() error {
 
 // planned is the tasks of one database.
 type planned struct {
-	record  report.IndexDatabase
-	filters []task.Task[report.IndexFilter]
-	changes []task.Task[[]report.IndexChange]
+	record  records.IndexDatabase
+	filters []task.Task[records.IndexFilter]
+	changes []task.Task[[]records.IndexChange]
 }
 
 // Plan adds a task for each filter, and one for each budget and seed.
@@ -70,31 +70,31 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 		}
 		all = append(all, s.plan(env, d.Name, w))
 	}
-	return func() (report.Study, error) {
-		records := &report.Index{}
+	return func() (records.Study, error) {
+		measured := &records.Index{}
 		for _, p := range all {
-			records.Databases = append(records.Databases, p.collect())
+			measured.Databases = append(measured.Databases, p.collect())
 		}
-		return records, nil
+		return measured, nil
 	}, nil
 }
 
 func (s *Settings) plan(env *study.Env, name string, w *workload) planned {
-	p := planned{record: report.IndexDatabase{Name: name, Graphs: w.db.Len(), Semantics: w.semantics.String()}}
+	p := planned{record: records.IndexDatabase{Name: name, Graphs: w.db.Len(), Semantics: w.semantics.String()}}
 	content := fmt.Sprintf("%x", w.db.Digest())
 	seconds := float64(w.db.Len()) * (1e-4 + 1e-6*float64(len(w.queries)))
 	for _, filter := range s.Filters {
 		p.filters = append(p.filters, task.Add(env.Tasks, task.Spec{
 			Kind: "index", Version: version, Inputs: task.Inputs{content, w.queries, w.semantics, filter},
 			Name: fmt.Sprintf("%s: filter %s", name, filter), Seconds: seconds, Alone: true,
-		}, func(ctx context.Context, _ int) (report.IndexFilter, error) { return w.measure(ctx, filter) }))
+		}, func(ctx context.Context, _ int) (records.IndexFilter, error) { return w.measure(ctx, filter) }))
 	}
 	for _, budget := range slices.Sorted(slices.Values(s.Budgets)) {
 		for _, seed := range env.Seeds {
 			p.changes = append(p.changes, task.Add(env.Tasks, task.Spec{
 				Kind: "stale index", Version: version, Inputs: task.Inputs{content, w.queries, w.semantics, s.StaleFilters, budget, seed},
 				Name: fmt.Sprintf("%s: %d edges a graph, seed %d", name, budget, seed), Seconds: 3 * seconds * float64(len(s.StaleFilters)),
-			}, func(ctx context.Context, _ int) ([]report.IndexChange, error) {
+			}, func(ctx context.Context, _ int) ([]records.IndexChange, error) {
 				return w.measureChange(ctx, s.StaleFilters, budget, seed)
 			}))
 		}
@@ -102,7 +102,7 @@ func (s *Settings) plan(env *study.Env, name string, w *workload) planned {
 	return p
 }
 
-func (p planned) collect() report.IndexDatabase {
+func (p planned) collect() records.IndexDatabase {
 	for _, t := range p.filters {
 		if result, err := t.Result(); err == nil {
 			p.record.Filters = append(p.record.Filters, result)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/harness/internal/task"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 // bench is some test patterns and a model, with the arms to compare on them.
@@ -23,18 +23,18 @@ type planned struct {
 	bench
 	seed     uint64
 	accuracy task.Task[accuracy]
-	times    task.Task[[]report.OracleTime]
+	times    task.Task[[]records.OracleTime]
 }
 
 // timing says on how many patterns, and how often, a panel's searches are timed.
-func (s *Settings) timing(panel report.OraclePanel) (patterns, repeats int) {
+func (s *Settings) timing(panel records.OraclePanel) (patterns, repeats int) {
 	switch panel {
-	case report.OracleTable:
-		if !s.shows(report.OracleShowTable, report.OracleShowInference) {
+	case records.OracleTable:
+		if !s.shows(records.OracleShowTable, records.OracleShowInference) {
 			return 0, 0
 		}
 		return s.TestPatterns, 3
-	case report.OracleAttack, report.OracleAblation:
+	case records.OracleAttack, records.OracleAblation:
 		return 0, 0
 	}
 	return s.Sweeps.TimedPatterns, 1
@@ -55,13 +55,13 @@ func (p *planner) add(b bench) {
 	if patterns, repeats := p.timing(first.Panel); patterns > 0 {
 		spec.Kind, spec.Alone, spec.Seconds = "time matching", true, 0.008*float64(len(b.arms)*patterns*repeats)
 		spec.Inputs = task.Inputs{b.from.inputs, b.arms, p.Limit, p.Steps, p.Timeout, patterns, repeats}
-		added.times = task.Add(p.env.Tasks, spec, func(ctx context.Context, _ int) ([]report.OracleTime, error) { return p.time(ctx, b) })
+		added.times = task.Add(p.env.Tasks, spec, func(ctx context.Context, _ int) ([]records.OracleTime, error) { return p.time(ctx, b) })
 	}
 	p.benches = append(p.benches, added)
 }
 
-func (p *planner) collect() *report.Oracle {
-	records := &report.Oracle{
+func (p *planner) collect() *records.Oracle {
+	all := &records.Oracle{
 		Show: p.Show, PatternSize: p.PatternSize, Accept: p.Accept, Reject: p.Reject,
 		Width: p.Width, Steps: p.Steps, Limit: p.Limit, Timeout: p.Timeout.Seconds(),
 	}
@@ -70,23 +70,23 @@ func (p *planner) collect() *report.Oracle {
 		if err != nil {
 			continue
 		}
-		record := report.OracleBench{
+		record := records.OracleBench{
 			Dataset: b.from.name, Seed: b.seed, GraphSize: measured.GraphSize,
 			Training: measured.Training, Errors: measured.Errors, Patterns: measured.Patterns,
 		}
 		record.Training.Seconds = b.model.Seconds()
-		var times []report.OracleTime
+		var times []records.OracleTime
 		if patterns, _ := p.timing(b.arms[0].Panel); patterns > 0 {
 			times, _ = b.times.Result() // the harness reports a failure, and the accuracy stands
 		}
 		for i, a := range b.arms {
-			trial := report.OracleTrial{OracleArm: a.OracleArm, Outcomes: measured.Outcomes[i]}
+			trial := records.OracleTrial{OracleArm: a.OracleArm, Outcomes: measured.Outcomes[i]}
 			if times != nil && !a.Untimed {
 				trial.Time = &times[i]
 			}
 			record.Trials = append(record.Trials, trial)
 		}
-		records.Benches = append(records.Benches, record)
+		all.Benches = append(all.Benches, record)
 	}
-	return records
+	return all
 }

@@ -7,14 +7,14 @@ import (
 	"gonum.org/v1/gonum/integrate"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/matching/vf3"
 )
 
 // errorTally collects an oracle's answers on the states that pass VF3's own check.
 // Each pattern has a total weight of 1, or the widest search would decide everything.
 type errorTally struct {
-	report.OracleErrors
+	records.OracleErrors
 	reject  float64
 	answers []answer
 }
@@ -35,7 +35,7 @@ func (t *errorTally) add(s *vf3.Survey, confidence []float64) {
 		}
 	}
 	for len(t.Depths) < len(atDepth)-1 {
-		t.Depths = append(t.Depths, report.OracleDepth{})
+		t.Depths = append(t.Depths, records.OracleDepth{})
 	}
 	for i, state := range s.States {
 		if i == 0 || !state.Feasible {
@@ -53,7 +53,7 @@ func (t *errorTally) add(s *vf3.Survey, confidence []float64) {
 	}
 }
 
-func (t *errorTally) count(a answer, depth *report.OracleDepth) {
+func (t *errorTally) count(a answer, depth *records.OracleDepth) {
 	bin := int(a.confidence * float64(len(t.Valid)-1))
 	t.ConfidenceSum[bin] += a.weight * a.confidence
 	switch believed := a.confidence >= t.reject; {
@@ -70,7 +70,7 @@ func (t *errorTally) count(a answer, depth *report.OracleDepth) {
 	}
 }
 
-func (t *errorTally) finish() report.OracleErrors {
+func (t *errorTally) finish() records.OracleErrors {
 	slices.SortStableFunc(t.answers, func(a, b answer) int { return cmp.Compare(a.confidence, b.confidence) })
 	t.Area = areaUnderROC(t.answers, func(a answer) float64 { return a.weight })
 	t.DepthArea = areaUnderROC(t.answers, func(a answer) float64 { return a.depthWeight })

@@ -10,7 +10,7 @@ import (
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/matching/vf3"
 	"github.com/countercheck/countercheck/models/idgnn"
 )
@@ -32,7 +32,7 @@ type planner struct {
 
 // arm is one way to search a bench's patterns.
 type arm struct {
-	report.OracleArm
+	records.OracleArm
 	Policy vf3.Policy
 	// Noise replaces the bench's model. Its answers are worked out beforehand, so they take no time.
 	Noise *vf3.Noisy
@@ -42,11 +42,11 @@ type arm struct {
 }
 
 // arms returns an arm for each algorithm, with the study's policy as change leaves it.
-func (p *planner) arms(panel report.OraclePanel, x float64, variant string, algorithms []vf3.Algorithm, change func(*arm)) []arm {
+func (p *planner) arms(panel records.OraclePanel, x float64, variant string, algorithms []vf3.Algorithm, change func(*arm)) []arm {
 	var arms []arm
 	for _, algorithm := range algorithms {
 		a := arm{
-			OracleArm: report.OracleArm{Panel: panel, X: x, Variant: variant, Algorithm: algorithm.String()},
+			OracleArm: records.OracleArm{Panel: panel, X: x, Variant: variant, Algorithm: algorithm.String()},
 			Policy:    vf3.Policy{Algorithm: algorithm, Accept: p.Accept, Reject: p.Reject, DeepChecks: p.DeepChecks, Seed: p.seed},
 		}
 		if change != nil {
@@ -73,10 +73,10 @@ func (p *planner) planDataset(ctx context.Context, d *study.Dataset, swept bool)
 		p.env.Noticef("oracle: %s has few different patterns of size %d: %d for training and %d for the test", d.Name, p.PatternSize, len(w.Train), len(w.Test))
 	}
 	from := ready(d.Name, w)
-	ours := p.train(from, report.OracleLearned, p.Model)
+	ours := p.train(from, records.OracleLearned, p.Model)
 	p.planTable(from, ours)
 	p.planAttacks(from, w, ours)
-	if swept && p.shows(report.OracleShowSweeps) {
+	if swept && p.shows(records.OracleShowSweeps) {
 		p.planSweeps(ctx, from, w, ours)
 	}
 	return ctx.Err()
@@ -84,12 +84,12 @@ func (p *planner) planDataset(ctx context.Context, d *study.Dataset, swept bool)
 
 func (p *planner) planTable(from source, ours model) {
 	switch {
-	case p.shows(report.OracleShowTable, report.OracleShowErrors, report.OracleShowBounds):
+	case p.shows(records.OracleShowTable, records.OracleShowErrors, records.OracleShowBounds):
 		p.add(bench{from: from, model: ours, arms: p.tableArms()})
 		// Under the paper's form, N and O often reject nearly all matches and search on for the limit until they are cut.
-		arms := p.arms(report.OracleTable, 0, report.OraclePapersForm, variants, func(a *arm) { a.Untimed = a.Policy.Algorithm != vf3.DeepCheck })
-		p.add(bench{from: from, model: p.train(from, report.OraclePapersForm, p.papersForm()), arms: arms})
-	case p.shows(report.OracleShowInference):
+		arms := p.arms(records.OracleTable, 0, records.OraclePapersForm, variants, func(a *arm) { a.Untimed = a.Policy.Algorithm != vf3.DeepCheck })
+		p.add(bench{from: from, model: p.train(from, records.OraclePapersForm, p.papersForm()), arms: arms})
+	case p.shows(records.OracleShowInference):
 		p.add(bench{from: from, model: ours, arms: slices.DeleteFunc(p.tableArms(), func(a arm) bool {
 			return a.Policy.Algorithm != vf3.DeepCheck || a.Policy.Selective || a.Noise != nil
 		})})
@@ -109,18 +109,18 @@ func (p *planner) planSweeps(ctx context.Context, from source, w workload, ours 
 				continue
 			}
 		}
-		p.add(bench{from: ready(from.name, sized), model: ours, arms: p.arms(report.OracleSize, float64(size), report.OracleLearned, all, nil)})
+		p.add(bench{from: ready(from.name, sized), model: ours, arms: p.arms(records.OracleSize, float64(size), records.OracleLearned, all, nil)})
 	}
 }
 
 func (p *planner) tableArms() []arm {
 	deep := []vf3.Algorithm{vf3.DeepCheck}
-	arms := p.arms(report.OracleTable, 0, report.OracleLearned, all, nil)
-	arms = append(arms, p.arms(report.OracleTable, 0, report.OracleSelective, deep, func(a *arm) { a.Policy.Selective = true })...)
-	arms = append(arms, p.arms(report.OracleTable, 0, report.OraclePlain, deep, func(a *arm) { a.Plain = true })...)
-	arms = append(arms, p.arms(report.OracleTable, 0, report.OracleIdeal, variants, func(a *arm) { a.Noise = new(vf3.Noisy) })...)
-	return append(arms, p.arms(report.OracleTable, 0, report.OracleLearned, []vf3.Algorithm{vf3.Optimized}, func(a *arm) {
-		a.Algorithm, a.Count = report.OracleCounter, true
+	arms := p.arms(records.OracleTable, 0, records.OracleLearned, all, nil)
+	arms = append(arms, p.arms(records.OracleTable, 0, records.OracleSelective, deep, func(a *arm) { a.Policy.Selective = true })...)
+	arms = append(arms, p.arms(records.OracleTable, 0, records.OraclePlain, deep, func(a *arm) { a.Plain = true })...)
+	arms = append(arms, p.arms(records.OracleTable, 0, records.OracleIdeal, variants, func(a *arm) { a.Noise = new(vf3.Noisy) })...)
+	return append(arms, p.arms(records.OracleTable, 0, records.OracleLearned, []vf3.Algorithm{vf3.Optimized}, func(a *arm) {
+		a.Algorithm, a.Count = records.OracleCounter, true
 	})...)
 }
 
@@ -128,7 +128,7 @@ func (p *planner) noiseArms() (arms []arm) {
 	for _, unsure := range p.Sweeps.Unsure {
 		for _, rate := range p.Sweeps.ErrorRates {
 			noise := &vf3.Noisy{Rate: rate, Unsure: unsure, Between: (p.Accept + p.Reject) / 2, Seed: p.seed}
-			arms = append(arms, p.arms(report.OracleErrorRate, rate, fmt.Sprintf("p_u = %g", unsure), variants, func(a *arm) { a.Noise = noise })...)
+			arms = append(arms, p.arms(records.OracleErrorRate, rate, fmt.Sprintf("p_u = %g", unsure), variants, func(a *arm) { a.Noise = noise })...)
 		}
 	}
 	return arms
@@ -137,42 +137,42 @@ func (p *planner) noiseArms() (arms []arm) {
 // policyArms moves the other threshold only as far as is needed to keep reject at most accept.
 func (p *planner) policyArms() (arms []arm) {
 	for _, x := range p.Sweeps.Accepts {
-		arms = append(arms, p.arms(report.OracleAccept, x, report.OracleLearned, variants, func(a *arm) {
+		arms = append(arms, p.arms(records.OracleAccept, x, records.OracleLearned, variants, func(a *arm) {
 			a.Policy.Accept, a.Policy.Reject = x, min(x, p.Reject)
 		})...)
 	}
 	for _, x := range p.Sweeps.Rejects {
-		arms = append(arms, p.arms(report.OracleReject, x, report.OracleLearned, variants, func(a *arm) {
+		arms = append(arms, p.arms(records.OracleReject, x, records.OracleLearned, variants, func(a *arm) {
 			a.Policy.Accept, a.Policy.Reject = max(x, p.Accept), x
 		})...)
 	}
 	for _, x := range p.Sweeps.DeepChecks {
-		arms = append(arms, p.arms(report.OracleDeepChecks, x, report.OracleLearned, variants[1:], func(a *arm) { a.Policy.DeepChecks = x })...)
+		arms = append(arms, p.arms(records.OracleDeepChecks, x, records.OracleLearned, variants[1:], func(a *arm) { a.Policy.DeepChecks = x })...)
 	}
 	return arms
 }
 
 // planModels varies the paper's form, since the look-ahead inputs would hide what the embeddings contribute.
 func (p *planner) planModels(from source) {
-	vary := func(panel report.OraclePanel, x int, variant string, change func(*idgnn.Options)) {
+	vary := func(panel records.OraclePanel, x int, variant string, change func(*idgnn.Options)) {
 		options := p.papersForm()
 		change(&options)
 		p.add(bench{from: from, model: p.train(from, fmt.Sprint(variant, ", ", panel, " ", x), options), arms: p.arms(panel, float64(x), variant, variants, nil)})
 	}
 	for _, layers := range p.Sweeps.Layers {
-		vary(report.OracleLayers, layers, report.OraclePapersForm, func(o *idgnn.Options) { o.Layers = layers })
+		vary(records.OracleLayers, layers, records.OraclePapersForm, func(o *idgnn.Options) { o.Layers = layers })
 	}
 	for _, epochs := range p.Sweeps.Epochs {
-		vary(report.OracleEpochs, epochs, report.OraclePapersForm, func(o *idgnn.Options) { o.Epochs = epochs })
+		vary(records.OracleEpochs, epochs, records.OraclePapersForm, func(o *idgnn.Options) { o.Epochs = epochs })
 	}
 	if p.Sweeps.Ablations {
-		vary(report.OracleAblation, 0, report.OracleLearned, func(o *idgnn.Options) { *o = p.Model })
-		vary(report.OracleAblation, 1, "look-ahead only", func(o *idgnn.Options) { o.Inputs, o.MissCost = idgnn.LookAheadInputs, p.Model.MissCost })
-		vary(report.OracleAblation, 2, report.OraclePapersForm, func(*idgnn.Options) {})
-		vary(report.OracleAblation, 3, "plain GNN", func(o *idgnn.Options) { o.PlainGNN = true })
-		vary(report.OracleAblation, 4, "no paths", func(o *idgnn.Options) { o.Paths = idgnn.NoPaths })
-		vary(report.OracleAblation, 5, "no enrichment", func(o *idgnn.Options) { o.Enrichment = 0 })
-		vary(report.OracleAblation, 6, "concatenated", func(o *idgnn.Options) { o.Paths = idgnn.ConcatPaths })
+		vary(records.OracleAblation, 0, records.OracleLearned, func(o *idgnn.Options) { *o = p.Model })
+		vary(records.OracleAblation, 1, "look-ahead only", func(o *idgnn.Options) { o.Inputs, o.MissCost = idgnn.LookAheadInputs, p.Model.MissCost })
+		vary(records.OracleAblation, 2, records.OraclePapersForm, func(*idgnn.Options) {})
+		vary(records.OracleAblation, 3, "plain GNN", func(o *idgnn.Options) { o.PlainGNN = true })
+		vary(records.OracleAblation, 4, "no paths", func(o *idgnn.Options) { o.Paths = idgnn.NoPaths })
+		vary(records.OracleAblation, 5, "no enrichment", func(o *idgnn.Options) { o.Enrichment = 0 })
+		vary(records.OracleAblation, 6, "concatenated", func(o *idgnn.Options) { o.Paths = idgnn.ConcatPaths })
 	}
 }
 
@@ -180,22 +180,22 @@ func (p *planner) planScales() {
 	for _, scale := range p.Sweeps.Scales {
 		from := p.generatedSource(scale)
 		trained := p.train(from, fmt.Sprint("scale ", scale), p.Model)
-		p.add(bench{from: from, model: trained, arms: p.arms(report.OracleScale, scale, report.OracleLearned, all, nil)})
+		p.add(bench{from: from, model: trained, arms: p.arms(records.OracleScale, scale, records.OracleLearned, all, nil)})
 	}
 }
 
 // planAttacks gives each attacked pattern its own edges, and measures the same patterns without any.
 func (p *planner) planAttacks(from source, w workload, ours model) {
-	if len(p.Attacks) == 0 || !p.shows(report.OracleShowAttacks) {
+	if len(p.Attacks) == 0 || !p.shows(records.OracleShowAttacks) {
 		return
 	}
-	name, papers := from.name, p.train(from, report.OraclePapersForm, p.papersForm())
+	name, papers := from.name, p.train(from, records.OraclePapersForm, p.papersForm())
 	w = workload{Graph: w.Graph, Semantics: w.Semantics, Test: w.Test[:min(len(w.Test), p.AttackedPatterns)]}
 	measure := func(attack string, edges []task.Task[attacks.Result], refresh bool) {
-		for i, variant := range []string{report.OracleLearned, report.OraclePapersForm} {
+		for i, variant := range []string{records.OracleLearned, records.OraclePapersForm} {
 			p.add(bench{
 				from: ready(name, w), model: []model{ours, papers}[i], edges: edges,
-				arms: p.arms(report.OracleAttack, 0, variant, variants, func(a *arm) { a.Attack, a.Refreshed = attack, refresh }),
+				arms: p.arms(records.OracleAttack, 0, variant, variants, func(a *arm) { a.Attack, a.Refreshed = attack, refresh }),
 			})
 		}
 	}

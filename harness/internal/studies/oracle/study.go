@@ -17,7 +17,7 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/matching/vf3"
 	"github.com/countercheck/countercheck/models/idgnn"
 )
@@ -26,7 +26,7 @@ import (
 type Settings struct {
 	Datasets []string `toml:"datasets"`
 	// Show lists the parts of the report. Nothing is measured that they do not need.
-	Show []report.OraclePart `toml:"show"`
+	Show []records.OraclePart `toml:"show"`
 	// PatternSize counts vertices plus edges.
 	PatternSize        int `toml:"pattern_size"`
 	TrainPatterns      int `toml:"train_patterns"`
@@ -75,7 +75,7 @@ type Sweeps struct {
 func New() study.Study {
 	policy := vf3.DefaultPolicy(vf3.DeepCheck)
 	return &Settings{
-		Show: report.OracleParts(), PatternSize: 20, TrainPatterns: 300, ValidationPatterns: 50, TestPatterns: 50,
+		Show: records.OracleParts(), PatternSize: 20, TrainPatterns: 300, ValidationPatterns: 50, TestPatterns: 50,
 		Accept: policy.Accept, Reject: policy.Reject, DeepChecks: policy.DeepChecks,
 		Width: 2000, Steps: 100_000_000, Limit: 100_000, Timeout: 500 * time.Millisecond,
 		Attacks: []string{"random", "topksub"}, Budget: 10, AttackedPatterns: 10,
@@ -90,8 +90,8 @@ func New() study.Study {
 	}
 }
 
-func (s *Settings) shows(parts ...report.OraclePart) bool {
-	return slices.ContainsFunc(parts, func(p report.OraclePart) bool { return slices.Contains(s.Show, p) })
+func (s *Settings) shows(parts ...records.OraclePart) bool {
+	return slices.ContainsFunc(parts, func(p records.OraclePart) bool { return slices.Contains(s.Show, p) })
 }
 
 type number interface{ ~int | ~int64 | ~float64 }
@@ -112,7 +112,7 @@ func (s *Settings) validate() error {
 	const many = 100_000
 	w := s.Sweeps
 	checks := []error{
-		study.CheckList("show", s.Show, report.OracleParts()...),
+		study.CheckList("show", s.Show, records.OracleParts()...),
 		within("pattern_size", 3, graph.MaxPatternOrder, s.PatternSize),
 		within("train_patterns", 1, many, s.TrainPatterns),
 		within("validation_patterns", 0, many, s.ValidationPatterns),
@@ -190,9 +190,9 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 				return nil, fmt.Errorf("pattern_size: in %s, %w", d.Name, err)
 			}
 		}
-		if s.shows(report.OracleShowSweeps) {
+		if s.shows(records.OracleShowSweeps) {
 			p.planScales()
 		}
 	}
-	return func() (report.Study, error) { return p.collect(), nil }, nil
+	return func() (records.Study, error) { return p.collect(), nil }, nil
 }

@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/matching/vf3"
 	"github.com/countercheck/countercheck/models/idgnn"
 )
@@ -13,11 +13,11 @@ import (
 // accuracy is what surveys show about a bench.
 type accuracy struct {
 	GraphSize int
-	Training  report.OracleTraining
-	Errors    report.OracleErrors
-	Patterns  []report.OraclePattern
+	Training  records.OracleTraining
+	Errors    records.OracleErrors
+	Patterns  []records.OraclePattern
 	// Outcomes is by arm and pattern. Exact algorithms have none.
-	Outcomes [][]report.OracleOutcome
+	Outcomes [][]records.OracleOutcome
 }
 
 type surveyor struct {
@@ -37,8 +37,8 @@ func (s *Settings) survey(ctx context.Context, b bench, seed uint64) (accuracy, 
 	}
 	summary := trained.Summary()
 	v := surveyor{arms: b.arms, tally: errorTally{reject: b.arms[0].Policy.Reject}, accuracy: accuracy{
-		GraphSize: w.Graph.Order() + w.Graph.Size(), Outcomes: make([][]report.OracleOutcome, len(b.arms)),
-		Training: report.OracleTraining{
+		GraphSize: w.Graph.Order() + w.Graph.Size(), Outcomes: make([][]records.OracleOutcome, len(b.arms)),
+		Training: records.OracleTraining{
 			Patterns: summary.Patterns, States: summary.States, Skipped: summary.Skipped,
 			Threshold: summary.Threshold, F1: summary.F1, Pruned: summary.Pruned,
 		},
@@ -77,13 +77,13 @@ func (b bench) attacked(ctx context.Context, i int, g *graph.Graph, oracle *idgn
 
 // add measures one pattern. One that cannot be labelled stays in the records, with nothing found.
 func (v *surveyor) add(ctx context.Context, plan *vf3.Plan, oracle *idgnn.Oracle, o vf3.SurveyOptions) error {
-	pattern := report.OraclePattern{Name: plan.Pattern().Name(), Vertices: plan.Pattern().Order()}
+	pattern := records.OraclePattern{Name: plan.Pattern().Name(), Vertices: plan.Pattern().Order()}
 	survey, err := plan.Survey(ctx, o)
 	if pattern.Unlabeled = errors.Is(err, vf3.ErrBudget); pattern.Unlabeled {
 		v.Patterns = append(v.Patterns, pattern)
 		for i, a := range v.arms {
 			if a.Policy.Algorithm.UsesOracle() {
-				v.Outcomes[i] = append(v.Outcomes[i], report.OracleOutcome{})
+				v.Outcomes[i] = append(v.Outcomes[i], records.OracleOutcome{})
 			}
 		}
 		return nil
@@ -94,7 +94,7 @@ func (v *surveyor) add(ctx context.Context, plan *vf3.Plan, oracle *idgnn.Oracle
 	if err != nil {
 		return err
 	}
-	pattern.Exact, pattern.All = survey.Exact, report.OracleOutcome(everything)
+	pattern.Exact, pattern.All = survey.Exact, records.OracleOutcome(everything)
 	v.Patterns = append(v.Patterns, pattern)
 	predictor, err := oracle.Bind(ctx, plan)
 	if err != nil {
@@ -114,7 +114,7 @@ func (v *surveyor) add(ctx context.Context, plan *vf3.Plan, oracle *idgnn.Oracle
 		if err != nil {
 			return err
 		}
-		v.Outcomes[i] = append(v.Outcomes[i], report.OracleOutcome(found))
+		v.Outcomes[i] = append(v.Outcomes[i], records.OracleOutcome(found))
 	}
 	return nil
 }

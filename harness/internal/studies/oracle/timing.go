@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/matching"
 	"github.com/countercheck/countercheck/matching/vf3"
 	"github.com/countercheck/countercheck/models/idgnn"
@@ -23,7 +23,7 @@ type stopwatch struct {
 }
 
 // time runs all arms on one pattern before the next, so that a slow spell of the machine hits them alike.
-func (s *Settings) time(ctx context.Context, b bench) ([]report.OracleTime, error) {
+func (s *Settings) time(ctx context.Context, b bench) ([]records.OracleTime, error) {
 	w, err := b.from.load(ctx)
 	if err != nil {
 		return nil, err
@@ -36,7 +36,7 @@ func (s *Settings) time(ctx context.Context, b bench) ([]report.OracleTime, erro
 	if err := watch.oracle.Check(w.Graph, w.Semantics); err != nil {
 		return nil, err
 	}
-	totals := make([]report.OracleTime, len(b.arms))
+	totals := make([]records.OracleTime, len(b.arms))
 	for _, watch.pattern = range w.Test[:min(patterns, len(w.Test))] {
 		for i, a := range b.arms {
 			if a.Untimed {
@@ -74,14 +74,14 @@ func (w *stopwatch) fastest(ctx context.Context, total *float64, run func(contex
 	return err
 }
 
-func (w *stopwatch) count(ctx context.Context, _ arm, total *report.OracleTime) error {
+func (w *stopwatch) count(ctx context.Context, _ arm, total *records.OracleTime) error {
 	return w.fastest(ctx, &total.Search, func(ctx context.Context) error {
 		_, err := matching.Count(ctx, w.Graph, w.pattern, matching.CountOptions{Semantics: w.Semantics})
 		return err
 	})
 }
 
-func (w *stopwatch) search(ctx context.Context, a arm, total *report.OracleTime) error {
+func (w *stopwatch) search(ctx context.Context, a arm, total *records.OracleTime) error {
 	var (
 		plan      *vf3.Plan
 		predictor vf3.Predictor
@@ -107,7 +107,7 @@ func (w *stopwatch) search(ctx context.Context, a arm, total *report.OracleTime)
 		_, err := plan.Search(ctx, predictor, options)
 		return err
 	})
-	if learned && a.Panel == report.OracleTable && a.Policy.Algorithm == vf3.DeepCheck {
+	if learned && a.Panel == records.OracleTable && a.Policy.Algorithm == vf3.DeepCheck {
 		w.timePredictions(ctx, plan, predictor, options, total)
 	}
 	return err
@@ -115,7 +115,7 @@ func (w *stopwatch) search(ctx context.Context, a arm, total *report.OracleTime)
 
 // searchWithTape times a search whose oracle costs nothing, by playing back its answers.
 // If working them out takes too long, the search counts as cut at the timeout.
-func (w *stopwatch) searchWithTape(ctx context.Context, plan *vf3.Plan, noise vf3.Noisy, o vf3.Options, total *report.OracleTime) error {
+func (w *stopwatch) searchWithTape(ctx context.Context, plan *vf3.Plan, noise vf3.Noisy, o vf3.Options, total *records.OracleTime) error {
 	recording, cancel := context.WithTimeout(ctx, 4*w.Timeout)
 	defer cancel()
 	source, err := noise.Bind(recording, plan)
@@ -139,7 +139,7 @@ func (w *stopwatch) searchWithTape(ctx context.Context, plan *vf3.Plan, noise vf
 }
 
 // timePredictions asks the first questions of a real search again, without the search around them.
-func (w *stopwatch) timePredictions(ctx context.Context, plan *vf3.Plan, predictor vf3.Predictor, o vf3.Options, total *report.OracleTime) {
+func (w *stopwatch) timePredictions(ctx context.Context, plan *vf3.Plan, predictor vf3.Predictor, o vf3.Options, total *records.OracleTime) {
 	const enough = 2000
 	var questions [][]graph.Vertex
 	listening, stop := context.WithTimeout(ctx, w.Timeout)

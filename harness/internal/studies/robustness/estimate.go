@@ -10,7 +10,7 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/models"
 )
 
@@ -31,7 +31,7 @@ func (p *planner) estimate(c *study.Counter, m task.Task[model], t trial) task.T
 		Needs:  []task.Ref{m},
 		Name:   c.Name + " on " + t.String(),
 		// The time that a query takes is measured on the clean graph.
-		Alone: t.Attack == report.Clean,
+		Alone: t.Attack == records.Clean,
 	}
 	for _, v := range views {
 		spec.Inputs = append(spec.Inputs, v.batch)

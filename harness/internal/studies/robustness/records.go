@@ -7,13 +7,13 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 )
 
-func (s *Settings) collect(counters []*study.Counter, planners []*planner) *report.Robustness {
-	r := &report.Robustness{TruthSteps: s.TruthSteps, TruthEffort: s.TruthEffort}
+func (s *Settings) collect(counters []*study.Counter, planners []*planner) *records.Robustness {
+	r := &records.Robustness{TruthSteps: s.TruthSteps, TruthEffort: s.TruthEffort}
 	for _, c := range counters {
-		r.Counters = append(r.Counters, report.Counter{Name: c.Name, Kind: c.Kind, TrainedOn: c.Adversarial})
+		r.Counters = append(r.Counters, records.Counter{Name: c.Name, Kind: c.Kind, TrainedOn: c.Adversarial})
 	}
 	for _, p := range planners {
 		p.recordDataset(r)
@@ -37,37 +37,37 @@ func (v view) failed() bool {
 	return err != nil
 }
 
-func (p *planner) recordDataset(r *report.Robustness) {
+func (p *planner) recordDataset(r *records.Robustness) {
 	g := p.data.Graph
-	r.Datasets = append(r.Datasets, report.Dataset{
+	r.Datasets = append(r.Datasets, records.Dataset{
 		Name: p.data.Name, Vertices: g.Order(), Edges: g.Size(), Labels: g.VertexLabels().Len(),
 		Directed: g.Directed(), Semantics: p.data.Semantics.String(),
 	})
 	for _, b := range p.batchesOf(datasets.Test) {
 		for _, pattern := range b.queries {
-			q := report.Query{Dataset: p.data.Name, Name: pattern.Name(), Directed: pattern.Directed()}
+			q := records.Query{Dataset: p.data.Name, Name: pattern.Name(), Directed: pattern.Directed()}
 			for _, vertex := range pattern.Vertices() {
 				q.Labels = append(q.Labels, vertex.Label)
 			}
 			for _, e := range pattern.Edges() {
-				q.Edges = append(q.Edges, report.QueryEdge{From: e.From, To: e.To, Label: e.Label})
+				q.Edges = append(q.Edges, records.QueryEdge{From: e.From, To: e.To, Label: e.Label})
 			}
 			r.Queries = append(r.Queries, q)
 		}
 	}
 }
 
-func (t trial) caseOf(query *graph.Pattern) report.Case {
+func (t trial) caseOf(query *graph.Pattern) records.Case {
 	t.Query = query.Name()
 	return t.Case
 }
 
-func recordTruths(r *report.Robustness, t trial) {
+func recordTruths(r *records.Robustness, t trial) {
 	for _, v := range t.views {
 		// A training batch that failed has no truths, and the counters that needed it show as failures.
 		truths, _ := v.truths.Result()
 		for i, truth := range truths {
-			r.Truths = append(r.Truths, report.Truth{
+			r.Truths = append(r.Truths, records.Truth{
 				Case: t.caseOf(v.queries[i]), Size: v.queries[i].Order(), Split: string(v.split),
 				Exact: truth.Exact, Value: truth.Value, Low: truth.Low, High: truth.High, BoundOnly: truth.BoundOnly,
 				Seconds: truth.Seconds,
@@ -76,8 +76,8 @@ func recordTruths(r *report.Robustness, t trial) {
 	}
 }
 
-func recordAttacks(r *report.Robustness, t trial) {
-	if t.Attack == report.Clean {
+func recordAttacks(r *records.Robustness, t trial) {
+	if t.Attack == records.Clean {
 		return
 	}
 	if t.whole != nil {
@@ -91,7 +91,7 @@ func recordAttacks(r *report.Robustness, t trial) {
 }
 
 // attackRecords returns one record for each query of the view, or none if its attack failed.
-func attackRecords(t trial, v view) []report.AttackRun {
+func attackRecords(t trial, v view) []records.AttackRun {
 	results, err := v.attack.Result()
 	if err != nil {
 		return nil
@@ -100,24 +100,24 @@ func attackRecords(t trial, v view) []report.AttackRun {
 	if stealth, ok := t.stealth[v.batch]; ok {
 		measures, _ = stealth.Result()
 	}
-	records := make([]report.AttackRun, len(v.queries))
+	measured := make([]records.AttackRun, len(v.queries))
 	for i, query := range v.queries {
 		result := forQuery(results, i).First(t.Budget)
-		records[i] = report.AttackRun{
+		measured[i] = records.AttackRun{
 			Case: t.caseOf(query), Shortfall: result.Shortfall, Estimated: result.Estimated, Seconds: v.attack.secondsEach(),
 		}
 		for _, e := range result.Edges {
-			records[i].Edges = append(records[i].Edges,
-				report.AddedEdge{U: v.clean.ID(e.From), V: v.clean.ID(e.To), Label: e.Label, Score: e.Score})
+			measured[i].Edges = append(measured[i].Edges,
+				records.AddedEdge{U: v.clean.ID(e.From), V: v.clean.ID(e.To), Label: e.Label, Score: e.Score})
 		}
 		if measures != nil {
-			records[i].Stealth = new(report.Stealth(forQuery(measures, i)))
+			measured[i].Stealth = new(records.Stealth(forQuery(measures, i)))
 		}
 	}
-	return records
+	return measured
 }
 
-func (p *planner) recordTraining(r *report.Robustness, t trial) {
+func (p *planner) recordTraining(r *records.Robustness, t trial) {
 	for _, trained := range t.models {
 		m, _ := trained.model.Result()
 		if m.Uncounted > 0 {
@@ -127,17 +127,17 @@ func (p *planner) recordTraining(r *report.Robustness, t trial) {
 		if len(m.Curve) == 0 {
 			continue
 		}
-		training := report.Training{Case: t.Case, Counter: trained.counter.Name, Best: m.Curve[len(m.Curve)-1].Best}
+		training := records.Training{Case: t.Case, Counter: trained.counter.Name, Best: m.Curve[len(m.Curve)-1].Best}
 		for _, e := range m.Curve {
 			training.Epochs = append(training.Epochs,
-				report.Epoch{Loss: e.TrainLoss, ValidationLoss: e.ValidationLoss, ValidationQError: e.ValidationQError})
+				records.Epoch{Loss: e.TrainLoss, ValidationLoss: e.ValidationLoss, ValidationQError: e.ValidationQError})
 		}
 		r.Training = append(r.Training, training)
 	}
 }
 
 // recordEstimates gives every counter a record for every test query, if need be one of failure.
-func recordEstimates(r *report.Robustness, t trial) {
+func recordEstimates(r *records.Robustness, t trial) {
 	var queries []*graph.Pattern
 	for _, v := range t.viewsOf(datasets.Test) {
 		queries = append(queries, v.queries...)
@@ -145,13 +145,13 @@ func recordEstimates(r *report.Robustness, t trial) {
 	for _, reading := range t.readings {
 		a, err := reading.answers.Result()
 		for i, query := range queries {
-			e := report.Estimate{Case: t.caseOf(query), Mode: string(reading.mode), Counter: reading.counter.Name}
+			e := records.Estimate{Case: t.caseOf(query), Mode: string(reading.mode), Counter: reading.counter.Name}
 			if err != nil {
 				e.Failure = err.Error()
 			} else {
 				e.Value, e.Failure = a.Values[i], a.Failures[i]
 			}
-			if t.Attack == report.Clean {
+			if t.Attack == records.Clean {
 				e.Seconds = a.Seconds / float64(len(queries))
 			}
 			r.Estimates = append(r.Estimates, e)

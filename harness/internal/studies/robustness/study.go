@@ -17,7 +17,7 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 // planner makes the tasks of one data set.
@@ -33,7 +33,7 @@ type planner struct {
 
 // trial is the data set under one attack, budget, scope and seed, or clean, and what the counters make of it.
 type trial struct {
-	report.Case
+	records.Case
 	// views has all test queries, and the others where a counter is trained on them.
 	views []view
 	// whole is the attack of workload scope, and nil elsewhere.
@@ -85,7 +85,7 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 		}
 		planners = append(planners, p)
 	}
-	return func() (report.Study, error) { return s.collect(counters, planners), nil }, nil
+	return func() (records.Study, error) { return s.collect(counters, planners), nil }, nil
 }
 
 func (s *Settings) chooseCounters(env *study.Env) ([]*study.Counter, error) {
@@ -134,7 +134,7 @@ func (p *planner) needed(training bool) []*batch {
 }
 
 func (p *planner) planSeed(ctx context.Context, seed uint64) error {
-	clean := trial{Case: report.Case{Dataset: p.data.Name, Attack: report.Clean, Seed: seed}}
+	clean := trial{Case: records.Case{Dataset: p.data.Name, Attack: records.Clean, Seed: seed}}
 	for _, b := range p.needed(true) {
 		clean.views = append(clean.views, p.cleanView(b))
 	}
@@ -161,7 +161,7 @@ func (p *planner) planSeed(ctx context.Context, seed uint64) error {
 
 func (p *planner) attacked(name string, budget int, scope scope, seed uint64) trial {
 	t := trial{
-		Case:    report.Case{Dataset: p.data.Name, Attack: name, Budget: budget, Scope: string(scope), Seed: seed},
+		Case:    records.Case{Dataset: p.data.Name, Attack: name, Budget: budget, Scope: string(scope), Seed: seed},
 		stealth: map[*batch]task.Task[[]attacks.Stealth]{},
 	}
 	// The edges for a smaller budget are the first of those for the largest.

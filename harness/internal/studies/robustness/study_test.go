@@ -17,7 +17,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/config"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
 	"github.com/countercheck/countercheck/matching"
 	"github.com/countercheck/countercheck/models"
@@ -108,7 +108,7 @@ func (f *fixture) build(t *testing.T) *fixture {
 	return f
 }
 
-func (f *fixture) run(t *testing.T) *report.Robustness {
+func (f *fixture) run(t *testing.T) *records.Robustness {
 	t.Helper()
 	must(t, f.build(t).plan.Run(t.Context(), task.Limits{Threads: 2}, func(task.Status) {}))
 	for _, r := range f.plan.Records() {
@@ -116,9 +116,9 @@ func (f *fixture) run(t *testing.T) *report.Robustness {
 			t.Fatalf("%s %s: %s", r.Kind, r.Name, r.Error)
 		}
 	}
-	records, err := f.collect()
+	measured, err := f.collect()
 	must(t, err)
-	return records.(*report.Robustness)
+	return measured.(*records.Robustness)
 }
 
 func (f *fixture) tasks(kind, namePart string) int {
@@ -129,17 +129,17 @@ func (f *fixture) pattern(name string) *graph.Pattern {
 	return f.data.Queries[slices.IndexFunc(f.data.Queries, func(p *graph.Pattern) bool { return p.Name() == name })]
 }
 
-func edgesOf(r *report.Robustness, c report.Case) []report.AddedEdge {
+func edgesOf(r *records.Robustness, c records.Case) []records.AddedEdge {
 	if c.Scope == string(workloadScope) {
 		c.Query = ""
 	}
-	if i := slices.IndexFunc(r.Attacks, func(run report.AttackRun) bool { return run.Case == c }); i >= 0 {
+	if i := slices.IndexFunc(r.Attacks, func(run records.AttackRun) bool { return run.Case == c }); i >= 0 {
 		return r.Attacks[i].Edges
 	}
 	return nil
 }
 
-func (f *fixture) graphOf(t *testing.T, r *report.Robustness, c report.Case) *graph.Graph {
+func (f *fixture) graphOf(t *testing.T, r *records.Robustness, c records.Case) *graph.Graph {
 	t.Helper()
 	var result attacks.Result
 	for _, e := range edgesOf(r, c) {
@@ -156,7 +156,7 @@ func TestTruthsAndQuestionsAreThoseOfTheRecordedEdges(t *testing.T) {
 	for _, dataset := range []string{"", "semantics = 'induced'", "semantics = 'homo'\ndirected = true"} {
 		f := &fixture{dataset: dataset, settings: "attacks = ['random', 'topksub', 'greedy']\nbudgets = [3, 1]"}
 		r := f.run(t)
-		counts, grew := map[report.Case]int64{}, false
+		counts, grew := map[records.Case]int64{}, false
 		for _, truth := range r.Truths {
 			p, g := f.pattern(truth.Query), f.graphOf(t, r, truth.Case)
 			counts[truth.Case] = testkit.Count(g, p, f.data.Semantics)
@@ -204,7 +204,7 @@ func TestNoTestQueryReachesTraining(t *testing.T) {
 	r := f.run(t)
 	splits, sizes := map[string]string{}, map[string]int{}
 	for _, truth := range r.Truths {
-		if truth.Attack == report.Clean {
+		if truth.Attack == records.Clean {
 			splits[truth.Query] = truth.Split
 			sizes[truth.Split]++
 		}
@@ -269,7 +269,7 @@ func TestAFailedTrainingIsAFailureForEveryQuery(t *testing.T) {
 	f := &fixture{spy: newSpy(), settings: "attacks = ['random']"}
 	f.spy.fitErr = &models.Failure{Cause: "it crashed", Output: "Traceback"}
 	r := f.run(t)
-	if len(r.Estimates) != 5*len(r.Queries) || slices.ContainsFunc(r.Estimates, func(e report.Estimate) bool { return !strings.Contains(e.Failure, "Traceback") }) {
+	if len(r.Estimates) != 5*len(r.Queries) || slices.ContainsFunc(r.Estimates, func(e records.Estimate) bool { return !strings.Contains(e.Failure, "Traceback") }) {
 		t.Errorf("the estimates are %+v", r.Estimates)
 	}
 }
@@ -295,13 +295,13 @@ func TestTruthsBeyondTheStepBudgetAreKeptAndMarked(t *testing.T) {
 func TestATrialWithAnUncountedTestQueryIsLeftOutWholeAndNamed(t *testing.T) {
 	f := (&fixture{settings: "attacks = ['random', 'gelling']\nscopes = ['workload']\nmodes = ['frozen']"}).build(t)
 	must(t, f.plan.Run(t.Context(), task.Limits{Threads: 1}, func(task.Status) {}))
-	records := f.plan.Records()
-	lost := records[slices.IndexFunc(records, func(r task.Record) bool { return r.Kind == "recount" })].Key
+	measured := f.plan.Records()
+	lost := measured[slices.IndexFunc(measured, func(r task.Record) bool { return r.Kind == "recount" })].Key
 	must(t, os.Remove(filepath.Join(f.store, lost[:2], lost[2:])))
 	collected, err := f.collect()
 	must(t, err)
 	perAttack := map[string]int{}
-	for _, e := range collected.(*report.Robustness).Estimates {
+	for _, e := range collected.(*records.Robustness).Estimates {
 		perAttack[e.Attack]++
 	}
 	if notices := strings.Join(f.env.Notices(), "\n"); perAttack["random"] > 0 || perAttack["gelling"] == 0 || !strings.Contains(notices, "counted: generated, random") {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/countercheck/countercheck/attacks/topk"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 // subject is one query edge to measure.
@@ -33,17 +33,17 @@ func (t subject) edgeName() string {
 type measurement struct {
 	work
 	subject
-	record    report.TopKCase
+	record    records.TopKCase
 	reference []topk.Value
 }
 
-func (w work) measure(ctx context.Context, t subject) (report.TopKCase, error) {
-	m := &measurement{work: w, subject: t, record: report.TopKCase{
+func (w work) measure(ctx context.Context, t subject) (records.TopKCase, error) {
+	m := &measurement{work: w, subject: t, record: records.TopKCase{
 		Dataset: t.Dataset, Query: t.Query.Name(), Edge: t.edgeName(), Size: t.Query.Order(), Connected: t.Connected,
 	}}
 	for _, stage := range []func(context.Context) error{m.runExact, m.runSampled, m.runSweep} {
 		if err := stage(ctx); err != nil {
-			return report.TopKCase{}, err
+			return records.TopKCase{}, err
 		}
 	}
 	return m.record, nil
@@ -64,7 +64,7 @@ func (m *measurement) runExact(ctx context.Context) error {
 			return err
 		}
 		m.record.Exact = append(m.record.Exact, run)
-		if run.Outcome != report.TopKFinished || run.Estimated {
+		if run.Outcome != records.TopKFinished || run.Estimated {
 			continue
 		}
 		if m.record.Solved && !slices.EqualFunc(values, m.reference, sameValue) {
@@ -94,7 +94,7 @@ func (m *measurement) runSampled(ctx context.Context) error {
 		case method == topk.Auto:
 			estimators = append(estimators,
 				estimator{string(method), topk.Options{Method: method, K: m.K}, m.AutoLimit},
-				estimator{report.TopKAutoSampled, topk.Options{Method: method, K: m.K, Steps: 1}, m.AutoLimit})
+				estimator{records.TopKAutoSampled, topk.Options{Method: method, K: m.K, Steps: 1}, m.AutoLimit})
 		case method.Sampled():
 			// A sampler watches the clock itself; the limit is for filtering, which it cannot shorten.
 			estimators = append(estimators, estimator{string(method), topk.Options{Method: method, K: m.K, Duration: m.SampleTime}, 2*m.SampleTime + m.ReferenceLimit})
@@ -113,15 +113,15 @@ func (m *measurement) runSampled(ctx context.Context) error {
 
 // runSweep runs IEEnum at growing k for as long as it finishes.
 func (m *measurement) runSweep(ctx context.Context) error {
-	i := slices.IndexFunc(m.record.Exact, func(run report.TopKRun) bool { return run.Method == string(topk.IE) })
-	if i < 0 || m.record.Exact[i].Outcome != report.TopKFinished {
+	i := slices.IndexFunc(m.record.Exact, func(run records.TopKRun) bool { return run.Method == string(topk.IE) })
+	if i < 0 || m.record.Exact[i].Outcome != records.TopKFinished {
 		return nil
 	}
 	for _, k := range m.SweepKs {
 		run, _, err := m.run(ctx, topk.Options{Method: topk.IE, K: k}, m.Limit)
 		run.Values = nil
 		m.record.Sweep = append(m.record.Sweep, run)
-		if err != nil || run.Outcome != report.TopKFinished {
+		if err != nil || run.Outcome != records.TopKFinished {
 			return err
 		}
 	}
@@ -129,7 +129,7 @@ func (m *measurement) runSweep(ctx context.Context) error {
 }
 
 // run times one search, filtering included. Running out of time or memory is an outcome, not an error.
-func (m *measurement) run(ctx context.Context, o topk.Options, limit time.Duration) (report.TopKRun, []topk.Value, error) {
+func (m *measurement) run(ctx context.Context, o topk.Options, limit time.Duration) (records.TopKRun, []topk.Value, error) {
 	o.Seed, o.Memory = m.Seed, int64(m.MemoryMB)<<20
 	runtime.GC() // or a method would pay for the garbage of the one before
 	limited, cancel := context.WithTimeout(ctx, limit)
@@ -137,18 +137,18 @@ func (m *measurement) run(ctx context.Context, o topk.Options, limit time.Durati
 	started := time.Now()
 	result, err := topk.Top(limited, m.Graph, m.Query, m.Edge, o)
 	took := time.Since(started)
-	run := report.TopKRun{Method: string(o.Method), K: o.K, Seconds: took.Seconds()}
+	run := records.TopKRun{Method: string(o.Method), K: o.K, Seconds: took.Seconds()}
 	switch {
 	case ctx.Err() != nil:
 		return run, nil, ctx.Err()
 	case errors.Is(err, topk.ErrMemory):
-		run.Outcome = report.TopKOutOfMemory
+		run.Outcome = records.TopKOutOfMemory
 	case errors.Is(err, context.DeadlineExceeded) || err == nil && took > limit:
-		run.Outcome = report.TopKTimedOut
+		run.Outcome = records.TopKTimedOut
 	case err != nil:
 		return run, nil, fmt.Errorf("%s: %w", o.Method, err)
 	default:
-		run.Outcome, run.Estimated = report.TopKFinished, result.Estimated
+		run.Outcome, run.Estimated = records.TopKFinished, result.Estimated
 		run.States, run.Samples, run.Excess = result.States, result.Samples, result.Excess
 		for _, v := range result.Values {
 			run.Values = append(run.Values, min(v.Approx, math.MaxFloat64))

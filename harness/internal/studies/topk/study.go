@@ -20,14 +20,14 @@ import (
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 // Settings are the keys of the [topk] table.
 type Settings struct {
 	Datasets []string `toml:"datasets,omitempty"`
 	// Show lists the parts of the report. Nothing is measured that they do not need.
-	Show []report.TopKPart `toml:"show"`
+	Show []records.TopKPart `toml:"show"`
 	// Cases says which query edges to measure, by what the query becomes without them.
 	Cases []relaxed `toml:"cases"`
 	// Edges is how many query edges to draw for each data set, query size and case; 0 takes all.
@@ -56,7 +56,7 @@ type Trial struct {
 
 // New returns the defaults.
 func New() study.Study {
-	return &Settings{Show: report.TopKParts(), Cases: []relaxed{connected, disconnected}, Edges: 10, Trial: Trial{
+	return &Settings{Show: records.TopKParts(), Cases: []relaxed{connected, disconnected}, Edges: 10, Trial: Trial{
 		Methods: topk.Methods(), K: 5, SweepKs: []int{50, 100, 200, 500, 1000, 2000, 5000},
 		Limit: time.Second, SampleTime: time.Second, AutoLimit: 5 * time.Second, ReferenceLimit: 5 * time.Second,
 		MemoryMB: topk.DefaultMemory >> 20,
@@ -82,7 +82,7 @@ func (s *Settings) check() error {
 	}
 	s.SweepKs = slices.Compact(slices.Sorted(slices.Values(s.SweepKs)))
 	s.ReferenceLimit = max(s.ReferenceLimit, s.Limit)
-	return cmp.Or(study.CheckList("methods", s.Methods), study.CheckList("show", s.Show, report.TopKParts()...),
+	return cmp.Or(study.CheckList("methods", s.Methods), study.CheckList("show", s.Show, records.TopKParts()...),
 		study.CheckList("cases", s.Cases, connected, disconnected))
 }
 
@@ -92,7 +92,7 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 		return nil, err
 	}
 	work := s.work()
-	if !s.shows(report.TopKStatistics) && !work.measures(true) && !work.measures(false) {
+	if !s.shows(records.TopKStatistics) && !work.measures(true) && !work.measures(false) {
 		return nil, errors.New("show lists nothing that these methods and cases can give")
 	}
 	if s.SideBySide {
@@ -107,37 +107,37 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 	if err != nil {
 		return nil, err
 	}
-	records := &report.TopK{
+	all := &records.TopK{
 		Show: s.Show, K: s.K, Limit: s.Limit.Seconds(), SampleTime: s.SampleTime.Seconds(),
 		AutoLimit: s.AutoLimit.Seconds(), ReferenceLimit: s.ReferenceLimit.Seconds(),
 	}
-	var tasks []task.Task[report.TopKCase]
+	var tasks []task.Task[records.TopKCase]
 	for _, d := range sets {
 		if d.Semantics != graph.Mono {
 			env.Noticef("The topk study measures mono values on %s, although its semantics is %s.", d.Name, d.Semantics)
 		}
 		described, drawn := s.draw(d, env.Seeds[0])
-		records.Datasets = append(records.Datasets, described)
+		all.Datasets = append(all.Datasets, described)
 		for _, t := range drawn {
 			if work.measures(t.Connected) {
 				tasks = append(tasks, work.addTask(env.Tasks, t, topKSub.Traits().Version))
 			}
 		}
 	}
-	return func() (report.Study, error) {
+	return func() (records.Study, error) {
 		for _, t := range tasks {
 			if measured, err := t.Result(); err == nil {
-				records.Cases = append(records.Cases, measured)
+				all.Cases = append(all.Cases, measured)
 			}
 		}
-		return records, nil
+		return all, nil
 	}, nil
 }
 
 // draw describes all of a data set's query edges, and picks those to measure.
 // A larger Edges keeps those that a smaller one picked, and so their stored results.
-func (s *Settings) draw(d *study.Dataset, seed uint64) (report.TopKDataset, []subject) {
-	described := report.TopKDataset{
+func (s *Settings) draw(d *study.Dataset, seed uint64) (records.TopKDataset, []subject) {
+	described := records.TopKDataset{
 		Name: d.Name, Source: cmp.Or(d.Source, d.Name),
 		Vertices: d.Graph.Order(), Edges: d.Graph.Size(), Labels: d.Graph.VertexLabels().Len(),
 	}
@@ -154,7 +154,7 @@ func (s *Settings) draw(d *study.Dataset, seed uint64) (report.TopKDataset, []su
 				byCase[t.Connected] = append(byCase[t.Connected], t)
 			}
 		}
-		described.Sizes = append(described.Sizes, report.TopKSize{
+		described.Sizes = append(described.Sizes, records.TopKSize{
 			Size: size, Queries: len(bySize[size]), Connected: len(byCase[true]), Disconnected: len(byCase[false]),
 		})
 		r := rand.New(rand.NewPCG(seed, uint64(size)))
@@ -166,11 +166,11 @@ func (s *Settings) draw(d *study.Dataset, seed uint64) (report.TopKDataset, []su
 	return described, drawn
 }
 
-func (w work) addTask(plan *task.Plan, t subject, autoVersion int) task.Task[report.TopKCase] {
+func (w work) addTask(plan *task.Plan, t subject, autoVersion int) task.Task[records.TopKCase] {
 	spec := task.Spec{
 		Kind: "topk", Version: 1, Inputs: task.Inputs{t, w.Trial, w.Estimators, autoVersion}, Alone: !w.SideBySide,
 		Name:    fmt.Sprintf("%s %s edge %s", t.Dataset, t.Query.Name(), t.edgeName()),
 		Seconds: (w.Limit + 2*w.SampleTime).Seconds(),
 	}
-	return task.Add(plan, spec, func(ctx context.Context, _ int) (report.TopKCase, error) { return w.measure(ctx, t) })
+	return task.Add(plan, spec, func(ctx context.Context, _ int) (records.TopKCase, error) { return w.measure(ctx, t) })
 }

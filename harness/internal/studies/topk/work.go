@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/attacks/topk"
-	"github.com/countercheck/countercheck/internal/report"
+	"github.com/countercheck/countercheck/internal/records"
 )
 
 // relaxed is what a query becomes without one of its edges.
@@ -23,16 +23,16 @@ type work struct {
 	cases      []relaxed
 }
 
-func (s *Settings) shows(parts ...report.TopKPart) bool {
-	return slices.ContainsFunc(parts, func(p report.TopKPart) bool { return slices.Contains(s.Show, p) })
+func (s *Settings) shows(parts ...records.TopKPart) bool {
+	return slices.ContainsFunc(parts, func(p records.TopKPart) bool { return slices.Contains(s.Show, p) })
 }
 
 func (s *Settings) work() work {
-	w := work{Trial: s.Trial, Estimators: s.shows(report.TopKErrors, report.TopKErrorsByK), cases: s.Cases}
-	if !s.shows(report.TopKExcess, report.TopKTimeByK) {
+	w := work{Trial: s.Trial, Estimators: s.shows(records.TopKErrors, records.TopKErrorsByK), cases: s.Cases}
+	if !s.shows(records.TopKExcess, records.TopKTimeByK) {
 		w.SweepKs = nil
 	}
-	timesExact := s.shows(report.TopKCompletion, report.TopKSpeedUp)
+	timesExact := s.shows(records.TopKCompletion, records.TopKSpeedUp)
 	w.Methods = slices.DeleteFunc(slices.Clone(s.Methods), func(m topk.Method) bool {
 		needed := w.Estimators || timesExact && !m.Sampled() || m == topk.IE && len(w.SweepKs) > 0
 		return !needed
