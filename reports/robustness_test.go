@@ -222,7 +222,7 @@ func TestNoiseDoesNotHideHarm(t *testing.T) {
 		note(r, "c", "topksub", fmt.Sprint(q), 8, 100000, estimate)
 	}
 	r.Counters = []records.Counter{{Name: "c", Kind: "lss"}}
-	expectRows(t, columnsOf(t, sectionOf(t, r), "claim-d", "harm to small"), "100")
+	expectPhrases(t, []string{string(sectionOf(t, r).Parts[2].Tables[0].Markdown())}, "| **100** |")
 }
 
 func TestWorstQueriesShowTheEdgesThatBrokeThem(t *testing.T) {
