@@ -32,9 +32,8 @@ func loadResults(dir string) (*records.Results, error) {
 }
 
 // publish replaces the folder's report, and returns the results as stored. If extra is set, it adds its own files.
-func publish(ctx context.Context, out *folder.Folder, results *records.Results, o Options, extra func(dir string) error) (*reports.Results, error) {
-	var published *reports.Results
-	err := out.Publish(func(dir string) (err error) {
+func publish(ctx context.Context, out *folder.Folder, results *records.Results, o Options, extra func(dir string) error) (published *reports.Results, err error) {
+	err = out.Publish(func(dir string) (err error) {
 		if err := records.Save(dir, results); err != nil {
 			return err
 		}

@@ -2,7 +2,6 @@ package reports
 
 import (
 	"fmt"
-	"log"
 	"os"
 
 	"github.com/countercheck/countercheck/internal/records"
@@ -46,7 +45,7 @@ func Example_addAStudy() {
 
 	dir, err := os.MkdirTemp("", "census")
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	defer os.RemoveAll(dir)
 	// The harness stores what the study collected.

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/countercheck/countercheck/internal/files/stored"
 	"github.com/countercheck/countercheck/internal/records"
 )
 
@@ -142,7 +143,7 @@ func TestCancelledWriteChangesNothing(t *testing.T) {
 
 func TestLoadNamesWhatIsWrong(t *testing.T) {
 	for content, want := range map[string]string{
-		`{"format": "countercheck results", "version": 2, "run": 5}`:                  "has version 2",
+		`{"format": "countercheck results", "version": 2, "run": 5}`:                  "format version 2",
 		`{"format": "countercheck results", "version": 1, "studies": ["../future"]}`:  "unknown study",
 		`{"format": "countercheck results", "version": 1, "studies": ["robustness"]}`: "robustness.json",
 		`{"format": "countercheck res`:                                                "is damaged",
@@ -153,7 +154,7 @@ func TestLoadNamesWhatIsWrong(t *testing.T) {
 		if _, err := Load(dir); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), dir) {
 			t.Errorf("%s: got %v, want %q", content, err, want)
 		}
-		if err := Write(t.Context(), dir, &Results{}, 1); errors.Is(err, records.ErrNewer) != (want == "has version 2") {
+		if err := Write(t.Context(), dir, &Results{}, 1); errors.Is(err, stored.ErrNewer) != (want == "format version 2") {
 			t.Errorf("%s: writing over it gives %v", content, err)
 		}
 	}

@@ -15,6 +15,8 @@ import (
 	"io"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/files/stored"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/reports/internal/page"
 	"github.com/countercheck/countercheck/reports/internal/robustness"
@@ -25,17 +27,13 @@ type Results struct{ records records.Results }
 
 // Load reads the results of the run folder dir.
 func Load(dir string) (*Results, error) {
-	var known []records.Study
-	for _, s := range studies {
-		known = append(known, s.empty())
-	}
-	r, err := records.Load(dir, known...)
+	r, err := records.Load(dir, list.Map(studies, func(s study) records.Study { return s.empty() })...)
 	if err != nil {
 		return nil, err
 	}
 	for _, study := range r.Studies {
 		if kindOf(study) < 0 {
-			return nil, fmt.Errorf("the results in %s list the unknown study %q: %w", dir, study.Key(), records.ErrNewer)
+			return nil, fmt.Errorf("the results in %s list the unknown study %q: %w", dir, study.Key(), stored.ErrNewer)
 		}
 	}
 	slices.SortStableFunc(r.Studies, func(a, b records.Study) int { return kindOf(a) - kindOf(b) })

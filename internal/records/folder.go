@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/countercheck/countercheck/internal/files/safefile"
+	"github.com/countercheck/countercheck/internal/files/stored"
 )
 
 const (
@@ -41,7 +42,7 @@ func studyPath(key string) string { return "results/" + key + ".json" }
 // of an earlier report that this one lacks, and replaces each file atomically.
 func Save(dir string, r *Results, report ...File) error {
 	old, err := readIndex(dir)
-	if errors.Is(err, ErrNewer) {
+	if errors.Is(err, stored.ErrNewer) {
 		return err
 	}
 	ix := index{Format: formatName, Version: formatVersion, Run: r.Run}
@@ -86,9 +87,6 @@ func removeStale(dir string, old, current []string) {
 	}
 }
 
-// ErrNewer is wrapped by the error for results that this release cannot read.
-var ErrNewer = errors.New("a newer countercheck wrote these results; upgrade to read them")
-
 func readIndex(dir string) (index, error) {
 	name := filepath.Join(dir, indexPath)
 	content, err := os.ReadFile(name)
@@ -101,7 +99,7 @@ func readIndex(dir string) (index, error) {
 	err = json.Unmarshal(content, &ix) // fills what it can, even if a newer version changed a type
 	switch {
 	case ix.Format == formatName && ix.Version > formatVersion:
-		return index{}, fmt.Errorf("%s has version %d, and this program reads up to %d: %w", name, ix.Version, formatVersion, ErrNewer)
+		return index{}, fmt.Errorf("%s: %w", name, stored.Format{Name: "results", Version: formatVersion}.Newer(ix.Version))
 	case err != nil:
 		return index{}, damaged(name, err)
 	case ix.Format != formatName || ix.Version < 1:

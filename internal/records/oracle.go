@@ -145,3 +145,21 @@ type OracleTime struct {
 
 // Key implements Study.
 func (*Oracle) Key() string { return "oracle" }
+
+// OraclePart is a part of the [oracle] study's report that a config can ask for.
+type OraclePart string
+
+// The parts.
+const (
+	OracleShowTable     OraclePart = "table"
+	OracleShowErrors    OraclePart = "errors"
+	OracleShowAttacks   OraclePart = "attacks"
+	OracleShowSweeps    OraclePart = "sweeps"
+	OracleShowInference OraclePart = "inference"
+	OracleShowBounds    OraclePart = "bounds"
+)
+
+// OracleParts returns all parts.
+func OracleParts() []OraclePart {
+	return []OraclePart{OracleShowTable, OracleShowErrors, OracleShowAttacks, OracleShowSweeps, OracleShowInference, OracleShowBounds}
+}

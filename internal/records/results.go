@@ -3,6 +3,8 @@
 // it, so it can be drawn again without the data and without computing.
 package records
 
+import "slices"
+
 // Results is everything that a run measured.
 type Results struct {
 	Run     Run
@@ -74,4 +76,12 @@ type TimedTask struct {
 type FailedTask struct {
 	Task  string `json:"task"`
 	Error string `json:"error"`
+}
+
+// Shown lists the parts of a study's report to draw. Records without the list show all.
+type Shown[Part comparable] []Part
+
+// Has reports whether any of the parts is shown.
+func (s Shown[Part]) Has(parts ...Part) bool {
+	return len(s) == 0 || slices.ContainsFunc(parts, func(p Part) bool { return slices.Contains(s, p) })
 }

@@ -11,15 +11,12 @@ import (
 
 // Built-in names in the order of the report, from the weakest to the strongest. Others follow by name.
 var (
-	attackOrder = []string{Clean, "random", "random-matched", "hubs", "gelling", "nettack", "topksub", "greedy"}
-	scopeOrder  = []string{"", "workload", "query"}
-	modeOrder   = []string{"", "retrain", "frozen"}
+	compareAttacks = inOrder(Clean, "random", "random-matched", "hubs", "gelling", "nettack", "topksub", "greedy")
+	CompareScopes  = inOrder("", "workload", "query")
+	CompareModes   = inOrder("", "retrain", "frozen")
 )
 
-// CompareScopes and CompareModes give the order of the report.
-var CompareScopes, CompareModes = inOrder(scopeOrder), inOrder(modeOrder)
-
-func inOrder(order []string) func(a, b string) int {
+func inOrder(order ...string) func(a, b string) int {
 	position := func(name string) uint { return uint(slices.Index(order, name)) } // -1 comes last
 	return func(a, b string) int {
 		if a == b {
@@ -31,7 +28,7 @@ func inOrder(order []string) func(a, b string) int {
 
 // CompareCases gives the order of tidy records.
 func CompareCases(a, b Case) int {
-	if order := cmp.Or(strings.Compare(a.Dataset, b.Dataset), inOrder(attackOrder)(a.Attack, b.Attack),
+	if order := cmp.Or(strings.Compare(a.Dataset, b.Dataset), compareAttacks(a.Attack, b.Attack),
 		cmp.Compare(a.Budget, b.Budget), CompareScopes(a.Scope, b.Scope), cmp.Compare(a.Seed, b.Seed)); order != 0 {
 		return order
 	}

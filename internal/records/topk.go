@@ -78,3 +78,22 @@ const (
 	TopKTimedOut    TopKOutcome = "timeout"
 	TopKOutOfMemory TopKOutcome = "memory"
 )
+
+// TopKPart is a part of the [topk] study's report that a config can ask for.
+type TopKPart string
+
+// The parts.
+const (
+	TopKStatistics TopKPart = "statistics"
+	TopKSpeedUp    TopKPart = "speed-up"
+	TopKCompletion TopKPart = "completion"
+	TopKErrors     TopKPart = "errors"
+	TopKErrorsByK  TopKPart = "errors-by-k"
+	TopKExcess     TopKPart = "excess"
+	TopKTimeByK    TopKPart = "time-by-k"
+)
+
+// TopKParts returns all parts.
+func TopKParts() []TopKPart {
+	return []TopKPart{TopKStatistics, TopKSpeedUp, TopKCompletion, TopKErrors, TopKErrorsByK, TopKExcess, TopKTimeByK}
+}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/harness/internal/study"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 )
@@ -38,7 +39,6 @@ func Score(r *records.Robustness, rows []Row, noticef func(string, ...any)) erro
 			s.byQuery[name] = append(s.byQuery[name], truth)
 		}
 	}
-	var counters []string
 	for _, row := range rows {
 		if row.Blank {
 			continue
@@ -47,9 +47,7 @@ func Score(r *records.Robustness, rows []Row, noticef func(string, ...any)) erro
 			return fmt.Errorf("%s: %w", row.Place, err)
 		}
 	}
-	for key := range s.answers {
-		counters = append(counters, key.counter)
-	}
+	counters := list.Distinct(slices.Collect(maps.Keys(s.answers)), func(key series) string { return key.counter })
 	if len(s.unknown) > 0 {
 		noticef("rows left out because the run has no such query or case (%d): %s", len(s.unknown), listSome(s.unknown, ", "))
 	}
@@ -60,7 +58,7 @@ func Score(r *records.Robustness, rows []Row, noticef func(string, ...any)) erro
 		return errors.New("no row gives an estimate for a test query of this run; `countercheck data export` lists those")
 	}
 	slices.Sort(counters)
-	for _, counter := range slices.Compact(counters) {
+	for _, counter := range counters {
 		s.record(r, counter, noticef)
 	}
 	return nil

@@ -96,13 +96,11 @@ type Bars struct {
 	Note string
 }
 
-// Bar is a value, with an interval where Low < High.
+// Bar is a value.
 type Bar struct {
 	Group, Series string
 	Value         float64
-	Low, High     float64
 	Text          string // a few characters above the bar
-	Estimated     bool   // marked with a dagger; explain it in the chart's Note
 }
 
 // Boxes plots a distribution for each group and series, in order of first appearance:

@@ -124,7 +124,7 @@ func TestOddDataStillGiveAFigure(t *testing.T) {
 			axis, series, bars := Axis{Scale: scale}, Series{Name: strings.Repeat("long ", 100)}, Bars{}
 			for _, v := range values {
 				series.Points = append(series.Points, Point{X: v, Y: v, Low: -v, High: v})
-				bars.Bars = append(bars.Bars, Bar{Group: fmt.Sprint(v), Value: v, Low: -v, High: v})
+				bars.Bars = append(bars.Bars, Bar{Group: fmt.Sprint(v), Value: v})
 			}
 			bars.Y = axis
 			charts = append(charts, Lines{X: axis, Y: axis, Series: []Series{series}, Diagonal: true}, bars, Boxes{Y: axis, Boxes: []Box{{Values: values}}})

@@ -2,26 +2,16 @@ package chart
 
 import (
 	"cmp"
-	"image/color"
 	"math"
 	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot/vg"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
 )
-
-func distinct[T any](items []T, name func(T) string) []string {
-	var names []string
-	for _, item := range items {
-		if !slices.Contains(names, name(item)) {
-			names = append(names, name(item))
-		}
-	}
-	return names
-}
 
 // groupedFrame widens to two columns when the slots would be too thin to read.
 func groupedFrame(x string, groups, series []string, palette Palette, note string) *frame {
@@ -40,40 +30,25 @@ func groupedFrame(x string, groups, series []string, palette Palette, note strin
 	return f
 }
 
-func (f *frame) paintInterval(p pen, c color.Color, x vg.Length, low, high float64) {
-	if !(low < high) {
-		return
-	}
-	bottom, top := f.area.Min.Y, f.area.Max.Y // for ends that the axis cannot show
-	if place, ok := f.y.place(low); ok {
-		bottom = f.atY(place)
-	}
-	if place, ok := f.y.place(high); ok {
-		top = f.atY(place)
-	}
-	p.line(c, 0.6, at(x-1.2, bottom), at(x+1.2, bottom), at(x, bottom), at(x, top), at(x-1.2, top), at(x+1.2, top))
+func (b Bars) methods() []string {
+	return list.Distinct(b.Bars, func(bar Bar) string { return bar.Series })
 }
-
-func (b Bars) methods() []string { return distinct(b.Bars, func(bar Bar) string { return bar.Series }) }
 
 func (b Bars) data() table.Table {
 	t := table.Table{Columns: []string{cmp.Or(b.X, "group"), "series", cmp.Or(b.Y.Label, "value"), "text"}}
 	for _, bar := range b.Bars {
-		t.Add(table.Text(bar.Group), table.Text(bar.Series), measured(bar.Value, bar.Low, bar.High, bar.Estimated), table.Text(bar.Text))
+		t.Add(table.Text(bar.Group), table.Text(bar.Series), table.Number(bar.Value), table.Text(bar.Text))
 	}
 	return t
 }
 
 func (b Bars) layout(palette Palette) drawing {
 	series := b.methods()
-	f := groupedFrame(b.X, distinct(b.Bars, func(bar Bar) string { return bar.Group }), series, palette, b.Note)
+	f := groupedFrame(b.X, list.Distinct(b.Bars, func(bar Bar) string { return bar.Group }), series, palette, b.Note)
 	var places []float64
 	var textRoom vg.Length
 	for _, bar := range b.Bars {
 		places = append(places, b.Y.places(bar.Value)...)
-		if bar.Low < bar.High {
-			places = append(places, b.Y.places(bar.Low, bar.High)...)
-		}
 		textRoom = max(textRoom, min(40, textWidth(bar.Text, noteSize)))
 	}
 	base := 0.0
@@ -99,17 +74,10 @@ func (b Bar) paint(p pen, f *frame, look style, x, width vg.Length, base float64
 	top := f.atY(base)
 	if place, ok := f.y.place(b.Value); ok {
 		p.rectangle(tint(look.colour(), 0.35), look.colour(), at(x-0.42*width, top), at(x+0.42*width, f.atY(place)))
-		f.paintInterval(p, look.colour(), x, b.Low, b.High)
 		p.marker(look, at(x, f.atY(place)), min(1.8, 0.3*width), false)
 		top = max(top, f.atY(place))
 	}
-	if place, ok := f.y.place(b.High); ok && b.Low < b.High {
-		top = max(top, f.atY(place))
-	}
 	text := shorten(b.Text, noteSize, 40)
-	if b.Estimated {
-		text += table.Dagger
-	}
 	if textWidth(text, noteSize) <= width {
 		p.text(text, ink, noteSize, at(x, top+6), centred)
 	} else {
@@ -118,7 +86,7 @@ func (b Bar) paint(p pen, f *frame, look style, x, width vg.Length, base float64
 }
 
 func (b Boxes) methods() []string {
-	return distinct(b.Boxes, func(box Box) string { return box.Series })
+	return list.Distinct(b.Boxes, func(box Box) string { return box.Series })
 }
 
 // quantile returns a place. It interpolates between values, as tables do, but
@@ -127,10 +95,7 @@ func (a Axis) quantile(sortedPlaces []float64, level float64) float64 {
 	if a.Scale != Log {
 		return stats.Quantile(sortedPlaces, level)
 	}
-	values := make([]float64, len(sortedPlaces))
-	for i, place := range sortedPlaces {
-		values[i] = math.Pow(10, place)
-	}
+	values := list.Map(sortedPlaces, func(place float64) float64 { return math.Pow(10, place) })
 	return math.Log10(stats.Quantile(values, level))
 }
 
@@ -157,7 +122,7 @@ func (b Boxes) data() table.Table {
 
 func (b Boxes) layout(palette Palette) drawing {
 	series := b.methods()
-	f := groupedFrame(b.X, distinct(b.Boxes, func(box Box) string { return box.Group }), series, palette, b.Note)
+	f := groupedFrame(b.X, list.Distinct(b.Boxes, func(box Box) string { return box.Group }), series, palette, b.Note)
 	var places []float64
 	room := 0.04
 	for _, box := range b.Boxes {

@@ -2,10 +2,12 @@ package chart
 
 import (
 	"cmp"
+	"image/color"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/render/table"
 )
 
@@ -22,7 +24,7 @@ func Cactus(name string, seconds []float64) Series {
 func (s Series) method() string { return cmp.Or(s.Method, s.Name) }
 
 func (l Lines) methods() []string {
-	return distinct(l.Series, Series.method)
+	return list.Distinct(l.Series, Series.method)
 }
 
 func (l Lines) data() table.Table {
@@ -129,9 +131,7 @@ func (l Lines) sideBySide(f *frame) map[spot]vg.Length {
 				k, piles = len(piles), append(piles, pile{centre: centre})
 			}
 			piles[k].spots = append(piles[k].spots, spot{i, j})
-			if !slices.Contains(piles[k].methods, s.method()) {
-				piles[k].methods = append(piles[k].methods, s.method())
-			}
+			piles[k].methods = list.Including(piles[k].methods, s.method())
 		}
 	}
 	shifts := map[spot]vg.Length{}
@@ -204,4 +204,18 @@ func (s Series) paint(p pen, f *frame, look style, phase vg.Length, shift func(p
 	for _, i := range marked {
 		p.marker(look, spots[i].Add(at(shift(i), 0)), s.markerRadius(), s.Points[i].Estimated)
 	}
+}
+
+func (f *frame) paintInterval(p pen, c color.Color, x vg.Length, low, high float64) {
+	if !(low < high) {
+		return
+	}
+	bottom, top := f.area.Min.Y, f.area.Max.Y // for ends that the axis cannot show
+	if place, ok := f.y.place(low); ok {
+		bottom = f.atY(place)
+	}
+	if place, ok := f.y.place(high); ok {
+		top = f.atY(place)
+	}
+	p.line(c, 0.6, at(x-1.2, bottom), at(x+1.2, bottom), at(x, bottom), at(x, top), at(x-1.2, top), at(x+1.2, top))
 }

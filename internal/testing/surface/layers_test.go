@@ -34,7 +34,7 @@ var layers = []layer{
 	{name: "matching", folders: "matching internal/engine"},
 	{name: "datasets", folders: "datasets internal/catalogue"},
 	{name: "graph", folders: "graph", only: []string{}},
-	{name: "base", folders: "configs internal/files internal/keys internal/memory internal/records internal/render/table internal/scattered " +
+	{name: "base", folders: "configs internal/files internal/keys internal/list internal/memory internal/records internal/render/table internal/scattered " +
 		"internal/splitmix internal/stats"},
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -20,23 +21,14 @@ type changeGroup struct {
 
 // changeGroups orders the groups by filter, as first met, and then by budget.
 func (d database) changeGroups() (groups []changeGroup) {
-	var filters []string
-	for _, c := range d.Changes {
-		if len(c.Queries) == 0 {
-			continue
+	changes := list.Where(d.Changes, func(c records.IndexChange) bool { return len(c.Queries) > 0 })
+	for _, own := range list.Groups(changes, func(c records.IndexChange) string { return c.Filter }) {
+		slices.SortStableFunc(own, func(a, b records.IndexChange) int { return a.Budget - b.Budget })
+		for _, seeds := range list.Groups(own, func(c records.IndexChange) int { return c.Budget }) {
+			queries := list.Map(seeds, func(c records.IndexChange) []records.IndexChangedQuery { return c.Queries })
+			groups = append(groups, changeGroup{seeds[0].Filter, seeds[0].Budget, slices.Concat(queries...)})
 		}
-		i := slices.IndexFunc(groups, func(g changeGroup) bool { return g.filter == c.Filter && g.budget == c.Budget })
-		if i < 0 {
-			i, groups, filters = len(groups), append(groups, changeGroup{filter: c.Filter, budget: c.Budget}), append(filters, c.Filter)
-		}
-		groups[i].queries = append(groups[i].queries, c.Queries...)
 	}
-	slices.SortFunc(groups, func(a, b changeGroup) int {
-		if a.filter != b.filter {
-			return slices.Index(filters, a.filter) - slices.Index(filters, b.filter)
-		}
-		return a.budget - b.budget
-	})
 	return groups
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -44,21 +45,13 @@ func queryActive(q records.IndexQuery) float64     { return float64(q.ActiveFeat
 func querySeconds(q records.IndexQuery) float64    { return q.Seconds }
 
 // bySize groups the queries, the smallest first.
-func bySize(f records.IndexFilter) (groups [][]records.IndexQuery) {
-	for _, q := range slices.SortedStableFunc(slices.Values(f.Queries), func(a, b records.IndexQuery) int { return a.Size - b.Size }) {
-		if len(groups) == 0 || groups[len(groups)-1][0].Size != q.Size {
-			groups = append(groups, nil)
-		}
-		groups[len(groups)-1] = append(groups[len(groups)-1], q)
-	}
-	return groups
+func bySize(f records.IndexFilter) [][]records.IndexQuery {
+	sorted := slices.SortedStableFunc(slices.Values(f.Queries), func(a, b records.IndexQuery) int { return a.Size - b.Size })
+	return list.Groups(sorted, func(q records.IndexQuery) int { return q.Size })
 }
 
 func (d database) filter(name string) (records.IndexFilter, bool) {
-	if i := slices.IndexFunc(d.Filters, func(f records.IndexFilter) bool { return f.Filter == name }); i >= 0 {
-		return d.Filters[i], true
-	}
-	return records.IndexFilter{}, false
+	return list.Find(d.Filters, func(f records.IndexFilter) bool { return f.Filter == name })
 }
 
 func (d database) filterFinding() string {
@@ -79,7 +72,7 @@ func (d database) filterFinding() string {
 }
 
 func (d database) filterPart() page.Part {
-	p := page.Part{
+	return page.Part{
 		Title: "Filters on " + d.Name, TablesFirst: true,
 		Text: "A filter proposes candidates and a search verifies each; the score is matches over candidates. " +
 			"The steps to the paper's filter are none, window (edges and 2-paths of middling frequency), fallback (common edges too) " +
@@ -92,13 +85,9 @@ func (d database) filterPart() page.Part {
 		MoreFigures: []chart.Figure{
 			d.sizeFigure("time", "Time by query size", chart.Axis{Label: "mean seconds a query", Scale: chart.Log}, querySeconds),
 		},
-		Tables:     []table.Table{d.summaryTable()},
+		Tables:     []table.Table{d.summaryTable(), d.paperTable()},
 		MoreTables: []table.Table{d.sizeTable()},
 	}
-	if t := d.paperTable(); len(t.Rows) > 0 {
-		p.Tables = append(p.Tables, t)
-	}
-	return p
 }
 
 func (d database) sizeFigure(name, title string, y chart.Axis, value func(records.IndexQuery) float64) chart.Figure {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -113,8 +114,8 @@ func (o *study) errorsPart(rows armRows) page.Part {
 		Text: fmt.Sprintf("These are the states that pass VF3's own check, with each pattern weighing the same, at a reject threshold of %g. "+
 			"The paper's form reads path embeddings alone. The learned oracle also reads how many options the partial match leaves the next pattern vertices.", o.Reject),
 	}
-	learned := models.where(func(r *armRow) bool { return r.Variant == records.OracleLearned })
-	others := models.where(func(r *armRow) bool { return r.Variant != records.OracleLearned })
+	learned := list.Where(models, func(r *armRow) bool { return r.Variant == records.OracleLearned })
+	others := list.Where(models, func(r *armRow) bool { return r.Variant != records.OracleLearned })
 	for _, c := range curves {
 		if c.jagged {
 			p.Add(c.figure(learned, "", "", (*armRow).modelSeries), true)
@@ -152,7 +153,7 @@ func (rows armRows) attackPart() page.Part {
 	}
 	rates := table.Table{Name: "oracle-attack-errors", Title: "Error rates under attack", Columns: append([]string{"data set", "oracle", "attack"}, errorColumns...)}
 	for _, variant := range []string{records.OracleLearned, records.OraclePapersForm} {
-		for _, r := range attacked.models().where(func(r *armRow) bool { return r.Variant == variant }) {
+		for _, r := range list.Where(attacked.models(), func(r *armRow) bool { return r.Variant == variant }) {
 			names := []table.Cell{table.Text(r.dataset), table.Text(r.Variant), table.Text(r.condition())}
 			cells := slices.Concat(names, []table.Cell{r.f1Cell(), attacked.beside(r, oracleDeep).f1Cell(), r.prunedCell(), table.Int(int(r.newRecall.n))})
 			for _, algorithm := range oracleVariants {
@@ -168,7 +169,7 @@ func (rows armRows) attackPart() page.Part {
 			"The look-ahead inputs read the attacked graph in both cases, so the paper's form is the test of the embeddings.",
 	}
 	for _, name := range attacked.datasets() {
-		learned := attacked.on(name).models().where(func(r *armRow) bool { return r.Variant == records.OracleLearned })
+		learned := list.Where(attacked.on(name).models(), func(r *armRow) bool { return r.Variant == records.OracleLearned })
 		for _, c := range curves {
 			p.Add(c.figure(learned, "-attacked-"+name, " under attack, "+name, func(r *armRow) chart.Series {
 				series := chart.Series{Name: r.condition(), Method: r.Attack}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/reports/internal/page"
@@ -32,17 +33,12 @@ func (o *study) findings(rows armRows) []string {
 
 // perDataset lists what one arm measured on each data set that has it.
 func (rows armRows) perDataset(algorithm, variant, opening, ending string, measured func(*armRow) string) []string {
-	var results []string
-	for _, r := range rows.of(algorithm) {
-		if r.Variant == variant {
-			results = append(results, measured(r)+" on "+r.dataset)
-		}
-	}
-	return page.SentenceOver(results, opening, ending)
+	own := list.Where(rows.of(algorithm), func(r *armRow) bool { return r.Variant == variant })
+	return page.SentenceOver(list.Map(own, func(r *armRow) string { return measured(r) + " on " + r.dataset }), opening, ending)
 }
 
 func (rows armRows) scored() armRows {
-	return rows.where(func(r *armRow) bool { return r.f1.n > 0 })
+	return list.Where(rows, func(r *armRow) bool { return r.f1.n > 0 })
 }
 
 func (rows armRows) accuracyFinding() []string {
@@ -75,7 +71,7 @@ func (rows armRows) timeFinding() []string {
 }
 
 func (rows armRows) attackFinding() []string {
-	attacked := rows.in(records.OracleAttack).of(oracleDeep).where(func(r *armRow) bool { return r.Variant == records.OracleLearned && r.newRecall.n > 0 })
+	attacked := list.Where(rows.in(records.OracleAttack).of(oracleDeep), func(r *armRow) bool { return r.Variant == records.OracleLearned && r.newRecall.n > 0 })
 	if len(attacked) == 0 {
 		return nil
 	}
@@ -86,19 +82,12 @@ func (rows armRows) attackFinding() []string {
 
 // sweepFindings has a sentence for each oracle, over all settings that were varied with it.
 func (rows armRows) sweepFindings() (findings []string) {
-	swept := rows.scored().where(func(r *armRow) bool {
+	swept := list.Where(rows.scored(), func(r *armRow) bool {
 		return slices.ContainsFunc(sweeps, func(s sweep) bool { return s.panel == r.Panel })
 	})
-	var variants []string
-	for _, r := range swept {
-		variants = page.Including(variants, r.Variant)
-	}
-	for _, variant := range variants {
-		own := swept.where(func(r *armRow) bool { return r.Variant == variant })
-		var settings, lowest []string
-		for _, r := range own {
-			settings = page.Including(settings, string(r.Panel))
-		}
+	for _, own := range list.Groups(swept, func(r *armRow) string { return r.Variant }) {
+		variant, settings := own[0].Variant, list.Distinct(own, func(r *armRow) string { return string(r.Panel) })
+		var lowest []string
 		for _, algorithm := range oracleVariants {
 			if of := own.of(algorithm); len(of) > 0 {
 				r := slices.MinFunc(of, func(a, b *armRow) int { return cmp.Compare(a.f1.value(), b.f1.value()) })
@@ -116,10 +105,7 @@ func (rows armRows) sweepFindings() (findings []string) {
 
 func (rows armRows) ablationFinding() (findings []string) {
 	for _, name := range rows.in(records.OracleAblation).datasets() {
-		var results []string
-		for _, r := range rows.in(records.OracleAblation).on(name).models() {
-			results = append(results, fmt.Sprintf("%s for “%s”", decimalCell(r.area()), r.Variant))
-		}
+		results := list.Map(rows.in(records.OracleAblation).on(name).models(), func(r *armRow) string { return fmt.Sprintf("%s for “%s”", decimalCell(r.area()), r.Variant) })
 		findings = append(findings, page.SentenceOver(results, "On "+name+", the oracle's area under the ROC curve is", ".")...)
 	}
 	return findings

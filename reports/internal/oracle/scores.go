@@ -1,10 +1,11 @@
 package oracle
 
 import (
+	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 )
 
@@ -162,42 +163,31 @@ func (r *armRow) deadShare() float64 {
 	return m.value()
 }
 
-func (rows armRows) where(keep func(*armRow) bool) armRows {
-	return slices.DeleteFunc(slices.Clone(rows), func(r *armRow) bool { return !keep(r) })
-}
-
 func (rows armRows) in(panel records.OraclePanel) armRows {
-	return rows.where(func(r *armRow) bool { return r.Panel == panel })
+	return list.Where(rows, func(r *armRow) bool { return r.Panel == panel })
 }
 
 func (rows armRows) on(dataset string) armRows {
-	return rows.where(func(r *armRow) bool { return r.dataset == dataset })
+	return list.Where(rows, func(r *armRow) bool { return r.dataset == dataset })
 }
 
 func (rows armRows) of(algorithm string) armRows {
-	return rows.where(func(r *armRow) bool { return r.Algorithm == algorithm })
+	return list.Where(rows, func(r *armRow) bool { return r.Algorithm == algorithm })
 }
 
 // find returns an empty row, whose figures are NaN, if there is no such row.
 func (rows armRows) find(algorithm, variant string) *armRow {
-	if i := slices.IndexFunc(rows, func(r *armRow) bool { return r.Algorithm == algorithm && r.Variant == variant }); i >= 0 {
-		return rows[i]
-	}
-	return new(armRow)
+	r, _ := list.Find(rows, func(r *armRow) bool { return r.Algorithm == algorithm && r.Variant == variant })
+	return cmp.Or(r, new(armRow))
 }
 
 // beside returns the row that differs from r in its algorithm alone.
 func (rows armRows) beside(r *armRow, algorithm string) *armRow {
-	return rows.where(func(other *armRow) bool {
+	return list.Where(rows, func(other *armRow) bool {
 		return other.dataset == r.dataset && other.Panel == r.Panel && other.X == r.X && other.Attack == r.Attack && other.Refreshed == r.Refreshed
 	}).find(algorithm, r.Variant)
 }
 
-func (rows armRows) datasets() (names []string) {
-	for _, r := range rows {
-		if !slices.Contains(names, r.dataset) {
-			names = append(names, r.dataset)
-		}
-	}
-	return names
+func (rows armRows) datasets() []string {
+	return list.Distinct(rows, func(r *armRow) string { return r.dataset })
 }

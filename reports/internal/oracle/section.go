@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/reports/internal/page"
@@ -35,28 +36,12 @@ func Section(measured *records.Oracle) (page.Section, error) {
 	}
 	s := page.Section{Title: "Matching with a learned oracle", Caveats: o.caveats(), Records: []table.Table{rows.record(), o.patternRecord()}}
 	s.Findings, s.Caveats = o.findings(rows), append(s.Caveats, rows.sampleCaveats()...)
-	modelRows := rows.where(func(r *armRow) bool { return r.Panel != records.OracleTable || o.Show.Has(records.OracleShowInference) })
-	for _, p := range []page.Part{
+	modelRows := list.Where(rows, func(r *armRow) bool { return r.Panel != records.OracleTable || o.Show.Has(records.OracleShowInference) })
+	s.Parts = page.Introduced(glossary,
 		o.mainPart(rows).If(o.Show.Has(records.OracleShowTable)), o.errorsPart(rows).If(o.Show.Has(records.OracleShowErrors)),
 		rows.attackPart(), rows.sweepsPart(), modelRows.modelPart(), rows.boundsPart().If(o.Show.Has(records.OracleShowBounds)),
-	} {
-		if hasRows(p) {
-			s.Parts = append(s.Parts, p)
-		}
-	}
-	if len(s.Parts) > 0 {
-		s.Parts[0].Text = glossary + s.Parts[0].Text
-	}
+	)
 	return s, nil
-}
-
-func hasRows(p page.Part) bool {
-	for _, tables := range [][]table.Table{p.Tables, p.MoreTables} {
-		if len(tables) > 0 && len(tables[0].Rows) > 0 {
-			return true
-		}
-	}
-	return len(p.Figures) > 0
 }
 
 // decimalCell keeps three decimals, and never rounds a loss of matches to none.
@@ -184,7 +169,7 @@ func (rows armRows) besidePaper() table.Table {
 
 // models returns one row for each trained model, since all arms of a bench share its model.
 func (rows armRows) models() armRows {
-	return rows.of(oracleBackup).where(func(r *armRow) bool { return r.Variant != records.OracleIdeal })
+	return list.Where(rows.of(oracleBackup), func(r *armRow) bool { return r.Variant != records.OracleIdeal })
 }
 
 func (rows armRows) trainingTable() table.Table {

@@ -121,9 +121,7 @@ func (rows armRows) modelPart() page.Part {
 		t.Add(table.Text(r.dataset), table.Text(name), decimalCell(r.area()), decimalCell(r.depthArea()),
 			rows.beside(r, oracleTrust).f1Cell(), r.f1Cell(), rows.beside(r, oracleDeep).f1Cell(), r.prunedCell(), table.Seconds(r.trainingSeconds()))
 	}
-	if len(t.Rows) > 0 {
-		p.Tables = []table.Table{t}
-	}
+	p.Tables = []table.Table{t}
 	for _, name := range rows.in(records.OracleAblation).datasets() {
 		p.Add(rows.in(records.OracleAblation).on(name).ablationFigure(name), true)
 	}

@@ -4,15 +4,19 @@ package page
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	_ "embed"
 	"fmt"
 	"html/template"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -46,16 +50,15 @@ type pageSection struct {
 }
 
 type pagePart struct {
-	Title, Anchor, Text  string
-	TablesFirst          bool
+	Part
+	Anchor               string
 	Figures, MoreFigures []*pageFigure
 	Tables, MoreTables   []pageTable
 	Cards, MoreCards     []pageCard
 }
 
 type pageCard struct {
-	Title   string
-	Lines   []string
+	Card
 	Figures []*pageFigure
 }
 
@@ -95,7 +98,7 @@ func Draw(ctx context.Context, r records.Run, perStudy []Section, jobs int) ([]r
 	recordNames := namer{}
 	for _, s := range perStudy {
 		p.Findings, p.Caveats = append(p.Findings, s.Findings...), append(p.Caveats, s.Caveats...)
-		p.Sections = append(p.Sections, pageSection{s.Title, p.anchors.stem(s.Title), p.addParts(s.Parts)})
+		p.Sections = append(p.Sections, pageSection{s.Title, p.anchors.stem(s.Title), list.Map(s.Parts, p.addPart)})
 		if s.LargeRecords != nil {
 			s.Records = append(s.Records, s.LargeRecords()...)
 		}
@@ -104,7 +107,7 @@ func Draw(ctx context.Context, r records.Run, perStudy []Section, jobs int) ([]r
 			p.Records, p.files = append(p.Records, name), append(p.files, file(name, t.CSV()))
 		}
 	}
-	p.Caveats, p.RunParts = append(p.Caveats, run.Caveats...), p.addParts(run.Parts)
+	p.Caveats, p.RunParts = append(p.Caveats, run.Caveats...), list.Map(run.Parts, p.addPart)
 	if err := p.renderFigures(ctx, jobs); err != nil {
 		return nil, err
 	}
@@ -117,13 +120,7 @@ func file(path string, content []byte) records.File {
 }
 
 func (p *page) html() ([]byte, error) {
-	lines := func(s string) string {
-		plain := strings.Split(s, "\n")
-		for i := range plain {
-			plain[i] = table.Plain(plain[i])
-		}
-		return strings.Join(plain, "\n")
-	}
+	lines := func(s string) string { return strings.Join(list.Map(strings.Split(s, "\n"), table.Plain), "\n") }
 	t, err := template.New("page").Funcs(template.FuncMap{"plain": table.Plain, "lines": lines, "counted": Counted, "prose": prose}).Parse(pageTemplate)
 	if err != nil {
 		return nil, err
@@ -146,26 +143,15 @@ func (p *page) HasResults() bool {
 // HasDaggers reports whether a finding rests on an estimate.
 func (p *page) HasDaggers() bool { return strings.Contains(strings.Join(p.Findings, ""), table.Dagger) }
 
-func (p *page) addParts(parts []Part) []pagePart {
-	var added []pagePart
-	for _, x := range parts {
-		added = append(added, pagePart{
-			Title: x.Title, Anchor: p.anchors.stem(x.Title), Text: x.Text, TablesFirst: x.TablesFirst,
-			Figures: p.addFigures(x.Figures), MoreFigures: p.addFigures(x.MoreFigures),
-			Tables: p.addTables(x.Tables), MoreTables: p.addTables(slices.Concat(x.PrintedTables, x.MoreTables)),
-			Cards: p.addCards(x.Cards), MoreCards: p.addCards(x.MoreCards),
-		})
+func (p *page) addPart(x Part) pagePart {
+	return pagePart{
+		Part: x, Anchor: p.anchors.stem(x.Title), Figures: p.addFigures(x.Figures), MoreFigures: p.addFigures(x.MoreFigures),
+		Tables: p.addTables(x.Tables), MoreTables: p.addTables(slices.Concat(x.PrintedTables, x.MoreTables)),
+		Cards: list.Map(x.Cards, p.addCard), MoreCards: list.Map(x.MoreCards, p.addCard),
 	}
-	return added
 }
 
-func (p *page) addCards(cards []Card) []pageCard {
-	var added []pageCard
-	for _, c := range cards {
-		added = append(added, pageCard{c.Title, c.Lines, p.addFigures(c.Figures)})
-	}
-	return added
-}
+func (p *page) addCard(c Card) pageCard { return pageCard{c, p.addFigures(c.Figures)} }
 
 func (p *page) addFigures(figures []chart.Figure) []*pageFigure {
 	var added []*pageFigure
@@ -179,11 +165,7 @@ func (p *page) addFigures(figures []chart.Figure) []*pageFigure {
 }
 
 func (p *page) renderFigures(ctx context.Context, jobs int) error {
-	var all []chart.Figure
-	for _, f := range p.figures {
-		all = append(all, f.Figure)
-	}
-	palette := chart.NewPalette(all...)
+	palette := chart.NewPalette(list.Map(p.figures, func(f *pageFigure) chart.Figure { return f.Figure })...)
 	var group errgroup.Group
 	group.SetLimit(max(1, jobs))
 	for _, f := range p.figures {
@@ -249,4 +231,24 @@ func newPageTable(t table.Table, stem string) pageTable {
 		view.Rows = append(view.Rows, row)
 	}
 	return view
+}
+
+// namer hands out stems of file names that are safe on every system and distinct, even where case is ignored.
+type namer map[string]bool
+
+var (
+	unsafeRun  = regexp.MustCompile(`[^a-z0-9_]+`)
+	deviceName = regexp.MustCompile(`^(con|prn|aux|nul|com\d|lpt\d)$`) // Windows
+)
+
+func (taken namer) stem(name string) string {
+	const longest = 120
+	safe := unsafeRun.ReplaceAllString(strings.ToLower(name), "-")
+	safe = cmp.Or(strings.Trim(safe[:min(len(safe), longest)], "-"), "unnamed")
+	stem := safe
+	for n := 2; taken[stem] || deviceName.MatchString(stem); n++ {
+		stem = safe + "-" + strconv.Itoa(n)
+	}
+	taken[stem] = true
+	return stem
 }

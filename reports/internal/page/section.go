@@ -3,6 +3,7 @@ package page
 import (
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
 )
@@ -72,4 +73,16 @@ func (p Part) If(shown bool) Part {
 		return Part{}
 	}
 	return p
+}
+
+// Introduced returns the parts that have results, with a text before that of the first.
+func Introduced(text string, parts ...Part) []Part {
+	parts = list.Where(parts, func(p Part) bool {
+		p.Text = ""
+		return !p.Empty()
+	})
+	if len(parts) > 0 {
+		parts[0].Text = text + parts[0].Text
+	}
+	return parts
 }

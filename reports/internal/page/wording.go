@@ -1,7 +1,6 @@
 package page
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -41,13 +40,8 @@ func SentenceOver(results []string, opening, ending string) []string {
 	return []string{opening + " " + Listed(results) + ending}
 }
 
-// Including appends an item that the list lacks.
-func Including[T comparable](list []T, item T) []T {
-	if slices.Contains(list, item) {
-		return list
-	}
-	return append(list, item)
-}
-
 // EnoughQueries is the sample below which the report warns.
 const EnoughQueries = 20
+
+// NameOf joins words into the name of a table or a figure.
+func NameOf(words ...string) string { return strings.Join(words, "-") }

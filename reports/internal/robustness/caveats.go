@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/reports/internal/page"
@@ -80,13 +81,10 @@ func (b *scoreboard) failures() (table.Table, []string) {
 			if groups[message] == nil && len(messages) >= mostMessages {
 				message = "other errors"
 			}
-			failed, messages, groups[message] = failed+1, page.Including(messages, message), append(groups[message], e.Case)
+			failed, messages, groups[message] = failed+1, list.Including(messages, message), append(groups[message], e.Case)
 		}
 		for _, message := range messages {
-			var attacks []string
-			for _, failure := range groups[message] {
-				attacks = page.Including(attacks, failure.Attack)
-			}
+			attacks := list.Distinct(groups[message], func(c records.Case) string { return c.Attack })
 			t.Add(table.Text(c.Name), table.Int(len(groups[message])), table.Text(strings.Join(attacks, ", ")), table.Text(groups[message][0].Query), table.Text(page.Excerpt(message)))
 		}
 		if failed > 0 && failed == asked {
@@ -134,10 +132,10 @@ func (b *scoreboard) shortfalls() (table.Table, []string) {
 			continue
 		}
 		if run.Estimated {
-			sampled = page.Including(sampled, run.Attack)
+			sampled = list.Including(sampled, run.Attack)
 		}
 		if len(run.Edges) < run.Budget {
-			short = page.Including(short, run.Attack)
+			short = list.Including(short, run.Attack)
 			t.Add(table.Text(run.Attack), table.Text(run.Scope), table.Int(run.Budget), table.Text(run.Query), table.Int(run.Seed), table.Int(len(run.Edges)), table.Text(run.Shortfall))
 		}
 	}
@@ -152,15 +150,11 @@ func (b *scoreboard) shortfalls() (table.Table, []string) {
 
 // coverage returns the number of seeds, and the distinct test queries of each size.
 func (b *scoreboard) coverage() (seeds int, queries []int) {
-	seen, names := map[uint64]bool{}, map[string]bool{}
 	queries = make([]int, len(b.sizes))
-	for _, t := range b.clean {
-		if seen[t.Seed] = true; !names[t.Query] {
-			names[t.Query] = true
-			queries[slices.Index(b.sizes, t.Size)]++
-		}
+	for _, truths := range list.Groups(b.clean, func(t *records.Truth) string { return t.Query }) {
+		queries[slices.Index(b.sizes, truths[0].Size)]++
 	}
-	return len(seen), queries
+	return len(list.Distinct(b.clean, func(t *records.Truth) uint64 { return t.Seed })), queries
 }
 
 func (b *scoreboard) smallSample() []string {

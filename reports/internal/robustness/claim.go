@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/reports/internal/page"
@@ -162,10 +163,7 @@ func (c claim) evidence() string {
 
 // doubt is a sentence where the verdict rests on few queries.
 func (c claim) doubt() string {
-	queries := map[string]bool{}
-	for _, x := range c.large.scores {
-		queries[x.truth.Query] = true
-	}
+	queries := list.Distinct(c.large.scores, func(x score) string { return x.truth.Query })
 	if len(queries) == 0 || len(queries) >= page.EnoughQueries {
 		return ""
 	}

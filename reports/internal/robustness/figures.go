@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -113,7 +114,7 @@ func (b *scoreboard) errorFigure(counter string, budget int, s setting) chart.Fi
 // addErrorFigures draws the featured counter at every budget, and the others at the main one.
 func (b *scoreboard) addErrorFigures(p *page.Part) {
 	for _, c := range b.counters {
-		for _, budget := range page.Including(slices.Clone(b.budgets), b.budget) {
+		for _, budget := range list.Including(slices.Clone(b.budgets), b.budget) {
 			for _, s := range b.settings {
 				featured := c.Name == b.featured()
 				if (featured || budget == b.budget) && !b.repeats(c.Name, budget, s) {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
@@ -41,10 +42,7 @@ func (b *scoreboard) standing(counter string, s setting) standing {
 // standings ranks counters by their worst median. Those that left cases
 // unanswered come last, since skipping the hard cases would lower any error.
 func (b *scoreboard) standings(s setting) []standing {
-	var standings []standing
-	for _, c := range b.counters {
-		standings = append(standings, b.standing(c.Name, s))
-	}
+	standings := list.Map(b.counters, func(c records.Counter) standing { return b.standing(c.Name, s) })
 	slices.SortStableFunc(standings, func(x, y standing) int {
 		return cmp.Or(cmp.Compare(x.unanswered, y.unanswered), cmp.Compare(x.median, y.median))
 	})

@@ -3,14 +3,13 @@ package robustness
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
-	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 // setting is a scope and a mode.
@@ -30,16 +29,12 @@ func (s setting) String() string {
 
 // settings returns the settings that have estimates, or one empty setting if only the clean graph has.
 func (r study) settings() []setting {
-	seen := map[setting]bool{}
-	for _, e := range r.Estimates {
-		if e.Attack != records.Clean {
-			seen[setting{e.Scope, e.Mode}] = true
-		}
-	}
+	attacked := list.Where(r.Estimates, func(e records.Estimate) bool { return e.Attack != records.Clean })
+	seen := list.Distinct(attacked, func(e records.Estimate) setting { return setting{e.Scope, e.Mode} })
 	if len(seen) == 0 {
 		return []setting{{}}
 	}
-	return slices.SortedFunc(maps.Keys(seen), func(a, b setting) int {
+	return slices.SortedFunc(slices.Values(seen), func(a, b setting) int {
 		return cmp.Or(records.CompareScopes(a.scope, b.scope), records.CompareModes(a.mode, b.mode))
 	})
 }
@@ -70,34 +65,20 @@ type sample struct {
 }
 
 func (s sample) where(keep func(size int) bool) sample {
-	drop := func(t *records.Truth) bool { return !keep(t.Size) }
-	return sample{
-		slices.DeleteFunc(slices.Clone(s.scores), func(x score) bool { return drop(x.truth) }),
-		slices.DeleteFunc(slices.Clone(s.failed), drop), slices.DeleteFunc(slices.Clone(s.boundOnly), drop),
-	}
+	fits := func(t *records.Truth) bool { return keep(t.Size) }
+	return sample{list.Where(s.scores, func(x score) bool { return fits(x.truth) }), list.Where(s.failed, fits), list.Where(s.boundOnly, fits)}
 }
 
 func (s sample) ofSize(size int) sample { return s.where(func(n int) bool { return n == size }) }
 
 func (s sample) cases() int { return len(s.scores) + len(s.failed) + len(s.boundOnly) }
 
-func (s sample) count(matches func(score) bool) int {
-	n := 0
-	for _, x := range s.scores {
-		if matches(x) {
-			n++
-		}
-	}
-	return n
-}
+func (s sample) count(matches func(score) bool) int { return len(list.Where(s.scores, matches)) }
 
 func (s sample) estimated() int { return s.count(func(x score) bool { return x.estimated }) }
 
 func (s sample) sorted(measure func(score) float64) []float64 {
-	values := make([]float64, len(s.scores))
-	for i, x := range s.scores {
-		values[i] = measure(x)
-	}
+	values := list.Map(s.scores, measure)
 	slices.Sort(values)
 	return values
 }
@@ -124,11 +105,9 @@ func (s sample) medianText(measure func(score) float64) string {
 
 func (s sample) interval(measure func(score) float64) (low, high float64) {
 	queries, seeds := map[string]int{}, map[uint64]int{}
-	observations := make([]stats.Observation, len(s.scores))
-	for i, x := range s.scores {
-		observations[i] = stats.Observation{Query: numbered(queries, x.truth.Query), Seed: numbered(seeds, x.truth.Seed), Value: measure(x)}
-	}
-	return stats.MedianInterval(observations)
+	return stats.MedianInterval(list.Map(s.scores, func(x score) stats.Observation {
+		return stats.Observation{Query: numbered(queries, x.truth.Query), Seed: numbered(seeds, x.truth.Seed), Value: measure(x)}
+	}))
 }
 
 func numbered[K comparable](numbers map[K]int, key K) int {
@@ -166,18 +145,17 @@ func (r study) scoreboard(dataset string, truths map[records.Case]*records.Truth
 			b.addTruth(t)
 		}
 	}
-	named := slices.Clone(r.Counters)
+	names := list.Distinct(r.Counters, func(c records.Counter) string { return c.Name })
 	for _, e := range r.Estimates {
 		if t := truths[e.Case]; e.Dataset == dataset && t != nil && t.Split == records.TestSplit {
 			b.addEstimate(e, t)
-			if !slices.ContainsFunc(named, func(c records.Counter) bool { return c.Name == e.Counter }) {
-				named = append(named, records.Counter{Name: e.Counter})
-			}
+			names = list.Including(names, e.Counter)
 		}
 	}
-	for _, c := range named {
-		_, answered := b.seconds[c.Name]
-		if answered && !slices.ContainsFunc(b.counters, func(other records.Counter) bool { return other.Name == c.Name }) {
+	for _, name := range names {
+		if _, answered := b.seconds[name]; answered {
+			c, _ := list.Find(r.Counters, func(c records.Counter) bool { return c.Name == name })
+			c.Name = name
 			b.counters = append(b.counters, c)
 		}
 	}
@@ -191,12 +169,12 @@ func (r study) scoreboard(dataset string, truths map[records.Case]*records.Truth
 }
 
 func (b *scoreboard) addTruth(t *records.Truth) {
-	b.sizes = page.Including(b.sizes, t.Size)
+	b.sizes = list.Including(b.sizes, t.Size)
 	if t.Attack == records.Clean {
 		b.clean = append(b.clean, t)
 		return
 	}
-	b.attacks, b.budgets, b.scopes = page.Including(b.attacks, t.Attack), page.Including(b.budgets, t.Budget), page.Including(b.scopes, t.Scope)
+	b.attacks, b.budgets, b.scopes = list.Including(b.attacks, t.Attack), list.Including(b.budgets, t.Budget), list.Including(b.scopes, t.Scope)
 	key := trial{attack: t.Attack, budget: t.Budget, setting: setting{scope: t.Scope}}
 	s := b.growths[key]
 	switch before := b.truths[t.Clean()]; {

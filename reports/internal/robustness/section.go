@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/reports/internal/page"
@@ -19,12 +20,9 @@ type study struct{ *records.Robustness }
 func Section(measured *records.Robustness) (page.Section, error) {
 	r := study{measured.Tidy()}
 	truths := r.TruthsByCase()
-	var datasets []string
-	for _, d := range r.Datasets {
-		datasets = page.Including(datasets, d.Name)
-	}
+	datasets := list.Distinct(r.Datasets, func(d records.Dataset) string { return d.Name })
 	for _, t := range r.Truths {
-		datasets = page.Including(datasets, t.Dataset)
+		datasets = list.Including(datasets, t.Dataset)
 	}
 	s := page.Section{Title: "Robustness of counters", LargeRecords: r.recordTables}
 	var (
@@ -58,21 +56,13 @@ func Section(measured *records.Robustness) (page.Section, error) {
 		b.addTraining(&training)
 	}
 	leaders.Text += r.glossary()
-	s.Parts = slices.DeleteFunc([]page.Part{leaders, errors, claim, growth, budget, stealth, worst, training, gaps}, func(p page.Part) bool {
-		p.Text = ""
-		return p.Empty()
-	})
+	s.Parts = page.Introduced("", leaders, errors, claim, growth, budget, stealth, worst, training, gaps)
 	s.Caveats = append(s.Caveats, r.orphans(truths)...)
 	return s, nil
 }
 
 func (r study) orphans(truths map[records.Case]*records.Truth) []string {
-	n := 0
-	for _, e := range r.Estimates {
-		if truths[e.Case] == nil {
-			n++
-		}
-	}
+	n := len(list.Where(r.Estimates, func(e records.Estimate) bool { return truths[e.Case] == nil }))
 	if n == 0 {
 		return nil
 	}
@@ -80,18 +70,13 @@ func (r study) orphans(truths map[records.Case]*records.Truth) []string {
 }
 
 func (b *scoreboard) description() string {
-	seeds, queries := b.coverage()
-	var sizes []string
-	total := 0
-	for i, size := range b.sizes {
-		sizes, total = append(sizes, strconv.Itoa(size)), total+queries[i]
-	}
+	seeds, _ := b.coverage()
+	sizes, total := list.Map(b.sizes, strconv.Itoa), len(list.Distinct(b.clean, func(t *records.Truth) string { return t.Query }))
 	if total == 0 {
 		return ""
 	}
 	graph := ""
-	if i := slices.IndexFunc(b.records.Datasets, func(d records.Dataset) bool { return d.Name == b.dataset }); i >= 0 {
-		d := b.records.Datasets[i]
+	if d, ok := list.Find(b.records.Datasets, func(d records.Dataset) bool { return d.Name == b.dataset }); ok {
 		facts := []string{page.Counted(d.Vertices, "vertex", "vertices"), page.Counted(d.Edges, "edge", "edges"), page.Counted(d.Labels, "label", "labels")}
 		if d.Directed {
 			facts = append(facts, "directed")

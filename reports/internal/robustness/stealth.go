@@ -3,8 +3,8 @@ package robustness
 import (
 	"fmt"
 	"math"
-	"slices"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -38,17 +38,10 @@ var stealthMeasures = []stealthMeasure{
 // footprint is the stealth of an attack's runs.
 type footprint []*records.Stealth
 
-func (f footprint) median(m stealthMeasure) float64 {
-	values := make([]float64, len(f))
-	for i, s := range f {
-		values[i] = m.of(s)
-	}
-	return stats.Median(values)
-}
+func (f footprint) median(m stealthMeasure) float64 { return stats.Median(list.Map(f, m.of)) }
 
 func (f footprint) sharePassing() float64 {
-	failing := slices.DeleteFunc(slices.Clone(f), func(s *records.Stealth) bool { return s.DegreeTest < degreeTestCutoff })
-	return float64(len(f)-len(failing)) / float64(len(f))
+	return float64(len(list.Where(f, func(s *records.Stealth) bool { return s.DegreeTest < degreeTestCutoff }))) / float64(len(f))
 }
 
 // footprints leaves out the runs against training queries, so that stealth and damage describe the same edges.

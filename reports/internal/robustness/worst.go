@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -99,10 +100,8 @@ func (b *scoreboard) addWorstQueries(p *page.Part) {
 }
 
 func (b *scoreboard) shapeOf(name string) records.Query {
-	if i := slices.IndexFunc(b.records.Queries, func(q records.Query) bool { return q.Dataset == b.dataset && q.Name == name }); i >= 0 {
-		return b.records.Queries[i]
-	}
-	return records.Query{}
+	q, _ := list.Find(b.records.Queries, func(q records.Query) bool { return q.Dataset == b.dataset && q.Name == name })
+	return q
 }
 
 func (b *scoreboard) edgeList(x blunder) string {
@@ -110,15 +109,12 @@ func (b *scoreboard) edgeList(x blunder) string {
 	if b.shapeOf(x.truth.Query).Directed {
 		joint = "→"
 	}
-	var edges []string
-	for _, e := range b.edgesBehind(x.truth.Case) {
-		edge := e.U + joint + e.V
+	return strings.Join(list.Map(b.edgesBehind(x.truth.Case), func(e records.AddedEdge) string {
 		if label := shownLabel(e.Label); label != "" {
-			edge += " (" + label + ")"
+			return e.U + joint + e.V + " (" + label + ")"
 		}
-		edges = append(edges, edge)
-	}
-	return strings.Join(edges, ", ")
+		return e.U + joint + e.V
+	}), ", ")
 }
 
 // shownLabel hides the label that an edge without one has.
@@ -159,17 +155,16 @@ func (b *scoreboard) card(why string, x blunder) page.Card {
 }
 
 func queryNetwork(q records.Query) chart.Network {
-	n := chart.Network{Labels: q.Labels, Directed: q.Directed}
-	for _, e := range q.Edges {
-		n.Links = append(n.Links, chart.Link{From: e.From, To: e.To, Label: shownLabel(e.Label)})
+	link := func(e records.QueryEdge) chart.Link {
+		return chart.Link{From: e.From, To: e.To, Label: shownLabel(e.Label)}
 	}
-	return n
+	return chart.Network{Labels: q.Labels, Directed: q.Directed, Links: list.Map(q.Edges, link)}
 }
 
 func addedNetwork(edges []records.AddedEdge, directed bool) chart.Network {
 	n := chart.Network{Directed: directed, Added: true}
 	for _, e := range edges {
-		n.Labels = page.Including(page.Including(n.Labels, e.U), e.V)
+		n.Labels = list.Including(list.Including(n.Labels, e.U), e.V)
 		n.Links = append(n.Links, chart.Link{From: slices.Index(n.Labels, e.U), To: slices.Index(n.Labels, e.V), Label: shownLabel(e.Label)})
 	}
 	return n

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
@@ -40,11 +41,10 @@ func pooled(groups []group) (all group) {
 func (r *study) completionFindings() (findings []string) {
 	for _, connected := range []bool{true, false} {
 		all := pooled(r.groups(connected))
-		var results []string
-		for _, m := range all.byMethod(func(c *records.TopKCase) []records.TopKRun { return c.Exact }) {
+		results := list.Map(all.byMethod(func(c *records.TopKCase) []records.TopKRun { return c.Exact }), func(m methodRuns) string {
 			share, _, _ := m.completion(r.Limit)
-			results = append(results, m.method+" solves "+table.FormatPercent(share))
-		}
+			return m.method + " solves " + table.FormatPercent(share)
+		})
 		findings = append(findings, page.SentenceOver(results, fmt.Sprintf("Of %s in the %s case,", page.Counted(len(all.cases), "query edge", "query edges"), caseName(connected)),
 			" exactly within "+table.FormatSeconds(r.Limit)+".")...)
 	}
@@ -53,10 +53,9 @@ func (r *study) completionFindings() (findings []string) {
 
 func (r *study) speedFinding() []string {
 	var results []string
-	for _, d := range r.Datasets {
-		own := slices.DeleteFunc(r.groups(true, false), func(g group) bool { return g.dataset.Name != d.Name })
+	for _, own := range list.Groups(r.groups(true, false), func(g group) string { return g.dataset.Name }) {
 		if speedUps := r.race(pooled(own).cases).measured; len(speedUps) > 0 {
-			results = append(results, fmt.Sprintf("%s× on %s (n = %d)", table.Format(stats.Median(speedUps)), d.Name, len(speedUps)))
+			results = append(results, fmt.Sprintf("%s× on %s (n = %d)", table.Format(stats.Median(speedUps)), own[0].dataset.Name, len(speedUps)))
 		}
 	}
 	return page.SentenceOver(results, fmt.Sprintf("Where the paper's fastest exact method takes from %s to %s, the median speed-up of auto is",
@@ -97,11 +96,7 @@ func medianRange(groups []group, method string, rank int) string {
 			}
 		}
 	}
-	low, high := table.Format(slices.Min(medians)), table.Format(slices.Max(medians))
-	if low == high {
-		return low
-	}
-	return low + " to " + high
+	return rangeOf(medians, table.Format)
 }
 
 func (r *study) sweepFindings() (findings []string) {

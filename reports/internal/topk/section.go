@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/reports/internal/page"
@@ -100,18 +101,10 @@ const taskText = "The task is to find the k absent edges that complete the most 
 func Section(measured *records.TopK) (page.Section, error) {
 	r := (*study)(measured)
 	s := page.Section{Title: "Top-k edge additions", Records: []table.Table{r.runsTable()}, Findings: r.findings(), Caveats: r.caveats()}
-	noRows := func(t table.Table) bool { return len(t.Rows) == 0 }
-	for _, p := range []page.Part{
+	s.Parts = page.Introduced(taskText,
 		r.speedUpPart().If(r.Show.Has(records.TopKSpeedUp)), r.completionPart().If(r.Show.Has(records.TopKCompletion)),
 		r.errorPart(), r.sweepPart(), r.statisticsPart().If(r.Show.Has(records.TopKStatistics)),
-	} {
-		if p.Tables, p.MoreTables = slices.DeleteFunc(p.Tables, noRows), slices.DeleteFunc(p.MoreTables, noRows); len(p.Tables) > 0 {
-			s.Parts = append(s.Parts, p)
-		}
-	}
-	if len(s.Parts) > 0 {
-		s.Parts[0].Text = taskText + s.Parts[0].Text
-	}
+	)
 	if len(r.Cases) == 0 {
 		s.Records, s.Caveats = nil, nil
 	}
@@ -126,13 +119,7 @@ func (r *study) caveats() []string {
 	}
 	caveats := []string{fmt.Sprintf("Top-k: the paper gives every method %s; here exact methods have %s, filtering included, %s"+
 		"on one thread. The queries are not the paper's, and timed results vary between runs.", paperLimit, table.FormatSeconds(r.Limit), samplers)}
-	unsolved := 0
-	for _, c := range r.Cases {
-		if !c.Solved {
-			unsolved++
-		}
-	}
-	if unsolved > 0 {
+	if unsolved := len(list.Where(r.Cases, func(c records.TopKCase) bool { return !c.Solved })); unsolved > 0 {
 		caveats = append(caveats, fmt.Sprintf("Top-k: no exact method finished on %d of %s. %s",
 			unsolved, page.Counted(len(r.Cases), "query edge", "query edges"), lack))
 	}

@@ -1,12 +1,16 @@
 package topk
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -51,7 +55,7 @@ func (r *study) completionPart() page.Part {
 			if len(bars[d.Name]) > 0 {
 				p.Figures = append(p.Figures, chart.Figure{Name: page.NameOf(t.Name, d.Name), Title: title + ", " + d.Name, Chart: chart.Bars{
 					X: "query vertices", Y: chart.Axis{Label: "completed within " + table.FormatSeconds(r.Limit), Scale: chart.Percent, Max: 1},
-					Bars: bars[d.Name], Note: "Above each bar: mean " + unitName + " of the completed cases, out of " + rangeOf(sizes[d.Name]) + ".",
+					Bars: bars[d.Name], Note: "Above each bar: mean " + unitName + " of the completed cases, out of " + rangeOf(sizes[d.Name], strconv.Itoa) + ".",
 				}})
 			}
 		}
@@ -60,11 +64,8 @@ func (r *study) completionPart() page.Part {
 }
 
 // rangeOf writes "7" or "5 to 7".
-func rangeOf(counts []int) string {
-	if low, high := slices.Min(counts), slices.Max(counts); low < high {
-		return fmt.Sprintf("%d to %d", low, high)
-	}
-	return fmt.Sprint(counts[0])
+func rangeOf[T cmp.Ordered](values []T, format func(T) string) string {
+	return strings.Join(slices.Compact([]string{format(slices.Min(values)), format(slices.Max(values))}), " to ")
 }
 
 func inUnit(seconds, unit float64) string {
@@ -130,20 +131,6 @@ func (r *study) race(cases []*records.TopKCase) comparison {
 	return race
 }
 
-// races calls visit for each data set and size that has slow cases.
-func (r *study) races(visit func(dataset string, size int, race comparison)) {
-	groups := r.groups(true, false)
-	for i := 0; i < len(groups); {
-		g, cases := groups[i], []*records.TopKCase(nil)
-		for ; i < len(groups) && groups[i].dataset == g.dataset && groups[i].size == g.size; i++ {
-			cases = append(cases, groups[i].cases...)
-		}
-		if race := r.race(cases); race.slow > 0 {
-			visit(g.dataset.Name, g.size, race)
-		}
-	}
-}
-
 func (r *study) speedUpPart() page.Part {
 	limit := table.FormatSeconds(r.Limit)
 	t := table.Table{
@@ -153,9 +140,11 @@ func (r *study) speedUpPart() page.Part {
 			slowSeconds, limit, limit),
 		Columns: []string{"dataset", "size", "n", "paper's finished", "auto finished", "speed-up", "at least"},
 	}
-	r.races(func(dataset string, size int, race comparison) {
-		t.Add(table.Text(dataset), table.Int(size), table.Int(race.slow), table.Int(race.paperFinished), table.Int(race.autoFinished),
-			table.Number(stats.Median(race.measured)), table.Number(stats.Median(race.bounded)))
-	})
+	for _, both := range list.Groups(r.groups(true, false), func(g group) [2]string { return [2]string{g.dataset.Name, strconv.Itoa(g.size)} }) {
+		if race := r.race(pooled(both).cases); race.slow > 0 {
+			t.Add(table.Text(both[0].dataset.Name), table.Int(both[0].size), table.Int(race.slow), table.Int(race.paperFinished), table.Int(race.autoFinished),
+				table.Number(stats.Median(race.measured)), table.Number(stats.Median(race.bounded)))
+		}
+	}
 	return page.Part{Title: "Auto against the paper's methods", Tables: []table.Table{t}}
 }

@@ -3,6 +3,7 @@ package topk
 import (
 	"fmt"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -52,7 +53,7 @@ func (r *study) sweepPart() page.Part {
 			t.Add(table.Text(g.dataset.Name), table.Int(g.size), table.Int(s.n), table.Int(int(point.X)), table.Number(point.Y), table.Seconds(s.seconds[i].Y))
 		}
 		if s.n > 0 {
-			sizes = page.Including(sizes, g.size)
+			sizes = list.Including(sizes, g.size)
 			name := fmt.Sprintf("%s (n = %d)", g.dataset.Name, s.n)
 			excess[g.size] = append(excess[g.size], chart.Series{Name: name, Method: g.dataset.Name, Points: s.excess})
 			seconds[g.size] = append(seconds[g.size], chart.Series{Name: name, Method: g.dataset.Name, Points: s.seconds})

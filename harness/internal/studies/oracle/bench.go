@@ -30,7 +30,7 @@ type planned struct {
 func (s *Settings) timing(panel records.OraclePanel) (patterns, repeats int) {
 	switch panel {
 	case records.OracleTable:
-		if !s.shows(records.OracleShowTable, records.OracleShowInference) {
+		if !s.Show.Has(records.OracleShowTable, records.OracleShowInference) {
 			return 0, 0
 		}
 		return s.TestPatterns, 3

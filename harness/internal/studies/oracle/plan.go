@@ -76,7 +76,7 @@ func (p *planner) planDataset(ctx context.Context, d *study.Dataset, swept bool)
 	ours := p.train(from, records.OracleLearned, p.Model)
 	p.planTable(from, ours)
 	p.planAttacks(from, w, ours)
-	if swept && p.shows(records.OracleShowSweeps) {
+	if swept && p.Show.Has(records.OracleShowSweeps) {
 		p.planSweeps(ctx, from, w, ours)
 	}
 	return ctx.Err()
@@ -84,12 +84,12 @@ func (p *planner) planDataset(ctx context.Context, d *study.Dataset, swept bool)
 
 func (p *planner) planTable(from source, ours model) {
 	switch {
-	case p.shows(records.OracleShowTable, records.OracleShowErrors, records.OracleShowBounds):
+	case p.Show.Has(records.OracleShowTable, records.OracleShowErrors, records.OracleShowBounds):
 		p.add(bench{from: from, model: ours, arms: p.tableArms()})
 		// Under the paper's form, N and O often reject nearly all matches and search on for the limit until they are cut.
 		arms := p.arms(records.OracleTable, 0, records.OraclePapersForm, variants, func(a *arm) { a.Untimed = a.Policy.Algorithm != vf3.DeepCheck })
 		p.add(bench{from: from, model: p.train(from, records.OraclePapersForm, p.papersForm()), arms: arms})
-	case p.shows(records.OracleShowInference):
+	case p.Show.Has(records.OracleShowInference):
 		p.add(bench{from: from, model: ours, arms: slices.DeleteFunc(p.tableArms(), func(a arm) bool {
 			return a.Policy.Algorithm != vf3.DeepCheck || a.Policy.Selective || a.Noise != nil
 		})})
@@ -186,7 +186,7 @@ func (p *planner) planScales() {
 
 // planAttacks gives each attacked pattern its own edges, and measures the same patterns without any.
 func (p *planner) planAttacks(from source, w workload, ours model) {
-	if len(p.Attacks) == 0 || !p.shows(records.OracleShowAttacks) {
+	if len(p.Attacks) == 0 || !p.Show.Has(records.OracleShowAttacks) {
 		return
 	}
 	name, papers := from.name, p.train(from, records.OraclePapersForm, p.papersForm())

@@ -26,7 +26,7 @@ import (
 type Settings struct {
 	Datasets []string `toml:"datasets"`
 	// Show lists the parts of the report. Nothing is measured that they do not need.
-	Show []records.OraclePart `toml:"show"`
+	Show records.Shown[records.OraclePart] `toml:"show"`
 	// PatternSize counts vertices plus edges.
 	PatternSize        int `toml:"pattern_size"`
 	TrainPatterns      int `toml:"train_patterns"`
@@ -88,10 +88,6 @@ func New() study.Study {
 			Scales: []float64{0.2, 0.6, 1}, ScaleVertices: 20_000, ScaleEdges: 100_000,
 		},
 	}
-}
-
-func (s *Settings) shows(parts ...records.OraclePart) bool {
-	return slices.ContainsFunc(parts, func(p records.OraclePart) bool { return slices.Contains(s.Show, p) })
 }
 
 type number interface{ ~int | ~int64 | ~float64 }
@@ -190,7 +186,7 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 				return nil, fmt.Errorf("pattern_size: in %s, %w", d.Name, err)
 			}
 		}
-		if s.shows(records.OracleShowSweeps) {
+		if s.Show.Has(records.OracleShowSweeps) {
 			p.planScales()
 		}
 	}

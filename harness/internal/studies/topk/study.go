@@ -27,7 +27,7 @@ import (
 type Settings struct {
 	Datasets []string `toml:"datasets,omitempty"`
 	// Show lists the parts of the report. Nothing is measured that they do not need.
-	Show []records.TopKPart `toml:"show"`
+	Show records.Shown[records.TopKPart] `toml:"show"`
 	// Cases says which query edges to measure, by what the query becomes without them.
 	Cases []relaxed `toml:"cases"`
 	// Edges is how many query edges to draw for each data set, query size and case; 0 takes all.
@@ -92,7 +92,7 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 		return nil, err
 	}
 	work := s.work()
-	if !s.shows(records.TopKStatistics) && !work.measures(true) && !work.measures(false) {
+	if !s.Show.Has(records.TopKStatistics) && !work.measures(true) && !work.measures(false) {
 		return nil, errors.New("show lists nothing that these methods and cases can give")
 	}
 	if s.SideBySide {

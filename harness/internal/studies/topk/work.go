@@ -23,16 +23,12 @@ type work struct {
 	cases      []relaxed
 }
 
-func (s *Settings) shows(parts ...records.TopKPart) bool {
-	return slices.ContainsFunc(parts, func(p records.TopKPart) bool { return slices.Contains(s.Show, p) })
-}
-
 func (s *Settings) work() work {
-	w := work{Trial: s.Trial, Estimators: s.shows(records.TopKErrors, records.TopKErrorsByK), cases: s.Cases}
-	if !s.shows(records.TopKExcess, records.TopKTimeByK) {
+	w := work{Trial: s.Trial, Estimators: s.Show.Has(records.TopKErrors, records.TopKErrorsByK), cases: s.Cases}
+	if !s.Show.Has(records.TopKExcess, records.TopKTimeByK) {
 		w.SweepKs = nil
 	}
-	timesExact := s.shows(records.TopKCompletion, records.TopKSpeedUp)
+	timesExact := s.Show.Has(records.TopKCompletion, records.TopKSpeedUp)
 	w.Methods = slices.DeleteFunc(slices.Clone(s.Methods), func(m topk.Method) bool {
 		needed := w.Estimators || timesExact && !m.Sampled() || m == topk.IE && len(w.SweepKs) > 0
 		return !needed
