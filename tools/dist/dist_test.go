@@ -74,7 +74,8 @@ func TestReleaseRunsAndIsTheSameFromAnyFolder(t *testing.T) {
 		check(t, os.WriteFile(filepath.Join(dir, filepath.Base(header.Name)), data, header.FileInfo().Mode()))
 		names = append(names, header.Name)
 	}
-	if diff := cmp.Diff([]string{folder + "/countercheck", folder + "/README.md", folder + "/docs/page.md"}, names); diff != "" {
+	want := []string{folder + "/countercheck", folder + "/README.md", folder + "/docs/page.md", folder + "/licenses/go/LICENSE", folder + "/licenses/go/PATENTS"}
+	if diff := cmp.Diff(want, names); diff != "" {
 		t.Error(diff)
 	}
 	if said, err := exec.Command(filepath.Join(dir, program)).CombinedOutput(); string(said) != "v1.2.3" {

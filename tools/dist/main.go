@@ -1,5 +1,6 @@
 // Command dist builds the release archives and their checksums. Run it from the project's root.
 //
+// Each archive holds the licence notices of Go and of the libraries and fonts in its binary.
 // The same commit and Go release give the same bytes on any machine: the
 // binaries hold no paths, and the archives no times or owners.
 package main
@@ -16,6 +17,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -49,12 +51,16 @@ func release(out, version string, targets []string) error {
 	var sums bytes.Buffer
 	for _, target := range targets {
 		system, architecture, _ := strings.Cut(target, "/")
-		binary, err := build(system, architecture, version)
+		terms, err := notices(target)
+		if err != nil {
+			return fmt.Errorf("%s: %w", target, err)
+		}
+		binary, err := build(target, version)
 		if err != nil {
 			return fmt.Errorf("building for %s: %w", target, err)
 		}
 		folder := strings.Join([]string{program, versionOf(binary, version), system, architecture}, "_")
-		name, archive, err := pack(folder, system, binary, files)
+		name, archive, err := pack(folder, system, binary, slices.Concat(files, terms))
 		if err != nil {
 			return err
 		}
@@ -88,21 +94,27 @@ func readCompanions(root fs.FS) ([]file, error) {
 	return files, nil
 }
 
-func build(system, architecture, version string) ([]byte, error) {
+func build(target, version string) ([]byte, error) {
 	scratch, err := os.MkdirTemp("", program)
 	if err != nil {
 		return nil, err
 	}
 	defer os.RemoveAll(scratch)
 	path := filepath.Join(scratch, program)
-	cmd := exec.Command("go", "build", "-trimpath", "-buildvcs=auto", "-ldflags", "-s -w -X main.version="+version, "-o", path, "./cmd/"+program)
-	// A builder's own settings must not ask more of the user's processor.
-	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+architecture, "GOAMD64=v1", "GOARM64=v8.0")
-	cmd.Stderr = os.Stderr
+	cmd := goFor(target, "build", "-trimpath", "-buildvcs=auto", "-ldflags", "-s -w -X main.version="+version, "-o", path, "./cmd/"+program)
 	if err := cmd.Run(); err != nil {
 		return nil, err
 	}
 	return os.ReadFile(path)
+}
+
+func goFor(target string, arguments ...string) *exec.Cmd {
+	system, architecture, _ := strings.Cut(target, "/")
+	cmd := exec.Command("go", arguments...)
+	// A builder's own settings must not ask more of the user's processor.
+	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+architecture, "GOAMD64=v1", "GOARM64=v8.0")
+	cmd.Stderr = os.Stderr
+	return cmd
 }
 
 // versionOf returns what the binary answers to --version.
