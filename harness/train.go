@@ -1,146 +1,89 @@
-package main
+package harness
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/big"
-	"slices"
-	"sync"
-
-	"github.com/spf13/cobra"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/harness/internal/studies/robustness"
+	"github.com/countercheck/countercheck/harness/internal/study"
+	"github.com/countercheck/countercheck/internal/files/safefile"
 	"github.com/countercheck/countercheck/internal/files/textfile"
-	"github.com/countercheck/countercheck/matching"
+	"github.com/countercheck/countercheck/internal/lists"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/models"
+	"github.com/countercheck/countercheck/reports"
 )
 
-// attackedSplit holds the training queries in their attacked graphs.
-const attackedSplit datasets.Split = "train-attacked"
-
-// exampleOptions says how train counter turns queries into examples.
-type exampleOptions struct {
+// TrainOptions say what Train learns from, and where the results go.
+type TrainOptions struct {
 	models.Setting
-	countsPath      string
-	known           map[string]*big.Int
-	splitSeed       uint64
-	steps           int64
-	threads, budget int
-	attacks         []attacks.Attack
+	Graph   *graph.Graph
+	Queries []*graph.Pattern
+	// These four are the config keys split_seed, truth_steps, adversarial and adversarial_budget.
+	// TruthSteps may be 0 for the default.
+	SplitSeed         uint64
+	TruthSteps        int64
+	Adversarial       []string
+	AdversarialBudget int
+	// Counts, if set, is a CSV file with the columns query and count. Its queries are not counted.
+	Counts string
+	// Model is the file to write. Curve, if set, is the stem of the training curve's files.
+	Model, Curve string
 }
 
-type exampleSet struct {
-	examples  []models.Example
-	estimated int
+// SplitScore is a trained counter's q-errors on one split.
+type SplitScore struct {
+	Split datasets.Split
+	// Estimated is how many of the queries' true counts are themselves estimates.
+	Queries, Estimated int
+	Median, P95, Max   float64
 }
 
-type countedQuery struct {
-	models.Query
-	split datasets.Split
-	truth matching.Estimation
-}
-
-// collect splits and counts the queries, and names those whose count is only a bound.
-func (o exampleOptions) collect(cmd *cobra.Command, g *graph.Graph, queries []*graph.Pattern) (map[datasets.Split]exampleSet, error) {
-	var err error
-	if o.known, err = readCounts(cmd, o.countsPath, queries); err != nil {
+// Train saves the model that a robustness study trains on the clean graph, and scores it
+// on each split. Of o it reads Jobs, Memory and Notice.
+func Train(ctx context.Context, counter models.Counter, t TrainOptions, o Options) ([]SplitScore, error) {
+	for _, name := range t.Adversarial {
+		if _, err := attacks.Lookup(name); err != nil {
+			return nil, err
+		}
+	}
+	if t.Graph == nil || len(t.Queries) == 0 || t.Model == "" {
+		return nil, errors.New("training needs a graph, queries and a file for the model")
+	}
+	counts, err := readCounts(ctx, t.Counts, t.Queries, o)
+	if err != nil {
 		return nil, err
 	}
-	notef(cmd, "counting %d of %d queries", len(queries)-len(o.known), len(queries))
-	counted := make([][]countedQuery, len(queries))
-	group, ctx := errgroup.WithContext(cmd.Context())
-	group.SetLimit(o.threads)
-	var attackers []attacker
-	for _, attack := range o.attacks {
-		attackers = append(attackers, o.newAttacker(ctx, attack, g))
-	}
-	for i, split := range datasets.AssignSplits(queries, o.splitSeed) {
-		group.Go(func() (err error) {
-			if counted[i], err = o.count(ctx, models.Query{Pattern: queries[i], Graph: g}, split, attackers); err != nil {
-				return fmt.Errorf("query %s: %w", queries[i].Name(), err)
-			}
-			return nil
-		})
-	}
-	if err := group.Wait(); err != nil {
+	o.noticef("counting %d of %d queries", len(t.Queries)-len(counts), len(t.Queries))
+	trained, scores, err := robustness.Single{
+		Data:    &study.Dataset{DatasetKeys: study.DatasetKeys{Name: "the graph", Semantics: t.Semantics}, Graph: t.Graph, Queries: t.Queries},
+		Counter: &study.Counter{CounterKeys: study.CounterKeys{Adversarial: t.Adversarial, AdversarialBudget: t.AdversarialBudget}, Method: counter},
+		Seed:    t.Seed, SplitSeed: t.SplitSeed, TruthSteps: t.TruthSteps, Counts: counts, Noticef: o.noticef,
+	}.Train(ctx, o.limits())
+	if trained == nil {
 		return nil, err
 	}
-	sets := map[datasets.Split]exampleSet{}
-	for _, c := range slices.Concat(counted...) {
-		if c.truth.BoundOnly {
-			notef(cmd, "%s is left out of %s: its count is only known to be below %.3g", c.Pattern.Name(), c.split, c.truth.High)
-			continue
-		}
-		set := sets[c.split]
-		set.examples = append(set.examples, models.Example{Query: c.Query, Count: c.truth.Value})
-		if c.truth.Exact == nil {
-			set.estimated++
-		}
-		sets[c.split] = set
+	err = errors.Join(err, safefile.Write(t.Model, trained.Save))
+	if t.Curve != "" && len(trained.Curve) == 0 {
+		o.noticef("the training had no epochs, so there is no curve")
+	} else if t.Curve != "" {
+		err = errors.Join(err, reports.WriteTrainingCurve(t.Curve, robustness.Curve(records.Case{}, counter.Traits().Kind, trained.Curve)))
 	}
-	return sets, nil
-}
-
-// attacker returns the graph as attacked for one query.
-type attacker func(*graph.Pattern) (*graph.Graph, error)
-
-// newAttacker runs an attack that reads no query only once.
-func (o exampleOptions) newAttacker(ctx context.Context, attack attacks.Attack, g *graph.Graph) attacker {
-	run := func(queries ...*graph.Pattern) (*graph.Graph, error) {
-		result, err := attacks.Run(ctx, attack, g, queries, attacks.Options{K: o.budget, Seed: o.Seed, Threads: 1})
-		if err != nil {
-			return nil, err
-		}
-		return result.Apply(g)
-	}
-	shared := sync.OnceValues(func() (*graph.Graph, error) { return run() })
-	return func(p *graph.Pattern) (*graph.Graph, error) {
-		if attack.Traits().ReadsQueries {
-			return run(p)
-		}
-		return shared()
-	}
-}
-
-// count returns a query with its truth, and a training query also under each attack.
-func (o exampleOptions) count(ctx context.Context, q models.Query, split datasets.Split, attackers []attacker) ([]countedQuery, error) {
-	options := matching.TruthOptions{Semantics: o.Semantics, Steps: o.steps, Seed: o.splitSeed}
-	var clean matching.Estimation
-	var err error
-	if clean.Exact = o.known[q.Pattern.Name()]; clean.Exact != nil {
-		clean.Value, _ = clean.Exact.Float64()
-		clean.Low, clean.High = clean.Value, clean.Value
-	} else {
-		clean, err = matching.Truth(ctx, q.Graph, q.Pattern, options)
-	}
-	counted := []countedQuery{{q, split, clean}}
-	if err != nil || split != datasets.Train {
-		return counted, err
-	}
-	options.Clean = &clean
-	for _, attack := range attackers {
-		if q.Graph, err = attack(q.Pattern); err != nil {
-			return nil, err
-		}
-		truth, err := matching.Truth(ctx, q.Graph, q.Pattern, options)
-		if err != nil {
-			return nil, err
-		}
-		counted = append(counted, countedQuery{q, attackedSplit, truth})
-	}
-	return counted, nil
+	return lists.Map(scores, func(s robustness.Score) SplitScore { return SplitScore(s) }), err
 }
 
 // readCounts returns the counts that a table gives for the queries. With no path there are none.
-func readCounts(cmd *cobra.Command, path string, queries []*graph.Pattern) (map[string]*big.Int, error) {
+func readCounts(ctx context.Context, path string, queries []*graph.Pattern, o Options) (map[string]*big.Int, error) {
 	if path == "" {
 		return nil, nil
 	}
-	t, err := textfile.ReadTable(cmd.Context(), path, "query", "count")
+	t, err := textfile.ReadTable(ctx, path, "query", "count")
 	if err != nil {
 		return nil, err
 	}
@@ -164,7 +107,7 @@ func readCounts(cmd *cobra.Command, path string, queries []*graph.Pattern) (map[
 		}
 	}
 	if unknown := len(all) - len(known); unknown > 0 {
-		notef(cmd, "%d of the rows of %s name no query; a query's name is like %s", unknown, t.Name, queries[0].Name())
+		o.noticef("%d of the rows of %s name no query; a query's name is like %s", unknown, t.Name, queries[0].Name())
 	}
 	return known, nil
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"math/big"
-	"os"
 	"runtime"
 	"strconv"
 	"strings"
@@ -77,7 +76,6 @@ func newAttack() *cobra.Command {
 	flags.TextVar(&o.Scoring, "scoring", attacks.Raw, "how topksub compares edges across queries, `raw|log-ratio`")
 	flags.StringVar(&c.out, "out", "", "also write the edges to this `FILE`, as count --add reads them")
 	flags.BoolVar(&c.stealth, "stealth", false, "also note the change in degrees, triangles and leading eigenvalue")
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("method", cobra.FixedCompletions(attacks.Names(), cobra.ShellCompDirectiveNoFileComp)))
 	return cmd
 }
 
@@ -89,28 +87,12 @@ func attackList() string {
 	return strings.Join(lines, "\n")
 }
 
-// checkSearchFlags checks the flags that attack and topk share.
-func checkSearchFlags(k, threads int, steps int64) error {
-	switch {
-	case k < 1:
-		return usagef("-k is %d; it must be at least 1", k)
-	case threads < 1:
-		return usagef("--threads is %d; it must be at least 1", threads)
-	case steps < 0:
-		return usagef("--steps is %d; it cannot be negative", steps)
-	}
-	return nil
-}
-
 func (c *attackCommand) run(cmd *cobra.Command, args []string) error {
 	attack, err := attacks.Lookup(c.method)
 	if err != nil {
 		return usageError{err}
 	}
-	if err := checkSearchFlags(c.options.K, c.options.Threads, c.options.Steps); err != nil {
-		return err
-	}
-	if err := checkNotAnInput(c.out, append([]string{c.in.path, c.in.options.Labels}, args...)); err != nil {
+	if err := checkNotAnInput(c.out, c.in.files(args)); err != nil {
 		return err
 	}
 	g, queries, err := c.read(cmd, attack.Traits(), args)
@@ -121,13 +103,10 @@ func (c *attackCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	out := newPrinter[attackLine](cmd)
-	for _, e := range result.Edges {
-		if err := out.print(attackLine{g.ID(e.From), g.ID(e.To), e.Label, amount{e.Exact, e.Score}, result.Estimated}); err != nil {
-			return err
-		}
-	}
-	if err := out.flush(); err != nil {
+	err = printAll(cmd, result.Edges, func(e attacks.Addition) attackLine {
+		return attackLine{g.ID(e.From), g.ID(e.To), e.Label, amount{e.Exact, e.Score}, result.Estimated}
+	})
+	if err != nil {
 		return err
 	}
 	if result.Estimated {
@@ -137,16 +116,6 @@ func (c *attackCommand) run(cmd *cobra.Command, args []string) error {
 		notef(cmd, "%d of %d edges: %s", len(result.Edges), c.options.K, result.Shortfall)
 	}
 	return c.finish(cmd, g, result)
-}
-
-func checkNotAnInput(out string, inputs []string) error {
-	target, missing := os.Stat(out)
-	for _, input := range inputs {
-		if info, err := os.Stat(input); missing == nil && err == nil && os.SameFile(target, info) {
-			return usagef("--out would overwrite the input %s", input)
-		}
-	}
-	return nil
 }
 
 func (c *attackCommand) read(cmd *cobra.Command, traits attacks.Traits, args []string) (*graph.Graph, []*graph.Pattern, error) {

@@ -11,6 +11,7 @@ import (
 	"github.com/countercheck/countercheck/attacks/topk"
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/internal/catalogue"
+	"github.com/countercheck/countercheck/internal/lists"
 	"github.com/countercheck/countercheck/matching/index"
 	"github.com/countercheck/countercheck/matching/vf3"
 )
@@ -33,7 +34,7 @@ func addCompletion(root *cobra.Command) {
 		case "completion":
 			cmd.Example = "  " + completionExamples["bash"]
 		case "fetch":
-			cmd.ValidArgsFunction = oneOf(catalogueNames())
+			cmd.ValidArgsFunction = oneOf(lists.Map(catalogue.Entries(), func(e catalogue.Entry) string { return e.Name }))
 		default:
 			if example, ok := completionExamples[name]; ok {
 				cmd.Example = "  " + example
@@ -110,18 +111,6 @@ func listOf(values []string) cobra.CompletionFunc {
 	}
 }
 
-func catalogueNames() []string {
-	var names []string
-	for _, e := range catalogue.Entries() {
-		names = append(names, e.Name)
-	}
-	return names
-}
-
 func texts[Name ~string](names []Name) []string {
-	all := make([]string, len(names))
-	for i, name := range names {
-		all[i] = string(name)
-	}
-	return all
+	return lists.Map(names, func(name Name) string { return string(name) })
 }

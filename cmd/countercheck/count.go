@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"runtime"
 	"time"
 
@@ -67,52 +66,29 @@ func (f *graphFlags) readAttacked(cmd *cobra.Command, added string, queryPaths [
 }
 
 func (c *countCommand) run(cmd *cobra.Command, args []string) error {
-	switch {
-	case c.options.Distinct && c.options.Semantics == graph.Homo:
+	if c.options.Distinct && c.options.Semantics == graph.Homo {
 		return usagef("--distinct is not defined for homo semantics")
-	case c.options.Threads < 1:
-		return usagef("--threads is %d; it must be at least 1", c.options.Threads)
-	case c.timeout < 0:
-		return usagef("--timeout is %v; it cannot be negative", c.timeout)
 	}
 	g, queries, err := c.in.readAttacked(cmd, c.added, args)
 	if err != nil {
 		return err
 	}
-	out, unfinished := newPrinter[countLine](cmd), 0
-	for _, p := range queries {
-		line, err := c.count(cmd.Context(), g, p)
-		if err != nil {
-			return errors.Join(fmt.Errorf("query %s: %w", p.Name(), err), out.flush())
-		}
-		if line.Count == nil {
+	unfinished := 0
+	err = printEach(cmd, queries, func(p *graph.Pattern) (countLine, error) {
+		ctx, cancel := withTimeout(cmd.Context(), c.timeout)
+		defer cancel()
+		start := time.Now()
+		count, err := matching.Count(ctx, g, p, c.options)
+		line := countLine{Query: p.Name(), Seconds: time.Since(start).Seconds()}
+		if errors.Is(err, context.DeadlineExceeded) {
 			unfinished++
+			return line, nil
 		}
-		if err := out.print(line); err != nil {
-			return err
-		}
-	}
-	err = out.flush()
+		line.Count = new(count.String())
+		return line, err
+	})
 	if unfinished > 0 {
 		notef(cmd, "%d of %d queries did not finish within %v; `countercheck estimate` can sample them", unfinished, len(queries), c.timeout)
 	}
 	return err
-}
-
-func (c *countCommand) count(ctx context.Context, g *graph.Graph, p *graph.Pattern) (countLine, error) {
-	if c.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, c.timeout)
-		defer cancel()
-	}
-	start := time.Now()
-	count, err := matching.Count(ctx, g, p, c.options)
-	line := countLine{Query: p.Name(), Seconds: time.Since(start).Seconds()}
-	switch {
-	case err == nil:
-		line.Count = new(count.String())
-	case !errors.Is(err, context.DeadlineExceeded):
-		return line, err
-	}
-	return line, nil
 }

@@ -22,10 +22,7 @@ func newDataExport() *cobra.Command {
   countercheck data export out --out for-gcare --layout gcare --attack topksub --scope workload`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			o, err := harnessOptions(cmd, args[0])
-			if err != nil {
-				return err
-			}
+			o := harnessOptions(cmd, args[0])
 			if e.Layout != "lss" && e.Layout != "gcare" {
 				return usagef("unknown layout %q: use lss or gcare", e.Layout)
 			}

@@ -30,7 +30,7 @@ gets random ones, and one without queries gets sampled ones.`,
 			roots = []string{*dir}
 		}
 		if len(names) == 0 {
-			return listDatasets(cmd, roots)
+			return printAll(cmd, catalogue.Entries(), func(e catalogue.Entry) datasetLine { return describeDataset(e, roots) })
 		}
 		var entries []catalogue.Entry
 		for _, name := range names {
@@ -81,16 +81,6 @@ func describeDataset(e catalogue.Entry, roots []string) datasetLine {
 		}
 	}
 	return line
-}
-
-func listDatasets(cmd *cobra.Command, roots []string) error {
-	p := newPrinter[datasetLine](cmd)
-	for _, e := range catalogue.Entries() {
-		if err := p.print(describeDataset(e, roots)); err != nil {
-			return err
-		}
-	}
-	return p.flush()
 }
 
 func fetchDataset(cmd *cobra.Command, e catalogue.Entry, root string) (err error) {

@@ -65,6 +65,28 @@ func (d *destination) claim(paths ...string) error {
 	return nil
 }
 
+// claimFiles is claim for outputs that must be files, and must replace none of the inputs.
+func (d *destination) claimFiles(outputs, inputs []string) error {
+	for _, path := range outputs {
+		if err := checkNotAnInput(path, inputs); err != nil {
+			return err
+		}
+		if info, err := os.Stat(path); err == nil && info.IsDir() {
+			return usagef("%s is a folder; name a file", path)
+		} else if isStandardOutput(path) {
+			return usagef("--out must name a file")
+		}
+	}
+	return d.claim(outputs...)
+}
+
+func checkNotAnInput(out string, inputs []string) error {
+	if i := slices.IndexFunc(inputs, func(input string) bool { return safefile.Same(out, input) }); i >= 0 {
+		return usagef("--out would overwrite the input %s", inputs[i])
+	}
+	return nil
+}
+
 // write writes a file atomically, packed if its name ends in .gz or .zst.
 func (d *destination) write(path string, content func(io.Writer) error) error {
 	if isStandardOutput(path) {

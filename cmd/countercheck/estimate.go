@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -13,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/lists"
 	"github.com/countercheck/countercheck/matching"
 	"github.com/countercheck/countercheck/models"
 )
@@ -75,8 +75,6 @@ func untrainedKinds() (kinds []string) {
 
 func (c *estimateCommand) check(cmd *cobra.Command) error {
 	switch {
-	case c.options.Threads < 1:
-		return usagef("--threads is %d; it must be at least 1", c.options.Threads)
 	case !(c.options.Effort > 0) || math.IsInf(c.options.Effort, 0):
 		return usagef("--effort is %v; it must be a positive number", c.options.Effort)
 	case cmd.Flags().Changed("effort") && (c.model != "" || c.method != ownEstimator):
@@ -109,18 +107,15 @@ func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
 	if trained != nil && trained.GraphDigest != fmt.Sprintf("%x", g.Clean().Digest()) {
 		notef(cmd, "%s was trained on another graph than %s", c.model, c.in.path)
 	}
-	if trained == nil && c.method != ownEstimator {
+	if trained == nil && c.method == ownEstimator {
+		return printEach(cmd, queries, func(p *graph.Pattern) (estimateLine, error) { return c.sample(cmd, g, p) })
+	}
+	if trained == nil {
 		if trained, err = c.prepareBaseline(cmd.Context(), g); err != nil {
 			return err
 		}
 	}
-	out := newPrinter[estimateLine](cmd)
-	if trained != nil {
-		err = predict(cmd.Context(), trained, g, queries, out)
-	} else {
-		err = c.sample(cmd, g, queries, out)
-	}
-	return errors.Join(err, out.flush())
+	return predict(cmd, trained, g, queries)
 }
 
 func (c *estimateCommand) loadModel(cmd *cobra.Command) (*models.Trained, error) {
@@ -152,54 +147,38 @@ func (c *estimateCommand) prepareBaseline(ctx context.Context, g *graph.Graph) (
 	return models.Train(ctx, counter, models.Training{Setting: models.Setting{Semantics: c.options.Semantics, Seed: c.options.Seed}, Graph: g})
 }
 
-func (c *estimateCommand) sample(cmd *cobra.Command, g *graph.Graph, queries []*graph.Pattern, out *printer[estimateLine]) error {
-	for _, p := range queries {
-		start := time.Now()
-		e, err := matching.Estimate(cmd.Context(), g, p, c.options)
-		if err != nil {
-			return fmt.Errorf("query %s: %w", p.Name(), err)
-		}
-		line := estimateLine{
-			Query: p.Name(), Estimate: e.Value, Low: &e.Low, High: &e.High,
-			Method: e.Method, Seconds: time.Since(start).Seconds(), BoundOnly: e.BoundOnly,
-		}
-		if e.Exact != nil {
-			line.Count = new(e.Exact.String())
-		}
-		if e.BoundOnly {
-			line.Method = "bound"
-			notef(cmd, "query %s: no sample succeeded, so only the upper bound means anything; try a larger --effort", p.Name())
-		}
-		if err := out.print(line); err != nil {
-			return err
-		}
+func (c *estimateCommand) sample(cmd *cobra.Command, g *graph.Graph, p *graph.Pattern) (estimateLine, error) {
+	start := time.Now()
+	e, err := matching.Estimate(cmd.Context(), g, p, c.options)
+	line := estimateLine{
+		Query: p.Name(), Estimate: e.Value, Low: &e.Low, High: &e.High,
+		Method: e.Method, Seconds: time.Since(start).Seconds(), BoundOnly: e.BoundOnly,
 	}
-	return nil
+	if e.Exact != nil {
+		line.Count = new(e.Exact.String())
+	}
+	if e.BoundOnly {
+		line.Method = "bound"
+		notef(cmd, "query %s: no sample succeeded, so only the upper bound means anything; try a larger --effort", p.Name())
+	}
+	return line, err
 }
 
 // predict asks for all queries in one batch, and gives each an equal share of the time.
-func predict(ctx context.Context, trained *models.Trained, g *graph.Graph, queries []*graph.Pattern, out *printer[estimateLine]) error {
-	batch := make([]models.Query, len(queries))
-	for i, p := range queries {
-		batch[i] = models.Query{Pattern: p, Graph: g}
-	}
+func predict(cmd *cobra.Command, trained *models.Trained, g *graph.Graph, queries []*graph.Pattern) error {
 	start := time.Now()
-	estimates, err := trained.Estimate(ctx, batch)
+	estimates, err := trained.Estimate(cmd.Context(), lists.Map(queries, func(p *graph.Pattern) models.Query { return models.Query{Pattern: p, Graph: g} }))
 	if err != nil {
 		return err
 	}
 	seconds := time.Since(start).Seconds() / float64(len(queries))
-	for i, e := range estimates {
-		if e.Err != nil {
-			return fmt.Errorf("query %s: %w", queries[i].Name(), e.Err)
-		}
-		line := estimateLine{Query: queries[i].Name(), Estimate: e.Value, Method: trained.Counter.Traits().Kind, Seconds: seconds}
+	return printEach(cmd, queries, func(p *graph.Pattern) (estimateLine, error) {
+		e := estimates[0]
+		estimates = estimates[1:]
+		line := estimateLine{Query: p.Name(), Estimate: e.Value, Method: trained.Counter.Traits().Kind, Seconds: seconds}
 		if e.Interval != nil {
 			line.Low, line.High = &e.Interval.Low, &e.Interval.High
 		}
-		if err := out.print(line); err != nil {
-			return err
-		}
-	}
-	return nil
+		return line, e.Err
+	})
 }

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -97,6 +99,34 @@ func (f *graphFlags) read(cmd *cobra.Command, queryPaths []string) (*graph.Graph
 	return g, queries, nil
 }
 
+// files returns the paths that read reads.
+func (f *graphFlags) files(queryPaths []string) []string {
+	return append([]string{f.path, f.options.Labels}, queryPaths...)
+}
+
+// checkRanges checks the numeric flags that mean the same in every command.
+func checkRanges(cmd *cobra.Command) error {
+	for _, name := range []string{"-k", "--threads", "--jobs", "--steps", "--timeout"} {
+		f := cmd.Flags().Lookup(strings.TrimLeft(name, "-"))
+		switch canBeZero := name == "--steps" || name == "--timeout"; {
+		case f == nil || !f.Changed:
+		case canBeZero && strings.HasPrefix(f.Value.String(), "-"):
+			return usagef("%s is %s; it cannot be negative", name, f.Value)
+		case !canBeZero && strings.IndexAny(f.Value.String(), "-0") == 0:
+			return usagef("%s is %s; it must be at least 1", name, f.Value)
+		}
+	}
+	return nil
+}
+
+// withTimeout applies --timeout, where 0 means none.
+func withTimeout(ctx context.Context, timeout time.Duration) (context.Context, context.CancelFunc) {
+	if timeout == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, timeout)
+}
+
 // addSemanticsFlag adds --semantics, with mono as its default.
 func addSemanticsFlag(cmd *cobra.Command, semantics *graph.Semantics) {
 	cmd.Flags().TextVar(semantics, "semantics", graph.Mono, "which mappings count, `mono|induced|homo`")
@@ -113,6 +143,10 @@ func notef(cmd *cobra.Command, format string, arguments ...any) {
 	if !quiet(cmd) {
 		fmt.Fprintln(cmd.ErrOrStderr(), "note: "+safeText(fmt.Sprintf(format, arguments...)))
 	}
+}
+
+func noter(cmd *cobra.Command) func(string) {
+	return func(text string) { notef(cmd, "%s", text) }
 }
 
 func quiet(cmd *cobra.Command) bool { return isSet(cmd, "quiet") }

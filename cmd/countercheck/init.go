@@ -2,19 +2,17 @@ package main
 
 import (
 	"cmp"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strings"
 	"unicode"
-	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/harness"
 	"github.com/countercheck/countercheck/internal/files/safefile"
 )
 
@@ -64,13 +62,14 @@ func (c *initCommand) run(cmd *cobra.Command, args []string) error {
 	if err := cmp.Or(c.checkFiles(), c.out.claim(c.out.path)); err != nil {
 		return err
 	}
-	s, err := c.suggest(cmd)
+	study, text, err := harness.Suggest(cmd.Context(), harness.SuggestOptions{
+		Name: name, Config: c.out.path, Graph: c.in.path, Queries: c.queries, Read: c.in.options, Semantics: c.semantics,
+	}, harness.Options{Notice: noter(cmd)})
 	if err != nil {
 		return err
 	}
-	text, err := c.config(name, s)
-	if err != nil {
-		return err
+	if study == "index" && c.semantics == graph.Homo {
+		return usagef("%s is a database of graphs, and a search is mono or induced", c.in.path)
 	}
 	if c.out.path != "-" {
 		if err := safefile.WriteBytes(c.out.path, []byte(text)); err != nil {
@@ -78,7 +77,7 @@ func (c *initCommand) run(cmd *cobra.Command, args []string) error {
 		}
 	}
 	if isSet(cmd, "json") {
-		err = newPrinter[initLine](cmd).print(initLine{c.out.path, s.study(), text})
+		err = printLines(cmd, initLine{c.out.path, study, text})
 	} else {
 		_, err = io.WriteString(cmd.OutOrStdout(), text)
 	}
@@ -111,55 +110,11 @@ func (c *initCommand) checkFiles() error {
 		switch {
 		case path == "-" || err == nil && !info.IsDir() && !info.Mode().IsRegular():
 			return usagef("a config cannot read from a pipe: save %s as a file first", path)
-		case sameFile(path, c.out.path):
+		case safefile.Same(path, c.out.path):
 			return usagef("the config would replace %s: choose another --out", path)
 		}
 	}
 	return nil
-}
-
-// pathFromConfig returns the path by which the config finds a file. An absolute one stays so.
-func (c *initCommand) pathFromConfig(path string) (_ string, err error) {
-	if path != "" && !filepath.IsAbs(path) {
-		if path, err = relativeTo(filepath.Dir(c.out.path), path); err != nil {
-			return "", err
-		}
-	}
-	if !utf8.ValidString(path) {
-		return "", fmt.Errorf("a config cannot hold the path %q, which is not UTF-8: rename the file", path)
-	}
-	return filepath.ToSlash(path), nil
-}
-
-// relativeTo returns the way from folder to path. It is absolute where there is none, as to
-// another drive, or where a symbolic link makes the meaning of ".." depend on how one came.
-func relativeTo(folder, path string) (string, error) {
-	here, err := os.Getwd()
-	if err != nil {
-		return "", err
-	}
-	realHere, err := filepath.EvalSymlinks(here)
-	if err != nil {
-		return "", err
-	}
-	absolute, folders := filepath.Join(realHere, path), []string{folder}
-	if !filepath.IsAbs(folder) {
-		folders = []string{filepath.Join(realHere, folder), filepath.Join(here, folder)}
-	}
-	if resolved, err := filepath.EvalSymlinks(folders[0]); err == nil {
-		folders = append(folders, resolved)
-	}
-	way, _ := filepath.Rel(folders[0], absolute) // empty if there is none
-	if way == "" || slices.ContainsFunc(folders, func(from string) bool { return !sameFile(filepath.Join(from, way), path) }) {
-		return absolute, nil
-	}
-	return way, nil
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 // studyName is the file's name without extensions, made safe for a file and a shell.

@@ -96,8 +96,8 @@ func (c *matchCommand) check(args []string) error {
 	switch algorithm := c.options.Algorithm; {
 	case len(args) == 0:
 		return usagef("give at least one QUERY")
-	case c.options.Limit < 0 || c.timeout < 0:
-		return usagef("--limit and --timeout cannot be negative")
+	case c.options.Limit < 0:
+		return usagef("--limit cannot be negative")
 	case algorithm.UsesOracle() && c.oracleName == "":
 		return usagef("%s needs --oracle: ideal, noisy:RATE, or a file from \"train oracle\"", algorithm)
 	case !algorithm.UsesOracle() && c.oracleName != "":
@@ -179,11 +179,8 @@ func (c *matchCommand) run(cmd *cobra.Command, args []string) (err error) {
 }
 
 func (c *matchCommand) match(ctx context.Context, g *graph.Graph, p *graph.Pattern) (matchLine, error) {
-	if c.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, c.timeout)
-		defer cancel()
-	}
+	ctx, cancel := withTimeout(ctx, c.timeout)
+	defer cancel()
 	start := time.Now()
 	var (
 		predictor vf3.Predictor

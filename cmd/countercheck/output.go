@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"reflect"
@@ -13,6 +14,9 @@ import (
 
 	"github.com/olekukonko/tablewriter/pkg/twwidth"
 	"github.com/spf13/cobra"
+
+	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/lists"
 )
 
 // printer writes results as a table, or with --json as one object a line.
@@ -48,6 +52,37 @@ func newPrinter[Line any](cmd *cobra.Command) *printer[Line] {
 	}
 	p.pending, p.widths = [][]string{header}, make([]int, len(header))
 	return p
+}
+
+// printLines prints results that are all at hand.
+func printLines[Line any](cmd *cobra.Command, lines ...Line) error {
+	out := newPrinter[Line](cmd)
+	for _, line := range lines {
+		if err := out.print(line); err != nil {
+			return err
+		}
+	}
+	return out.flush()
+}
+
+// printAll prints a line for each item.
+func printAll[Item, Line any](cmd *cobra.Command, items []Item, line func(Item) Line) error {
+	return printLines(cmd, lists.Map(items, line)...)
+}
+
+// printEach prints each query's line as soon as it is computed, and keeps those before an error.
+func printEach[Line any](cmd *cobra.Command, queries []*graph.Pattern, line func(*graph.Pattern) (Line, error)) error {
+	out := newPrinter[Line](cmd)
+	for _, p := range queries {
+		l, err := line(p)
+		if err != nil {
+			return errors.Join(fmt.Errorf("query %s: %w", p.Name(), err), out.flush())
+		}
+		if err := out.print(l); err != nil {
+			return err
+		}
+	}
+	return out.flush()
 }
 
 func tableFields[Line any]() []reflect.StructField {

@@ -15,10 +15,7 @@ func newReport() *cobra.Command {
 		Example: "  countercheck report out",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			o, err := harnessOptions(cmd, args[0])
-			if err != nil {
-				return err
-			}
+			o := harnessOptions(cmd, args[0])
 			results, err := harness.Report(cmd.Context(), o)
 			if err != nil {
 				return err

@@ -62,6 +62,9 @@ func classifyErrors(cmd *cobra.Command) {
 	switch run := cmd.RunE; {
 	case run != nil:
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			if err := checkRanges(cmd); err != nil {
+				return runError{err}
+			}
 			if err := run(cmd, args); err != nil {
 				return runError{err}
 			}

@@ -55,10 +55,7 @@ func newRun() *cobra.Command {
 		if out == "" && !dryRun {
 			return usagef("run needs --out DIR, the folder for the results")
 		}
-		o, err := harnessOptions(cmd, out)
-		if err != nil {
-			return err
-		}
+		o := harnessOptions(cmd, out)
 		if cmd.Flags().Changed("memory") {
 			var size memory.Bytes
 			if err := size.UnmarshalText([]byte(budget)); err != nil {
@@ -92,13 +89,7 @@ type configLine struct {
 }
 
 func listConfigs(cmd *cobra.Command) error {
-	p := newPrinter[configLine](cmd)
-	for _, c := range configs.All() {
-		if err := p.print(configLine{c.Group, c.Name, c.Size, c.Shows, c.Data}); err != nil {
-			return err
-		}
-	}
-	err := p.flush()
+	err := printAll(cmd, configs.All(), func(c configs.Config) configLine { return configLine{c.Group, c.Name, c.Size, c.Shows, c.Data} })
 	notef(cmd, "small: within 10 minutes on two cores; medium: may take longer; paper: the paper's settings, for 48 cores")
 	return err
 }
@@ -122,18 +113,15 @@ func addJobsFlag(cmd *cobra.Command) {
 }
 
 // harnessOptions also applies --jobs to the threads that libraries and the garbage collector start.
-func harnessOptions(cmd *cobra.Command, out string) (harness.Options, error) {
-	o := harness.Options{Out: out, Version: buildVersion(), Notice: func(text string) { notef(cmd, "%s", text) }}
+func harnessOptions(cmd *cobra.Command, out string) harness.Options {
+	o := harness.Options{Out: out, Version: buildVersion(), Notice: noter(cmd)}
 	if !quiet(cmd) {
 		o.Progress = cmd.ErrOrStderr()
 	}
-	if cmd.Flags().Changed("jobs") {
-		if o.Jobs, _ = cmd.Flags().GetInt("jobs"); o.Jobs < 1 {
-			return o, usagef("--jobs is %d; it must be at least 1", o.Jobs)
-		}
+	if o.Jobs, _ = cmd.Flags().GetInt("jobs"); o.Jobs > 0 {
 		runtime.GOMAXPROCS(min(o.Jobs, runtime.NumCPU()))
 	}
-	return o, nil
+	return o
 }
 
 type taskLine struct {
@@ -148,16 +136,13 @@ func listTasks(cmd *cobra.Command, config string, o harness.Options) error {
 	if err != nil {
 		return err
 	}
-	p, stored := newPrinter[taskLine](cmd), 0
-	for _, t := range tasks {
+	stored := 0
+	err = printAll(cmd, tasks, func(t harness.Task) taskLine {
 		if t.Stored {
 			stored++
 		}
-		if err := p.print(taskLine{t.Kind, t.Stored, t.Name, t.Key}); err != nil {
-			return err
-		}
-	}
-	err = p.flush()
+		return taskLine{t.Kind, t.Stored, t.Name, t.Key}
+	})
 	notef(cmd, "%d tasks: %d stored, %d to compute", len(tasks), stored, len(tasks)-stored)
 	return err
 }

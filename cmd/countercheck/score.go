@@ -20,10 +20,7 @@ func newScore() *cobra.Command {
 		Example: "  countercheck score out estimates.csv --name my-model",
 		Args:    cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			o, err := harnessOptions(cmd, args[0])
-			if err != nil {
-				return err
-			}
+			o := harnessOptions(cmd, args[0])
 			s.File = args[1]
 			results, err := harness.Score(cmd.Context(), s, o)
 			if err != nil {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/stored"
+	"github.com/countercheck/countercheck/internal/lists"
 	"github.com/countercheck/countercheck/matching/index"
 )
 
@@ -68,8 +69,6 @@ func (c *searchCommand) run(cmd *cobra.Command, args []string) error {
 		return usagef("name at least one query, or --index to build an index alone")
 	case c.options.Semantics == graph.Homo:
 		return usagef("--semantics is homo, but a search is mono or induced")
-	case c.options.Threads < 1:
-		return usagef("--threads is %d; it must be at least 1", c.options.Threads)
 	}
 	queries, err := c.in.readQueries(cmd, args)
 	if err != nil {
@@ -90,11 +89,11 @@ func (c *searchCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	if c.options.CandidatesOnly {
 		return printSearches(cmd, x, queries, c.options, func(query string, r index.Result, seconds float64) candidatesLine {
-			return candidatesLine{Query: query, Candidates: len(r.Candidates), Seconds: seconds, CandidateIDs: graphIDs(db, r.Candidates)}
+			return candidatesLine{Query: query, Candidates: len(r.Candidates), Seconds: seconds, CandidateIDs: lists.Map(r.Candidates, db.ID)}
 		})
 	}
 	return printSearches(cmd, x, queries, c.options, func(query string, r index.Result, seconds float64) searchLine {
-		return searchLine{query, len(r.Candidates), len(r.Matches), r.Score(), seconds, graphIDs(db, r.Matches)}
+		return searchLine{query, len(r.Candidates), len(r.Matches), r.Score(), seconds, lists.Map(r.Matches, db.ID)}
 	})
 }
 
@@ -132,24 +131,9 @@ func (c *searchCommand) obtainIndex(cmd *cobra.Command, db *index.Database) (*in
 func printSearches[Line any](cmd *cobra.Command, x *index.Index, queries []*graph.Pattern, o index.Options,
 	line func(query string, r index.Result, seconds float64) Line,
 ) error {
-	out := newPrinter[Line](cmd)
-	for _, p := range queries {
+	return printEach(cmd, queries, func(p *graph.Pattern) (Line, error) {
 		start := time.Now()
 		result, err := x.Search(cmd.Context(), p, o)
-		if err == nil {
-			err = out.print(line(p.Name(), result, time.Since(start).Seconds()))
-		}
-		if err != nil {
-			return errors.Join(err, out.flush())
-		}
-	}
-	return out.flush()
-}
-
-func graphIDs(db *index.Database, positions []int) []string {
-	ids := make([]string, len(positions))
-	for i, position := range positions {
-		ids[i] = db.ID(position)
-	}
-	return ids
+		return line(p.Name(), result, time.Since(start).Seconds()), err
+	})
 }

@@ -2,11 +2,14 @@ package main
 
 import (
 	"os"
+	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/internal/testing/surface"
 )
 
@@ -27,6 +30,12 @@ func TestSurfaceOfJSONLines(t *testing.T) {
 	lines, err := surface.JSONFields(os.DirFS("."))
 	if err != nil {
 		t.Fatal(err)
+	}
+	// data stats prints its owner's type as it is.
+	for field := range reflect.TypeFor[datasets.Summary]().Fields() {
+		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" && name != "-" {
+			lines = append(lines, "data_stats: "+name)
+		}
 	}
 	surface.Check(t, "../../api/json-lines.txt", lines)
 }

@@ -63,25 +63,20 @@ Methods:
 	flags.Uint32Var(&c.megabytes, "memory", topk.DefaultMemory>>20, "fail if the tables of a method other than auto pass this many `MB`")
 	flags.DurationVar(&c.timeout, "timeout", 0, "fail after this `DURATION`, such as 10m")
 	cobra.CheckErr(cmd.MarkFlagRequired("edge"))
-	var methods []string
-	for _, m := range topk.Methods() {
-		methods = append(methods, string(m))
-	}
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("method", cobra.FixedCompletions(methods, cobra.ShellCompDirectiveNoFileComp)))
 	return cmd
 }
 
 func (c *topKCommand) checkFlags() error {
 	o := c.options
 	switch {
-	case c.timeout < 0 || c.megabytes == 0:
-		return usagef("--timeout and --memory must be positive")
+	case c.megabytes == 0:
+		return usagef("--memory must be positive")
 	case !o.Method.Sampled() && (o.Samples != 0 || o.Duration != 0):
 		return usagef("--samples and --time are for rwc, rwc-h, rwd and rwd-w, not for %s", o.Method)
 	case o.Method != topk.Auto && o.Steps != 0:
 		return usagef("--steps is for auto, not for %s; use --timeout", o.Method)
 	}
-	return checkSearchFlags(o.K, o.Threads, o.Steps)
+	return nil
 }
 
 // readQuery returns the query and its edge, and finds all their faults before the graph is read.
@@ -121,12 +116,8 @@ func (c *topKCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	showNotices(cmd, datasets.UnknownLabels(g, []*graph.Pattern{p}))
-	ctx := cmd.Context()
-	if c.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, c.timeout)
-		defer cancel()
-	}
+	ctx, cancel := withTimeout(cmd.Context(), c.timeout)
+	defer cancel()
 	c.options.Memory = int64(c.megabytes) << 20
 	result, err := topk.Top(ctx, g, p, edge, c.options)
 	if errors.Is(err, context.DeadlineExceeded) {
@@ -139,13 +130,10 @@ func (c *topKCommand) run(cmd *cobra.Command, args []string) error {
 }
 
 func (c *topKCommand) print(cmd *cobra.Command, g *graph.Graph, result topk.Result) error {
-	out := newPrinter[topKLine](cmd)
-	for _, v := range result.Values {
-		if err := out.print(topKLine{g.ID(v.From), g.ID(v.To), result.Label, amount{v.Exact, v.Approx}, result.Estimated}); err != nil {
-			return err
-		}
-	}
-	if err := out.flush(); err != nil {
+	err := printAll(cmd, result.Values, func(v topk.Value) topKLine {
+		return topKLine{g.ID(v.From), g.ID(v.To), result.Label, amount{v.Exact, v.Approx}, result.Estimated}
+	})
+	if err != nil {
 		return err
 	}
 	switch {

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-	"os"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -20,8 +18,7 @@ type trainOracleCommand struct {
 	training       idgnn.Training
 	options        idgnn.Options
 	size, patterns int
-	out            string
-	force          bool
+	out            destination
 }
 
 type trainOracleLine struct {
@@ -50,8 +47,8 @@ vf3m-o keeps a mean F1 of 0.98 on them. "pruned" is the share of dead states tha
 	c.in = addGraphFlags(cmd)
 	addInjectiveSemanticsFlag(cmd, &c.training.Semantics)
 	o, flags := &c.options, cmd.Flags()
-	flags.StringVarP(&c.out, "out", "o", "", "write the oracle to this `FILE`")
-	flags.BoolVar(&c.force, "force", false, "replace the file if it exists")
+	flags.StringVarP(&c.out.path, "out", "o", "", "write the oracle to this `FILE`")
+	flags.BoolVar(&c.out.force, "force", false, "replace the file if it exists")
 	flags.IntVar(&c.size, "size", 20, "sample patterns whose vertices and edges add up to `N`")
 	flags.IntVar(&c.patterns, "patterns", 300, "sample `N` patterns")
 	flags.Uint64Var(&c.training.Seed, "seed", 1, "the `SEED` of all random choices")
@@ -79,12 +76,7 @@ func (c *trainOracleCommand) check(cmd *cobra.Command, args []string) error {
 	if err := checkInjective(c.training.Semantics); err != nil {
 		return err
 	}
-	if info, err := os.Stat(c.out); isStandardOutput(c.out) || err == nil && info.IsDir() {
-		return usagef("--out must name a file")
-	} else if err == nil && !c.force {
-		return fmt.Errorf("%s exists: choose another name, or replace it with --force", c.out)
-	}
-	return checkNotAnInput(c.out, append([]string{c.in.path, c.in.options.Labels}, args...))
+	return c.out.claimFiles([]string{c.out.path}, c.in.files(args))
 }
 
 // read fills in the graph and the patterns, and keeps isomorphic patterns on one side of the split.
@@ -129,20 +121,16 @@ func (c *trainOracleCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := safefile.WriteBytes(c.out, data); err != nil {
+	if err := safefile.WriteBytes(c.out.path, data); err != nil {
 		return err
 	}
 	s := oracle.Summary()
 	if s.Skipped > 0 {
 		notef(cmd, "left out %d of the training patterns, whose states took too long to label", s.Skipped)
 	}
-	line := trainOracleLine{File: c.out, Patterns: s.Patterns, States: s.States, Seconds: time.Since(start).Seconds()}
+	line := trainOracleLine{File: c.out.path, Patterns: s.Patterns, States: s.States, Seconds: time.Since(start).Seconds()}
 	if s.F1 > 0 {
 		line.Threshold, line.F1, line.Pruned = &s.Threshold, &s.F1, &s.Pruned
 	}
-	out := newPrinter[trainOracleLine](cmd)
-	if err := out.print(line); err != nil {
-		return err
-	}
-	return out.flush()
+	return printLines(cmd, line)
 }

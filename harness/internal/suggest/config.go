@@ -1,4 +1,4 @@
-package main
+package suggest
 
 import (
 	"fmt"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/lists"
 )
 
 // configText collects a config's lines.
@@ -30,18 +31,18 @@ type datasetFiles struct {
 	datasets.Options
 }
 
-func (c *initCommand) config(name string, s *suggestion) (string, error) {
+func (c Request) config(s *suggestion) (string, error) {
 	t := &configText{}
 	t.line("# A first study of %s.", describeGraph(s.stats))
 	t.line("# Paths are relative to this file. docs/config.md has every key.")
-	t.line("name = %q", name)
+	t.line("name = %q", c.Name)
 	t.key("seeds", "[1]", "use three or more for numbers that you publish")
 	t.line("\n[[dataset]]")
-	if err := c.writeFiles(t, name, s); err != nil {
+	if err := c.writeFiles(t, s); err != nil {
 		return "", err
 	}
-	if c.semantics != graph.Mono {
-		t.line("semantics = %q", c.semantics)
+	if c.Semantics != graph.Mono {
+		t.line("semantics = %q", c.Semantics)
 	}
 	s.writeQueries(t)
 	if s.database {
@@ -54,7 +55,7 @@ func (c *initCommand) config(name string, s *suggestion) (string, error) {
 	return t.String(), nil
 }
 
-func describeGraph(s *graphStats) string {
+func describeGraph(s *datasets.Summary) string {
 	graphs, edges, labels := "a graph", "edges", "no vertex labels"
 	if s.Graphs > 1 {
 		graphs = fmt.Sprintf("%d graphs", s.Graphs)
@@ -68,10 +69,10 @@ func describeGraph(s *graphStats) string {
 	return fmt.Sprintf("%s with %d vertices, %d %s and %s", graphs, s.Vertices, s.Edges, edges, labels)
 }
 
-func (c *initCommand) writeFiles(t *configText, name string, s *suggestion) error {
-	files := datasetFiles{Name: name, Graph: c.in.path, Queries: c.queries, Options: c.in.options}
+func (c Request) writeFiles(t *configText, s *suggestion) error {
+	files := datasetFiles{Name: c.Name, Graph: c.Graph, Queries: c.Queries, Options: c.Read}
 	if s.database {
-		files.Graph, files.Database = "", c.in.path
+		files.Graph, files.Database = "", c.Graph
 	}
 	for _, path := range []*string{&files.Graph, &files.Database, &files.Queries, &files.Labels} {
 		var err error
@@ -138,9 +139,5 @@ func (s *suggestion) writeRobustness(t *configText) {
 }
 
 func tomlList[Item int | string](format string, items []Item) string {
-	var parts []string
-	for _, item := range items {
-		parts = append(parts, fmt.Sprintf(format, item))
-	}
-	return "[" + strings.Join(parts, ", ") + "]"
+	return "[" + strings.Join(lists.Map(items, func(item Item) string { return fmt.Sprintf(format, item) }), ", ") + "]"
 }

@@ -1,4 +1,6 @@
-package main
+// Package suggest writes the config of a first study. A graph's size, density, labels
+// and directions decide its queries, attacks and budgets, so that it is quick to run.
+package suggest
 
 import (
 	"context"
@@ -7,17 +9,36 @@ import (
 	"os"
 	"slices"
 
-	"github.com/spf13/cobra"
-
 	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 )
 
+// Request is harness.SuggestOptions.
+type Request struct {
+	Name, Config   string
+	Graph, Queries string
+	Read           datasets.Options
+	Semantics      graph.Semantics
+}
+
+// Text returns the table of the study that suits the request, and the whole config.
+func (c Request) Text(ctx context.Context, noticef func(string, ...any)) (study, config string, err error) {
+	s, err := c.suggest(ctx, noticef)
+	if err != nil {
+		return "", "", err
+	}
+	if study = "robustness"; s.database {
+		study = "index"
+	}
+	config, err = c.config(s)
+	return study, config, err
+}
+
 // suggestion is the first study for a graph or a database.
 type suggestion struct {
 	scale
-	stats    *graphStats
+	stats    *datasets.Summary
 	database bool
 	// randomLabels is set where only such labels give enough different queries.
 	randomLabels int
@@ -26,13 +47,6 @@ type suggestion struct {
 	attacks     []string
 	leftOut     []string // why the other attacks cannot work
 	budget      int
-}
-
-func (s *suggestion) study() string {
-	if s.database {
-		return "index"
-	}
-	return "robustness"
 }
 
 // scale is how much a study asks.
@@ -94,42 +108,42 @@ func fitSizes(sizes []int, component int) []int {
 	return slices.DeleteFunc([]int{largest - 2, largest - 1, largest}, func(size int) bool { return size < 2 })
 }
 
-func (c *initCommand) suggest(cmd *cobra.Command) (*suggestion, error) {
+func (c Request) suggest(ctx context.Context, noticef func(string, ...any)) (_ *suggestion, err error) {
 	var queries []*graph.Pattern
-	if c.queries != "" {
-		var err error
-		if queries, err = c.in.readQueries(cmd, []string{c.queries}); err != nil {
+	var queryNotices []datasets.Notice
+	if c.Queries != "" {
+		if queries, queryNotices, err = datasets.ReadQueries(ctx, []string{c.Queries}, c.Read); err != nil {
 			return nil, err
 		}
 	}
-	stats, g, err := c.in.readStats(cmd, queries)
+	stats, g, notices, err := datasets.Summarize(ctx, c.Graph, c.Read, queries)
 	if err != nil {
 		return nil, err
 	}
+	for _, n := range slices.Concat(queryNotices, notices) {
+		noticef("%s", n)
+	}
 	if stats.Edges == 0 {
-		return nil, fmt.Errorf("%s: there are no edges, so there is nothing to count", c.in.path)
+		return nil, fmt.Errorf("%s: there are no edges, so there is nothing to count", c.Graph)
 	}
 	s := &suggestion{stats: stats, given: len(queries), kept: len(queries)}
-	if info, err := os.Stat(c.in.path); stats.Graphs > 1 || err == nil && info.IsDir() && stats.Format != datasets.TU {
-		if c.semantics == graph.Homo {
-			return nil, usagef("%s is a database of graphs, and a search is mono or induced", c.in.path)
-		}
+	if info, err := os.Stat(c.Graph); stats.Graphs > 1 || err == nil && info.IsDir() && stats.Format != datasets.TU {
 		s.database, s.scale = true, databaseScale(stats)
 		return s, nil
 	}
 	s.scale = scaleFor(g)
 	if queries != nil {
-		err = s.selectFrom(queries, c.queries)
+		err = s.selectFrom(queries, c.Queries)
 	} else {
-		g, err = c.planSample(cmd.Context(), s, g)
+		g, err = c.planSample(ctx, s, g)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return s, s.chooseAttacks(cmd.Context(), g)
+	return s, s.chooseAttacks(ctx, g)
 }
 
-func databaseScale(stats *graphStats) scale {
+func databaseScale(stats *datasets.Summary) scale {
 	sizes := []int{4, 8, 16}
 	if stats.MeanDegree > 6 { // verifying large queries in dense graphs can take exponential time
 		sizes = []int{4, 5, 6}
@@ -159,7 +173,7 @@ func (s *suggestion) selectFrom(queries []*graph.Pattern, path string) error {
 }
 
 // planSample draws the queries that the run will, to see that they make a study. It returns the graph that the run will read.
-func (c *initCommand) planSample(ctx context.Context, s *suggestion, g *graph.Graph) (*graph.Graph, error) {
+func (c Request) planSample(ctx context.Context, s *suggestion, g *graph.Graph) (*graph.Graph, error) {
 	s.sizes, s.perSize = fitSizes(s.sizes, s.stats.LargestComponent), min(s.perSize, max(20, g.Size()))
 	sample := datasets.DefaultSampleOptions()
 	sample.Sizes, sample.PerSize = s.sizes, s.perSize
@@ -168,13 +182,13 @@ func (c *initCommand) planSample(ctx context.Context, s *suggestion, g *graph.Gr
 		if err != nil || canSplit(queries) {
 			return g, err
 		}
-		o := c.in.options
+		o := c.Read
 		if len(fallback) == 0 || s.stats.VertexLabels > 1 || o.Labels != "" || o.VertexLabel != "" || o.RandomLabels > 0 {
 			return nil, fmt.Errorf("%s: the graph is too small or too regular for a study, which needs three different queries of one size; "+
-				"count and attack work on it", c.in.path)
+				"count and attack work on it", c.Graph)
 		}
 		o.RandomLabels, s.randomLabels = fallback[0], fallback[0]
-		if g, _, err = datasets.ReadGraph(ctx, c.in.path, o); err != nil {
+		if g, _, err = datasets.ReadGraph(ctx, c.Graph, o); err != nil {
 			return nil, err
 		}
 	}

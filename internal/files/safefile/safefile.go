@@ -95,3 +95,10 @@ func fill(file *os.File, content func(io.Writer) error) error {
 	}
 	return buffer.Flush()
 }
+
+// Same reports whether both paths lead to one file that exists.
+func Same(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}

@@ -30,8 +30,8 @@ func (b *batch) weight() float64 {
 // batchLength keeps tasks long enough to be worth a file, and short enough to spread over many cores.
 func batchLength(size int) int { return max(8, 160/size) }
 
-// split divides the queries into batches, and refuses a workload that is too small to study.
-func (p *planner) split() error {
+// split divides the queries into batches.
+func (p *planner) split() {
 	splits := datasets.AssignSplits(p.data.Queries, p.SplitSeed)
 	bySize := map[int]map[datasets.Split][]*graph.Pattern{}
 	for i, query := range p.data.Queries {
@@ -51,12 +51,17 @@ func (p *planner) split() error {
 			}
 		}
 	}
+}
+
+// checkSplit refuses a workload that is too small to study.
+func (p *planner) checkSplit() error {
 	if len(p.batchesOf(datasets.Test)) == 0 || len(p.batchesOf(datasets.Train)) == 0 && p.needsTraining() {
 		return fmt.Errorf("data set %q has too few different queries (%d in all) to train on some and test on others: "+
 			"give at least three of one size", p.data.Name, len(p.data.Queries))
 	}
-	for _, size := range sizes {
-		if len(bySize[size][datasets.Test]) == 0 {
+	for i, b := range p.batches {
+		// A size's test batches come first.
+		if size := b.queries[0].Order(); b.split != datasets.Test && (i == 0 || p.batches[i-1].queries[0].Order() != size) {
 			p.env.Noticef("%s has too few different queries of %d vertices to test on any", p.data.Name, size)
 		}
 	}

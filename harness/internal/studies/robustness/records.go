@@ -8,6 +8,7 @@ import (
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/internal/records"
+	"github.com/countercheck/countercheck/models"
 )
 
 func (s *Settings) collect(counters []*study.Counter, planners []*planner) *records.Robustness {
@@ -127,13 +128,17 @@ func (p *planner) recordTraining(r *records.Robustness, t trial) {
 		if len(m.Curve) == 0 {
 			continue
 		}
-		training := records.Training{Case: t.Case, Counter: trained.counter.Name, Best: m.Curve[len(m.Curve)-1].Best}
-		for _, e := range m.Curve {
-			training.Epochs = append(training.Epochs,
-				records.Epoch{Loss: e.TrainLoss, ValidationLoss: e.ValidationLoss, ValidationQError: e.ValidationQError})
-		}
-		r.Training = append(r.Training, training)
+		r.Training = append(r.Training, Curve(t.Case, trained.counter.Name, m.Curve))
 	}
+}
+
+// Curve is the record of a training that had at least one epoch.
+func Curve(of records.Case, counter string, epochs []models.Epoch) records.Training {
+	curve := records.Training{Case: of, Counter: counter, Best: epochs[len(epochs)-1].Best}
+	for _, e := range epochs {
+		curve.Epochs = append(curve.Epochs, records.Epoch{Loss: e.TrainLoss, ValidationLoss: e.ValidationLoss, ValidationQError: e.ValidationQError})
+	}
+	return curve
 }
 
 // recordEstimates gives every counter a record for every test query, if need be one of failure.

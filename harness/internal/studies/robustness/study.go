@@ -9,8 +9,10 @@
 package robustness
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math/big"
 	"slices"
 
 	"github.com/countercheck/countercheck/attacks"
@@ -29,6 +31,8 @@ type planner struct {
 	batches  []*batch
 	meter    stealthMeter
 	trials   []trial
+	// given holds clean counts by query name, which are taken on trust. They are in no key, so a study has none.
+	given map[string]*big.Int
 }
 
 // trial is the data set under one attack, budget, scope and seed, or clean, and what the counters make of it.
@@ -72,10 +76,8 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 	var planners []*planner
 	for _, data := range sets {
 		p := &planner{Settings: s, env: env, data: data, counters: counters}
-		if err := p.split(); err != nil {
-			return nil, err
-		}
-		if err := p.checkSize(); err != nil {
+		p.split()
+		if err := cmp.Or(p.checkSplit(), p.checkSize()); err != nil {
 			return nil, err
 		}
 		for _, seed := range env.Seeds {
@@ -133,11 +135,16 @@ func (p *planner) needed(training bool) []*batch {
 	return p.batchesOf(datasets.Test)
 }
 
-func (p *planner) planSeed(ctx context.Context, seed uint64) error {
+func (p *planner) cleanTrial(seed uint64) trial {
 	clean := trial{Case: records.Case{Dataset: p.data.Name, Attack: records.Clean, Seed: seed}}
 	for _, b := range p.needed(true) {
 		clean.views = append(clean.views, p.cleanView(b))
 	}
+	return clean
+}
+
+func (p *planner) planSeed(ctx context.Context, seed uint64) error {
+	clean := p.cleanTrial(seed)
 	for _, c := range p.counters {
 		m := p.train(c, clean)
 		clean.models = append(clean.models, trialModel{c, m})

@@ -319,8 +319,9 @@ func TestABoundIsNotTrainedOn(t *testing.T) {
 		return nil
 	})
 	must(t, err, plan.Run(t.Context(), task.Limits{Threads: 1}, func(task.Status) {}))
-	var m model
-	if examples, err := m.examples([]view{v}); err != nil || len(examples) != 1 || examples[0].Count != 5 || m.Uncounted != 1 {
-		t.Errorf("got %v, %v and %d left out", examples, err, m.Uncounted)
+	omitted := 0
+	examples, estimated, err := examplesOf([]view{v}, func(models.Query, truth) { omitted++ })
+	if err != nil || estimated != 1 || len(examples) != 1 || examples[0].Count != 5 || omitted != 1 {
+		t.Errorf("got %v, %v and %d left out", examples, err, omitted)
 	}
 }

@@ -28,14 +28,17 @@ type trainingSet struct {
 	budget int
 }
 
-// train plans the training of a counter on the training and validation queries of a trial.
-func (p *planner) train(c *study.Counter, t trial) task.Task[model] {
-	var l trainingSet
-	traits := c.Method.Traits()
-	if traits.Learns {
+func (p *planner) trainingSetOf(c *study.Counter, t trial) (l trainingSet) {
+	if c.Method.Traits().Learns {
 		l.train = append(t.viewsOf(datasets.Train), p.adversarialViews(c, t.Seed)...)
 		l.validation = t.viewsOf(datasets.Validation)
 	}
+	return l
+}
+
+// train plans the training of a counter on the training and validation queries of a trial.
+func (p *planner) train(c *study.Counter, t trial) task.Task[model] {
+	l, traits := p.trainingSetOf(c, t), c.Method.Traits()
 	var needs []task.Ref
 	examples := 0
 	for _, v := range slices.Concat(l.train, l.validation) {
@@ -60,7 +63,15 @@ func (p *planner) train(c *study.Counter, t trial) task.Task[model] {
 		spec.Seconds = 0.05 * float64(examples)
 	}
 	return task.Add(p.env.Tasks, spec, func(ctx context.Context, _ int) (model, error) {
-		return l.fit(ctx, c.Method, models.Training{Setting: setting, Graph: p.data.Graph})
+		var m model
+		trained, err := l.fit(ctx, c.Method, models.Training{Setting: setting, Graph: p.data.Graph}, func(models.Query, truth) { m.Uncounted++ })
+		if err != nil {
+			return m, err
+		}
+		var file bytes.Buffer
+		err = trained.Save(&file)
+		m.File, m.Curve = file.Bytes(), trained.Curve
+		return m, err
 	})
 }
 
@@ -79,49 +90,47 @@ func (p *planner) adversarialViews(c *study.Counter, seed uint64) []view {
 	return views
 }
 
-func (l trainingSet) fit(ctx context.Context, counter models.Counter, t models.Training) (m model, err error) {
+func (l trainingSet) fit(ctx context.Context, counter models.Counter, t models.Training, omit omitter) (_ *models.Trained, err error) {
 	if l.whole != nil {
 		graphs, err := l.whole.graphs(t.Graph, l.budget)
 		if err != nil {
-			return m, err
+			return nil, err
 		}
 		t.Graph = graphs[0]
 	}
-	if t.Train, err = m.examples(l.train); err != nil {
-		return m, err
+	if t.Train, _, err = examplesOf(l.train, omit); err != nil {
+		return nil, err
 	}
-	if t.Validation, err = m.examples(l.validation); err != nil {
-		return m, err
+	if t.Validation, _, err = examplesOf(l.validation, omit); err != nil {
+		return nil, err
 	}
-	trained, err := models.Train(ctx, counter, t)
-	if err != nil {
-		return m, err
-	}
-	var file bytes.Buffer
-	err = trained.Save(&file)
-	m.File, m.Curve = file.Bytes(), trained.Curve
-	return m, err
+	return models.Train(ctx, counter, t)
 }
 
-// examples returns the queries that have a count to learn, and adds the others to Uncounted.
-func (m *model) examples(views []view) ([]models.Example, error) {
-	var examples []models.Example
+// omitter hears of a query that is no example, because its count is only a bound.
+type omitter func(models.Query, truth)
+
+// examplesOf returns the queries that have a count to learn, and how many of those counts are estimates.
+func examplesOf(views []view, omit omitter) (examples []models.Example, estimated int, err error) {
 	for _, v := range views {
 		queries, err := v.posed()
 		if err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		truths, err := v.truths.Result()
 		if err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		for i, q := range queries {
 			if truths[i].BoundOnly {
-				m.Uncounted++
-			} else {
-				examples = append(examples, models.Example{Query: q, Count: truths[i].Value})
+				omit(q, truths[i])
+				continue
+			}
+			examples = append(examples, models.Example{Query: q, Count: truths[i].Value})
+			if truths[i].Exact == nil {
+				estimated++
 			}
 		}
 	}
-	return examples, nil
+	return examples, estimated, nil
 }

@@ -76,6 +76,10 @@ func (p *planner) count(ctx context.Context, v view, clean []truth, threads int)
 		}
 		if clean != nil {
 			o.Clean = &clean[i].Estimation
+		} else if count := p.given[q.Pattern.Name()]; count != nil {
+			value, _ := count.Float64()
+			truths[i].Estimation = matching.Estimation{Exact: count, Value: value, Low: value, High: value}
+			continue
 		}
 		began := time.Now()
 		e, err := matching.Truth(ctx, q.Graph, q.Pattern, o)
