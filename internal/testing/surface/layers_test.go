@@ -115,6 +115,55 @@ func violations(imports map[string][]string) (found []string) {
 	return found
 }
 
+// unshared names each package of the root's internal/ that lies outside its only user, or has none.
+// A user is a top folder, or another package of the root's internal/.
+func unshared(imports map[string][]string) (found []string) {
+	users := map[string][]string{}
+	for user, imported := range imports {
+		if !strings.HasPrefix(user, "internal/") {
+			user, _, _ = strings.Cut(user, "/")
+		}
+		for _, pkg := range imported {
+			if !slices.Contains(users[pkg], user) {
+				users[pkg] = append(users[pkg], user)
+			}
+		}
+	}
+	for _, pkg := range slices.Sorted(maps.Keys(imports)) {
+		switch users := users[pkg]; {
+		case !strings.HasPrefix(pkg, "internal/") || strings.HasPrefix(pkg, "internal/testing/"):
+		case len(users) == 0:
+			found = append(found, pkg+" has no user")
+		case len(users) == 1 && !strings.HasPrefix(pkg, users[0]+"/"):
+			found = append(found, fmt.Sprintf("only %s uses %s: move it there", users[0], pkg))
+		}
+	}
+	return found
+}
+
+func TestTheRootsInternalHoldsOnlyWhatIsShared(t *testing.T) {
+	for _, fault := range unshared(ownImports(t, os.DirFS("../../.."))) {
+		t.Error(fault)
+	}
+}
+
+func TestAPackageWithOneUserIsCaught(t *testing.T) {
+	got := unshared(map[string][]string{
+		"models":          {"internal/a", "internal/b"},
+		"models/idgnn":    {"internal/a"},
+		"attacks":         {"internal/b"},
+		"internal/a":      nil,
+		"internal/b":      {"internal/b/part", "internal/c"},
+		"internal/b/part": nil,
+		"internal/c":      nil,
+		"internal/d":      nil,
+	})
+	want := []string{"only models uses internal/a: move it there", "only internal/b uses internal/c: move it there", "internal/d has no user"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestImportsPointDown(t *testing.T) {
 	imports := ownImports(t, os.DirFS("../../.."))
 	if !slices.Contains(imports["matching"], "graph") {
