@@ -14,7 +14,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/internal/files/safefile"
 	"github.com/countercheck/countercheck/internal/files/textfile"
-	"github.com/countercheck/countercheck/internal/lists"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/models"
 	"github.com/countercheck/countercheck/reports"
@@ -75,7 +75,7 @@ func Train(ctx context.Context, counter models.Counter, t TrainOptions, o Option
 	} else if t.Curve != "" {
 		err = errors.Join(err, reports.WriteTrainingCurve(t.Curve, robustness.Curve(records.Case{}, counter.Traits().Kind, trained.Curve)))
 	}
-	return lists.Map(scores, func(s robustness.Score) SplitScore { return SplitScore(s) }), err
+	return list.Map(scores, func(s robustness.Score) SplitScore { return SplitScore(s) }), err
 }
 
 // readCounts returns the counts that a table gives for the queries. With no path there are none.

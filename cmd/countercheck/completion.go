@@ -11,7 +11,7 @@ import (
 	"github.com/countercheck/countercheck/attacks/topk"
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/internal/catalogue"
-	"github.com/countercheck/countercheck/internal/lists"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/matching/index"
 	"github.com/countercheck/countercheck/matching/vf3"
 )
@@ -34,7 +34,7 @@ func addCompletion(root *cobra.Command) {
 		case "completion":
 			cmd.Example = "  " + completionExamples["bash"]
 		case "fetch":
-			cmd.ValidArgsFunction = oneOf(lists.Map(catalogue.Entries(), func(e catalogue.Entry) string { return e.Name }))
+			cmd.ValidArgsFunction = oneOf(list.Map(catalogue.Entries(), func(e catalogue.Entry) string { return e.Name }))
 		default:
 			if example, ok := completionExamples[name]; ok {
 				cmd.Example = "  " + example
@@ -112,5 +112,5 @@ func listOf(values []string) cobra.CompletionFunc {
 }
 
 func texts[Name ~string](names []Name) []string {
-	return lists.Map(names, func(name Name) string { return string(name) })
+	return list.Map(names, func(name Name) string { return string(name) })
 }

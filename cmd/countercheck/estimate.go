@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/lists"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/matching"
 	"github.com/countercheck/countercheck/models"
 )
@@ -167,7 +167,7 @@ func (c *estimateCommand) sample(cmd *cobra.Command, g *graph.Graph, p *graph.Pa
 // predict asks for all queries in one batch, and gives each an equal share of the time.
 func predict(cmd *cobra.Command, trained *models.Trained, g *graph.Graph, queries []*graph.Pattern) error {
 	start := time.Now()
-	estimates, err := trained.Estimate(cmd.Context(), lists.Map(queries, func(p *graph.Pattern) models.Query { return models.Query{Pattern: p, Graph: g} }))
+	estimates, err := trained.Estimate(cmd.Context(), list.Map(queries, func(p *graph.Pattern) models.Query { return models.Query{Pattern: p, Graph: g} }))
 	if err != nil {
 		return err
 	}

@@ -16,7 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/lists"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // printer writes results as a table, or with --json as one object a line.
@@ -67,7 +67,7 @@ func printLines[Line any](cmd *cobra.Command, lines ...Line) error {
 
 // printAll prints a line for each item.
 func printAll[Item, Line any](cmd *cobra.Command, items []Item, line func(Item) Line) error {
-	return printLines(cmd, lists.Map(items, line)...)
+	return printLines(cmd, list.Map(items, line)...)
 }
 
 // printEach prints each query's line as soon as it is computed, and keeps those before an error.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/stored"
-	"github.com/countercheck/countercheck/internal/lists"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/matching/index"
 )
 
@@ -89,11 +89,11 @@ func (c *searchCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	if c.options.CandidatesOnly {
 		return printSearches(cmd, x, queries, c.options, func(query string, r index.Result, seconds float64) candidatesLine {
-			return candidatesLine{Query: query, Candidates: len(r.Candidates), Seconds: seconds, CandidateIDs: lists.Map(r.Candidates, db.ID)}
+			return candidatesLine{Query: query, Candidates: len(r.Candidates), Seconds: seconds, CandidateIDs: list.Map(r.Candidates, db.ID)}
 		})
 	}
 	return printSearches(cmd, x, queries, c.options, func(query string, r index.Result, seconds float64) searchLine {
-		return searchLine{query, len(r.Candidates), len(r.Matches), r.Score(), seconds, lists.Map(r.Matches, db.ID)}
+		return searchLine{query, len(r.Candidates), len(r.Matches), r.Score(), seconds, list.Map(r.Matches, db.ID)}
 	})
 }
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/lists"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // configText collects a config's lines.
@@ -139,5 +139,5 @@ func (s *suggestion) writeRobustness(t *configText) {
 }
 
 func tomlList[Item int | string](format string, items []Item) string {
-	return "[" + strings.Join(lists.Map(items, func(item Item) string { return fmt.Sprintf(format, item) }), ", ") + "]"
+	return "[" + strings.Join(list.Map(items, func(item Item) string { return fmt.Sprintf(format, item) }), ", ") + "]"
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
-	"github.com/countercheck/countercheck/internal/lists"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/stats"
 	"github.com/countercheck/countercheck/models"
 )
@@ -102,7 +102,7 @@ func (s Single) score(ctx context.Context, trained *models.Trained, split datase
 	if err != nil || len(examples) == 0 {
 		return Score{}, err
 	}
-	estimates, err := trained.Estimate(ctx, lists.Map(examples, func(e models.Example) models.Query { return e.Query }))
+	estimates, err := trained.Estimate(ctx, list.Map(examples, func(e models.Example) models.Query { return e.Query }))
 	if err != nil {
 		return Score{}, err
 	}
