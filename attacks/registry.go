@@ -3,6 +3,8 @@ package attacks
 import (
 	"fmt"
 	"strings"
+
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // All returns the built-in attacks, in the order in which reports list them.
@@ -21,11 +23,7 @@ func All() []Attack {
 
 // Names returns the names of the built-in attacks.
 func Names() []string {
-	var names []string
-	for _, a := range All() {
-		names = append(names, a.Traits().Name)
-	}
-	return names
+	return list.Map(All(), func(a Attack) string { return a.Traits().Name })
 }
 
 // Lookup returns the built-in attack with the given name.

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/BurntSushi/toml"
+
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 //go:embed *.toml
@@ -43,28 +45,20 @@ type Config struct {
 
 // All returns the embedded configs: whole studies first, then each paper's in its own order.
 func All() []Config {
-	all := make([]Config, len(list))
-	for i, e := range list {
-		all[i] = e.read()
-	}
-	return all
+	return list.Map(entries, entry.read)
 }
 
 // Lookup returns the embedded config with the given name.
 func Lookup(name string) (Config, bool) {
-	if i := slices.IndexFunc(list, func(e entry) bool { return e.name == name }); i >= 0 {
-		return list[i].read(), true
+	if i := slices.IndexFunc(entries, func(e entry) bool { return e.name == name }); i >= 0 {
+		return entries[i].read(), true
 	}
 	return Config{}, false
 }
 
 // Names returns the names of the embedded configs, in the order of All.
 func Names() []string {
-	names := make([]string, len(list))
-	for i, e := range list {
-		names[i] = e.name
-	}
-	return names
+	return list.Map(entries, func(e entry) string { return e.name })
 }
 
 // read has no error, since the files are part of the program and a test reads them all.

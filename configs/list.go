@@ -7,7 +7,7 @@ type entry struct {
 	size        Size
 }
 
-var list = slices.Concat(
+var entries = slices.Concat(
 	[]entry{
 		{"study", "quickstart", Small},
 		{"study", "yeast", Medium},

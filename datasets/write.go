@@ -11,6 +11,7 @@ import (
 	"github.com/countercheck/countercheck/datasets/internal/emit"
 	"github.com/countercheck/countercheck/datasets/internal/formats"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Writer writes a graph and its queries in one format. Where the format holds
@@ -77,10 +78,7 @@ func (w *Writer) WriteQueries(out io.Writer, queries ...*graph.Pattern) error {
 	if len(queries) > 1 && !w.format.HoldsMany {
 		return fmt.Errorf("a file in the %s format holds one query", w.format.Name)
 	}
-	listings := make([]emit.Listing, len(queries))
-	for i, p := range queries {
-		listings[i] = emit.ListQuery(p)
-	}
+	listings := list.Map(queries, emit.ListQuery)
 	return w.writeAll(out, listings...)
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/folder"
 	"github.com/countercheck/countercheck/harness/internal/slurm"
 	"github.com/countercheck/countercheck/harness/internal/task"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Executor says where tasks run.
@@ -90,11 +91,7 @@ func Scripts(ctx context.Context, config string, o Options) ([]Script, error) {
 	if err != nil {
 		return nil, err
 	}
-	var scripts []Script
-	for _, script := range cluster.Scripts(ctx, plan) {
-		scripts = append(scripts, Script(script))
-	}
-	return scripts, nil
+	return list.Map(cluster.Scripts(ctx, plan), func(script slurm.Script) Script { return Script(script) }), nil
 }
 
 // Work is the inside of a Slurm job; see Options.Worker. It builds the run's plan

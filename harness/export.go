@@ -14,6 +14,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/folder"
 	"github.com/countercheck/countercheck/harness/internal/offline"
 	"github.com/countercheck/countercheck/harness/internal/study"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 )
 
@@ -88,10 +89,7 @@ func reloadDatasets(ctx context.Context, dir string, measured *records.Robustnes
 	if err != nil {
 		return nil, err
 	}
-	var names []string
-	for _, d := range measured.Datasets {
-		names = append(names, d.Name)
-	}
+	names := list.Map(measured.Datasets, func(d records.Dataset) string { return d.Name })
 	sets, err := s.env.Datasets(ctx, names)
 	if err != nil {
 		return nil, err

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // protocolVersion rises only with a change that an old program could misread. New fields are no such change.
@@ -119,11 +120,7 @@ func queryOnWire(q Query) wireQuery {
 }
 
 func examplesOnWire(examples []Example) []wireExample {
-	wired := make([]wireExample, len(examples))
-	for i, e := range examples {
-		wired[i] = wireExample{queryOnWire(e.Query), min(e.Count, math.MaxFloat64)}
-	}
-	return wired
+	return list.Map(examples, func(e Example) wireExample { return wireExample{queryOnWire(e.Query), min(e.Count, math.MaxFloat64)} })
 }
 
 // notANumber matches what Python's json module writes for such an estimate, though JSON has no word for it.

@@ -12,6 +12,7 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"github.com/countercheck/countercheck/internal/keys"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // registry lists every kind of counter by a function that returns its defaults.
@@ -30,11 +31,7 @@ var registry = []func() Counter{
 
 // Kinds returns the names of all kinds of counter.
 func Kinds() []string {
-	kinds := make([]string, len(registry))
-	for i, defaults := range registry {
-		kinds[i] = defaults().Traits().Kind
-	}
-	return kinds
+	return list.Map(registry, func(defaults func() Counter) string { return defaults().Traits().Kind })
 }
 
 // New returns a counter of the given kind with its default settings.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Method names an algorithm.
@@ -49,11 +50,7 @@ var algorithms = []algorithm{
 
 // Methods returns all methods.
 func Methods() []Method {
-	var methods []Method
-	for _, a := range algorithms {
-		methods = append(methods, a.method)
-	}
-	return methods
+	return list.Map(algorithms, func(a algorithm) Method { return a.method })
 }
 
 func (m Method) algorithm() algorithm {

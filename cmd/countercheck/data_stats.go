@@ -11,6 +11,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 func init() { registerUnder("data", newDataStats) }
@@ -74,10 +75,7 @@ func showSummary(cmd *cobra.Command, s *datasets.Summary, queries []*graph.Patte
 func commonest(tally map[string]int) string {
 	const shown = 5
 	labels := slices.SortedFunc(maps.Keys(tally), func(a, b string) int { return cmp.Or(tally[b]-tally[a], graph.CompareIDs(a, b)) })
-	var parts []string
-	for _, label := range labels[:min(shown, len(labels))] {
-		parts = append(parts, fmt.Sprintf("%.30q on %d", label, tally[label]))
-	}
+	parts := list.Map(labels[:min(shown, len(labels))], func(label string) string { return fmt.Sprintf("%.30q on %d", label, tally[label]) })
 	if len(labels) > shown {
 		parts = append(parts, "...")
 	}
@@ -85,13 +83,8 @@ func commonest(tally map[string]int) string {
 }
 
 func querySizes(queries []*graph.Pattern) string {
-	tally := map[int]int{}
-	for _, p := range queries {
-		tally[p.Order()]++
-	}
-	var parts []string
-	for _, size := range slices.Sorted(maps.Keys(tally)) {
-		parts = append(parts, fmt.Sprintf("%d of %d vertices", tally[size], size))
-	}
+	parts := list.Map(list.SortedGroups(queries, (*graph.Pattern).Order), func(same []*graph.Pattern) string {
+		return fmt.Sprintf("%d of %d vertices", len(same), same[0].Order())
+	})
 	return fmt.Sprintf("%d (%s)", len(queries), strings.Join(parts, ", "))
 }

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // version is set by the linker in release builds.
@@ -77,10 +79,7 @@ func classifyErrors(cmd *cobra.Command) {
 
 // demandSubcommand replaces cobra's habit of answering a mistyped subcommand with help and success.
 func demandSubcommand(cmd *cobra.Command, args []string) error {
-	var names []string
-	for _, child := range cmd.Commands() {
-		names = append(names, child.Name())
-	}
+	names := list.Map(cmd.Commands(), func(child *cobra.Command) string { return child.Name() })
 	if len(args) == 0 {
 		return usagef("%s needs one of: %s", cmd.Name(), strings.Join(names, ", "))
 	}

@@ -1,7 +1,10 @@
 // Package list selects from slices and groups them. It keeps their order, so that equal records give equal reports.
 package list
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Map returns a value for each item.
 func Map[T, V any](items []T, value func(T) V) []V {
@@ -41,6 +44,11 @@ func Groups[S ~[]T, T any, K comparable](items S, key func(T) K) (groups []S) {
 		groups[i] = append(groups[i], item)
 	}
 	return groups
+}
+
+// SortedGroups is Groups in the order of the keys.
+func SortedGroups[S ~[]T, T any, K cmp.Ordered](items S, key func(T) K) []S {
+	return slices.SortedFunc(slices.Values(Groups(items, key)), func(a, b S) int { return cmp.Compare(key(a[0]), key(b[0])) })
 }
 
 // Distinct returns each key once.

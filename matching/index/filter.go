@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Filter names a way to choose candidates. None of them ever drops an answer.
@@ -43,10 +45,7 @@ func (f Filter) validate() error {
 	if slices.Contains(Filters(), f) {
 		return nil
 	}
-	var names []string
-	for _, known := range Filters() {
-		names = append(names, string(known))
-	}
+	names := list.Map(Filters(), func(known Filter) string { return string(known) })
 	return fmt.Errorf("unknown filter %q: use %s", string(f), strings.Join(names, ", "))
 }
 

@@ -5,7 +5,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -15,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
@@ -48,14 +48,11 @@ func (b *bench) countAll(ctx context.Context, sets []*dataset) error {
 	}
 	var curves []chart.Series
 	for _, d := range sets {
-		bySize := map[int][]*graph.Pattern{}
-		for _, p := range d.queries {
-			bySize[p.Order()] = append(bySize[p.Order()], p)
-		}
 		var total tally
-		for _, size := range slices.Sorted(maps.Keys(bySize)) {
+		for _, queries := range list.SortedGroups(d.queries, (*graph.Pattern).Order) {
+			size := queries[0].Order()
 			fmt.Fprintf(os.Stderr, "counting %s, %d vertices\n", d.name, size)
-			part, err := b.countSome(ctx, d, bySize[size])
+			part, err := b.countSome(ctx, d, queries)
 			if err != nil {
 				return err
 			}

@@ -6,12 +6,10 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"maps"
 	"math/big"
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
@@ -19,6 +17,7 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/safefile"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
 )
@@ -46,18 +45,16 @@ func (b *bench) compareDAF(ctx context.Context, sets []*dataset) error {
 		if err != nil {
 			return err
 		}
-		bySize := map[int][]pairedRun{}
 		var finished [2][]float64
 		for _, r := range runs {
-			bySize[r.size] = append(bySize[r.size], r)
 			for side, p := range r.runs {
 				if !p.timedOut {
 					finished[side] = append(finished[side], p.seconds)
 				}
 			}
 		}
-		for _, size := range slices.Sorted(maps.Keys(bySize)) {
-			t.Add(pairedRow(d.name, strconv.Itoa(size), bySize[size])...)
+		for _, same := range list.SortedGroups(runs, func(r pairedRun) int { return r.size }) {
+			t.Add(pairedRow(d.name, strconv.Itoa(same[0].size), same)...)
 		}
 		t.Add(pairedRow(d.name, "all", runs)...)
 		if err := b.cactus("daf-cactus-"+d.name, []chart.Series{chart.Cactus("DAF", finished[0]), chart.Cactus("countercheck", finished[1])}); err != nil {

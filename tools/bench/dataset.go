@@ -9,6 +9,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
@@ -35,11 +36,7 @@ func loadDataset(ctx context.Context, folder string, every int) (*dataset, error
 func (d *dataset) graphPath() string { return filepath.Join(d.folder, d.name+".graph") }
 
 func (d *dataset) queryPaths(queries ...*graph.Pattern) []string {
-	paths := make([]string, len(queries))
-	for i, p := range queries {
-		paths[i] = filepath.Join(d.folder, "queries", p.Name())
-	}
-	return paths
+	return list.Map(queries, func(p *graph.Pattern) string { return filepath.Join(d.folder, "queries", p.Name()) })
 }
 
 // check reports whether the query has a published count, and fails if that differs.

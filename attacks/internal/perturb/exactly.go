@@ -8,6 +8,7 @@ import (
 	"github.com/countercheck/countercheck/internal/engine/exact"
 	"github.com/countercheck/countercheck/internal/engine/natural"
 	"github.com/countercheck/countercheck/internal/engine/sample"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 const (
@@ -117,11 +118,7 @@ func (s *side) bounds() []float64 {
 	if s.counts.values == nil {
 		return sample.PairBounds(s.space, 0, -1)
 	}
-	bounds := make([]float64, len(s.space.Candidates[0]))
-	for i, x := range s.space.Candidates[0] {
-		bounds[i] = s.counts.values[x].Float()
-	}
-	return bounds
+	return list.Map(s.space.Candidates[0], func(x int32) float64 { return s.counts.values[x].Float() })
 }
 
 func (v *view) finish(a graph.Vertex) {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/exact"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Value is an absent edge with the number of embeddings that it would create.
@@ -63,10 +64,7 @@ func Top(ctx context.Context, g *graph.Graph, p *graph.Pattern, edge, k int, o O
 
 // TopOfUnion ranks edges by their largest value for any query edge. g must come from WithLabels.
 func TopOfUnion(ctx context.Context, g *graph.Graph, p *graph.Pattern, k int, o Options) ([]Value, bool, error) {
-	var groups []group
-	for _, r := range roles(p) {
-		groups = append(groups, group{{r.edge, 1}})
-	}
+	groups := list.Map(roles(p), func(r role) group { return group{{r.edge, 1}} })
 	return rank(ctx, g, p, groups, k, o)
 }
 

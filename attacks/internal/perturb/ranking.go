@@ -7,6 +7,7 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/natural"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // entry is an edge with a value, or with a bound on it.
@@ -73,11 +74,7 @@ func (r *ranking) offer(e entry) {
 }
 
 func (r *ranking) values() []Value {
-	values := make([]Value, len(r.entries))
-	for i, e := range r.entries {
-		values[i] = e.asValue()
-	}
-	return values
+	return list.Map(r.entries, entry.asValue)
 }
 
 func (e entry) asValue() Value {

@@ -9,6 +9,7 @@ import (
 	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/textfile"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 var grf = Format{Name: "grf", detect: detectGRF, read: readGRF, Write: writeGRF, traits: traits{NumbersOnly: true, NoWildcards: true}}
@@ -49,10 +50,7 @@ func readGRF(r *parse.Reader) error {
 		if err != nil {
 			return err
 		}
-		labels := make([]string, len(fields))
-		for i, field := range fields {
-			labels[i] = string(field)
-		}
+		labels := list.Map(fields, func(field []byte) string { return string(field) })
 		p.d.SetLabel(p.d.Vertices.HandleOfNumber(v), []byte(r.OneLabel(labels, p.rows.Number())))
 	}
 	for v := range order {

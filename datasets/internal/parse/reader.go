@@ -12,6 +12,7 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/textfile"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Limits on what a file may hold or claim. docs/formats.md states them.
@@ -215,10 +216,7 @@ func Counted(n int, one, many string) string {
 // Quoted lists the first few of a user's texts for a message.
 func Quoted(texts []string) string {
 	const shown = 5
-	var parts []string
-	for _, text := range texts[:min(shown, len(texts))] {
-		parts = append(parts, fmt.Sprintf("%.40q", text))
-	}
+	parts := list.Map(texts[:min(shown, len(texts))], func(text string) string { return fmt.Sprintf("%.40q", text) })
 	if len(texts) > shown {
 		return fmt.Sprintf("%s and %d more", strings.Join(parts, ", "), len(texts)-shown)
 	}

@@ -124,9 +124,5 @@ func readMarker(dir string) (files []string, intact bool, err error) {
 }
 
 func (f *Folder) writeMarker(files []string) error {
-	payload, err := json.Marshal(files)
-	if err != nil {
-		return err
-	}
-	return markerFormat.WriteFile(filepath.Join(f.dir, markerName), payload)
+	return markerFormat.WriteJSON(filepath.Join(f.dir, markerName), files)
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 )
 
@@ -33,10 +34,7 @@ func (index addedEdges) of(c records.Case) []records.AddedEdge {
 
 // graphOf returns a text that two cases share only if they have the same graph.
 func (index addedEdges) graphOf(c records.Case) string {
-	var edges []string
-	for _, e := range index.of(c) {
-		edges = append(edges, fmt.Sprintf("%q %q %q", e.U, e.V, e.Label))
-	}
+	edges := list.Map(index.of(c), func(e records.AddedEdge) string { return fmt.Sprintf("%q %q %q", e.U, e.V, e.Label) })
 	slices.Sort(edges)
 	return fmt.Sprintf("%q %s", c.Dataset, strings.Join(edges, " "))
 }

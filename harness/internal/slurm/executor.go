@@ -99,7 +99,7 @@ func (e *Executor) submit(ctx context.Context, a array) error {
 			order.Jobs[i] = append(order.Jobs[i], t.Key)
 		}
 	}
-	if err := writeJSON(orderFormat, e.path(a.name+orderSuffix), order); err != nil {
+	if err := orderFormat.WriteJSON(e.path(a.name+orderSuffix), order); err != nil {
 		return err
 	}
 	if err := safefile.WriteBytes(e.path(a.name+".sh"), []byte(e.script(a))); err != nil {

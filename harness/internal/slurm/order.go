@@ -35,14 +35,6 @@ type Order struct {
 	stem string
 }
 
-func writeJSON(format stored.Format, path string, value any) error {
-	payload, err := json.Marshal(value)
-	if err != nil {
-		return err
-	}
-	return format.WriteFile(path, payload)
-}
-
 func readJSON(format stored.Format, path string, value any) error {
 	payload, _, err := format.ReadFile(path)
 	if err != nil {
@@ -87,7 +79,7 @@ func (o *Order) Work(ctx context.Context, job int, plan *task.Plan, limits task.
 		fmt.Fprintln(log, strings.TrimSpace(fmt.Sprintf("%s: %s %s (%.1f s) %s", r.State, r.Kind, r.Name, r.Seconds, r.Error)))
 	}
 	if failures := part.Failures(); err == nil && len(failures) > 0 {
-		return writeJSON(failureFormat, failurePath(o.stem, job), failures)
+		return failureFormat.WriteJSON(failurePath(o.stem, job), failures)
 	}
 	return err
 }

@@ -18,6 +18,7 @@ import (
 
 	"github.com/countercheck/countercheck/harness/internal/config"
 	"github.com/countercheck/countercheck/harness/internal/task"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 )
 
@@ -96,10 +97,7 @@ func CheckList[T comparable](key string, items []T, choices ...T) error {
 		}
 		seen[item] = true
 		if len(choices) > 0 && !slices.Contains(choices, item) {
-			names := make([]string, len(choices))
-			for i, choice := range choices {
-				names[i] = fmt.Sprint(choice)
-			}
+			names := list.Map(choices, func(choice T) string { return fmt.Sprint(choice) })
 			return fmt.Errorf("%s lists %q, which is not one of %s%s", key, fmt.Sprint(item),
 				strings.Join(names, ", "), config.Suggest(fmt.Sprint(item), names))
 		}
@@ -135,19 +133,12 @@ func pick[T any](key string, names []string, items []T, nameOf func(T) string) (
 	if names == nil {
 		return items, nil
 	}
-	known := make([]string, len(items))
-	for i, item := range items {
-		known[i] = nameOf(item)
-	}
+	known := list.Map(items, nameOf)
 	if err := CheckList(key, names, known...); err != nil {
 		return nil, err
 	}
 	if len(items) == 0 {
 		return nil, fmt.Errorf("%s lists %q, which the config does not define", key, names[0])
 	}
-	picked := make([]T, len(names))
-	for i, name := range names {
-		picked[i] = items[slices.Index(known, name)]
-	}
-	return picked, nil
+	return list.Map(names, func(name string) T { return items[slices.Index(known, name)] }), nil
 }

@@ -5,13 +5,13 @@ package suggest
 import (
 	"context"
 	"fmt"
-	"maps"
 	"os"
 	"slices"
 
 	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Request is harness.SuggestOptions.
@@ -156,18 +156,15 @@ func (s *suggestion) selectFrom(queries []*graph.Pattern, path string) error {
 	if !canSplit(queries) {
 		return fmt.Errorf("%s: a study needs at least three different queries of one size; leave it out to have queries sampled", path)
 	}
-	bySize := map[int][]*graph.Pattern{}
-	for _, p := range queries {
-		bySize[p.Order()] = append(bySize[p.Order()], p)
-	}
 	largest, usable := slices.Max(s.sizes), false
 	s.sizes, s.kept = nil, 0
-	for _, size := range slices.Sorted(maps.Keys(bySize)) {
+	for _, same := range list.SortedGroups(queries, (*graph.Pattern).Order) {
+		size := same[0].Order()
 		if size > largest && usable {
 			break
 		}
-		usable = usable || canSplit(bySize[size])
-		s.sizes, s.kept = append(s.sizes, size), s.kept+min(s.perSize, len(bySize[size]))
+		usable = usable || canSplit(same)
+		s.sizes, s.kept = append(s.sizes, size), s.kept+min(s.perSize, len(same))
 	}
 	return nil
 }

@@ -13,6 +13,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"sync"
+
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Limit is the most tasks that a plan may hold.
@@ -138,11 +140,17 @@ func isPartial(err error) bool {
 
 // Refs turns tasks into a list for Spec.Needs.
 func Refs[T any](tasks ...Task[T]) []Ref {
-	refs := make([]Ref, len(tasks))
-	for i, t := range tasks {
-		refs[i] = t
+	return list.Map(tasks, func(t Task[T]) Ref { return t })
+}
+
+// Results returns those of the tasks that have one. The harness names the others in the report.
+func Results[T any](tasks []Task[T]) (results []T) {
+	for _, t := range tasks {
+		if result, err := t.Result(); err == nil {
+			results = append(results, result)
+		}
 	}
-	return refs
+	return results
 }
 
 // keptBytes is the largest result that stays in memory once it was read.

@@ -51,9 +51,6 @@ func NewPartial(s *Quotient, plain bool) *Partial {
 // Assigned reports whether u has an image.
 func (p *Partial) Assigned(u int) bool { return p.images[u] >= 0 }
 
-// Depth returns the number of assigned vertices.
-func (p *Partial) Depth() int { return len(p.steps) }
-
 // Domain returns the ascending classes that suit u's assigned neighbours. Not all need be Open.
 func (p *Partial) Domain(u int) []int32 { return p.domains[u] }
 

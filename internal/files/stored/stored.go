@@ -10,6 +10,7 @@ package stored
 import (
 	"bytes"
 	"crypto/sha256"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -98,6 +99,15 @@ func splitHeader(body []byte) (name string, version int, payload []byte, ok bool
 // WriteFile seals the payload and replaces the file at path atomically.
 func (f Format) WriteFile(path string, payload []byte) error {
 	return safefile.WriteBytes(path, f.Seal(payload))
+}
+
+// WriteJSON is WriteFile for a payload in JSON.
+func (f Format) WriteJSON(path string, value any) error {
+	payload, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return f.WriteFile(path, payload)
 }
 
 // ReadFile opens the sealed file at path. Its errors name the file.

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/font/liberation"
 	"gonum.org/v1/plot/vg"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/render/table"
 )
 
@@ -103,11 +104,7 @@ func (p pen) rectangle(fill, edge color.Color, a, b vg.Point) {
 }
 
 func scaled(outline []vg.Point, centre vg.Point, radius vg.Length) []vg.Point {
-	points := make([]vg.Point, len(outline))
-	for i, point := range outline {
-		points[i] = centre.Add(point.Scale(radius))
-	}
-	return points
+	return list.Map(outline, func(point vg.Point) vg.Point { return centre.Add(point.Scale(radius)) })
 }
 
 func (p pen) marker(s style, centre vg.Point, radius vg.Length, hollow bool) {

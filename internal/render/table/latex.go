@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Brackets and stars are braced because \\ and \midrule would read them as arguments.
@@ -73,11 +75,7 @@ func (t *Table) tabular(head string, rows []string) string {
 func latexText(s string) string { return latexEscapes.Replace(Plain(s)) }
 
 func latexFields[T any](items []T, field func(T) string) string {
-	fields := make([]string, len(items))
-	for i, item := range items {
-		fields[i] = field(item)
-	}
-	return strings.Join(fields, " & ") + " \\\\\n"
+	return strings.Join(list.Map(items, field), " & ") + " \\\\\n"
 }
 
 func (t *Table) latexRow(r int) string {
@@ -125,10 +123,7 @@ func (t *Table) tightHead() string {
 func (t *Table) tightPages() [][]string {
 	pages, used := [][]string{nil}, 0
 	for r := range t.Rows {
-		var cells [][]string
-		for _, cell := range t.Row(r) {
-			cells = append(cells, cell.latexLines(cellCharacters))
-		}
+		cells := list.Map(t.Row(r), func(cell Cell) []string { return cell.latexLines(cellCharacters) })
 		if used > 0 && used+longest(cells) > pageLines {
 			pages, used = append(pages, nil), 0
 		}

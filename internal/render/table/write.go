@@ -14,6 +14,8 @@ import (
 
 	"github.com/olekukonko/tablewriter"
 	"github.com/olekukonko/tablewriter/tw"
+
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Row returns row i with one cell for each column.
@@ -68,10 +70,7 @@ func (t *Table) CSV() []byte {
 	flat := t.flat()
 	var out bytes.Buffer
 	w := csv.NewWriter(&out)
-	fields := make([]string, len(flat.Columns))
-	for c, name := range flat.Columns {
-		fields[c] = CSVText(name)
-	}
+	fields := list.Map(flat.Columns, CSVText)
 	_ = w.Write(fields) // a bytes.Buffer cannot fail
 	for _, row := range flat.Rows {
 		for c, cell := range row {

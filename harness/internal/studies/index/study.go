@@ -103,15 +103,6 @@ func (s *Settings) plan(env *study.Env, name string, w *workload) planned {
 }
 
 func (p planned) collect() records.IndexDatabase {
-	for _, t := range p.filters {
-		if result, err := t.Result(); err == nil {
-			p.record.Filters = append(p.record.Filters, result)
-		}
-	}
-	for _, t := range p.changes {
-		if result, err := t.Result(); err == nil {
-			p.record.Changes = append(p.record.Changes, result...)
-		}
-	}
+	p.record.Filters, p.record.Changes = task.Results(p.filters), slices.Concat(task.Results(p.changes)...)
 	return p.record
 }

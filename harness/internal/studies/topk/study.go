@@ -125,11 +125,7 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 		}
 	}
 	return func() (records.Study, error) {
-		for _, t := range tasks {
-			if measured, err := t.Result(); err == nil {
-				all.Cases = append(all.Cases, measured)
-			}
-		}
+		all.Cases = task.Results(tasks)
 		return all, nil
 	}, nil
 }
