@@ -3,7 +3,6 @@ package topk
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/countercheck/countercheck/graph"
@@ -54,10 +53,8 @@ func Methods() []Method {
 }
 
 func (m Method) algorithm() algorithm {
-	if i := slices.IndexFunc(algorithms, func(a algorithm) bool { return a.method == m }); i >= 0 {
-		return algorithms[i]
-	}
-	return algorithm{}
+	found, _ := list.Find(algorithms, func(a algorithm) bool { return a.method == m })
+	return found
 }
 
 // Sampled reports whether the method only ever estimates.
@@ -101,11 +98,5 @@ func (m Method) check(p *graph.Pattern, edge int) error {
 }
 
 func listMethods(keep func(Method) bool) string {
-	var names []string
-	for _, m := range Methods() {
-		if keep(m) {
-			names = append(names, string(m))
-		}
-	}
-	return strings.Join(names, ", ")
+	return strings.Join(list.Map(list.Where(Methods(), keep), func(m Method) string { return string(m) }), ", ")
 }

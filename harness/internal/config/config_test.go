@@ -16,8 +16,6 @@ type item struct {
 	Share float64 `toml:"share"`
 }
 
-func (i *item) SetDefaults() { i.Share = 0.5 }
-
 type settings struct {
 	Name      string          `toml:"name"`
 	Seeds     []uint64        `toml:"seeds"`
@@ -41,7 +39,7 @@ const valid = "seeds = [7]\non = true\nlimit = '2m'\nsemantics = 'homo'\n[[item]
 
 func TestValuesAndDefaults(t *testing.T) {
 	got, err := decode(valid)
-	want := settings{"default", []uint64{7}, true, 2 * time.Minute, graph.Homo, []item{{1000, 0.5}, {0, 1}}, &item{2, 0.5}}
+	want := settings{"default", []uint64{7}, true, 2 * time.Minute, graph.Homo, []item{{1000, 0}, {0, 1}}, &item{2, 0}}
 	if diff := cmp.Diff(want, got); err != nil || diff != "" {
 		t.Error(err, diff)
 	}

@@ -12,10 +12,6 @@ import (
 	"github.com/countercheck/countercheck/internal/keys"
 )
 
-// Defaulter is a struct with defaults other than zero. Decode calls it on each
-// struct that it has to make: behind a nil pointer, or in a list.
-type Defaulter interface{ SetDefaults() }
-
 // Decode sets the fields, by their toml tags, of the struct that target points
 // to. Fields whose keys are absent keep their values. A field of type Table
 // receives its table unread; a time.Duration is text such as "90s".
@@ -60,7 +56,6 @@ func (s *source) decode(value any, target reflect.Value, at path) error {
 	case reflect.Pointer:
 		if target.IsNil() {
 			target.Set(reflect.New(target.Type().Elem()))
-			setDefaults(target)
 		}
 		return s.decode(value, target.Elem(), at)
 	case reflect.Struct:
@@ -92,18 +87,11 @@ func (s *source) decode(value any, target reflect.Value, at path) error {
 func (s *source) decodeList(list []any, target reflect.Value, at path) error {
 	target.Set(reflect.MakeSlice(target.Type(), len(list), len(list)))
 	for i, item := range list {
-		setDefaults(target.Index(i).Addr())
 		if err := s.decode(item, target.Index(i), at.to(step{index: i})); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-func setDefaults(pointer reflect.Value) {
-	if d, ok := pointer.Interface().(Defaulter); ok {
-		d.SetDefaults()
-	}
 }
 
 // textParser returns nil unless the target is written as text in a syntax of its own.

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Rows reads a file's lines as fields, and skips comments and empty rows.
@@ -75,11 +77,7 @@ type Line struct {
 // Fields splits the line.
 func (l Line) Fields(separator byte) []string {
 	fields, _ := Split(nil, l.Text, separator)
-	texts := make([]string, len(fields))
-	for i, field := range fields {
-		texts[i] = string(field)
-	}
-	return texts
+	return list.Map(fields, func(field []byte) string { return string(field) })
 }
 
 // Preview is the start of a file, for deciding how to read it.

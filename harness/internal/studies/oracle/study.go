@@ -7,6 +7,7 @@
 package oracle
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -144,10 +145,7 @@ func (s *Settings) validate() error {
 			checks = append(checks, fmt.Errorf("sweeps.scales: at %g, %w", scale, err))
 		}
 	}
-	if i := slices.IndexFunc(checks, func(err error) bool { return err != nil }); i >= 0 {
-		return checks[i]
-	}
-	return nil
+	return cmp.Or(checks...)
 }
 
 func (w Sweeps) generated(scale float64, seed uint64) datasets.GenerateOptions {
