@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -41,8 +42,12 @@ func writeStandIns(t *testing.T) {
 			}
 			write(t, filepath.Join(folder, "queries.txt"), queryText.String())
 			if name == "mutagenicity" {
-				write(t, filepath.Join(folder, "M_A.txt"), "1, 2\n2, 1\n")
-				write(t, filepath.Join(folder, "M_graph_indicator.txt"), "1\n1\n")
+				var edges strings.Builder
+				for e := range g.Edges() {
+					fmt.Fprintf(&edges, "%d, %d\n%[2]d, %[1]d\n", e.From+1, e.To+1)
+				}
+				write(t, filepath.Join(folder, "M_A.txt"), edges.String())
+				write(t, filepath.Join(folder, "M_graph_indicator.txt"), strings.Repeat("1\n", g.Order()))
 			} else {
 				write(t, filepath.Join(folder, name+".graph"), graphText.String())
 			}
