@@ -7,6 +7,11 @@
 // little once graded simulation has run. So by default the MLP also sees how many
 // options the partial match leaves each neighbouring pattern vertex; Options.Inputs
 // gives the paper's form.
+//
+// Paths have up to three vertices, and their embedding is the sum of their vertices',
+// with matched ones at half weight. Each pattern path is paired with the nearest data
+// path by one-sided Chebyshev distance. A margin loss trains the embeddings on equally
+// many valid and dead states.
 package idgnn
 
 import (

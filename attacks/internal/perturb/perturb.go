@@ -5,6 +5,11 @@
 // vertex at a time, in the order of an upper bound, and holds only that vertex's
 // pairs. It stops when no bound reaches the k-th value, which all query edges
 // share. Where its steps run out it samples, and says so.
+//
+// The bound is a count of spanning trees or, if the relaxed query is disconnected, the
+// product of its two parts' counts. A vertex's total is cheaper than its pairs, and
+// may rule it out. Symmetric query edges are ranked once. Sampling first draws a
+// shortlist, and then counts the best few exactly or estimates them from fresh samples.
 package perturb
 
 import (

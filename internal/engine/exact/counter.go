@@ -8,6 +8,11 @@
 // collisions subtracted. A dead end names the assignments that caused it, and
 // the search jumps back over the others. On a large space, where hubs make that
 // search slow, package eliminate takes over if few query vertices share candidates.
+//
+// The next vertex is one with few classes, many edges and many rivals for its
+// candidates. Cache keys are compared in full, and a full cache keeps its costly
+// entries. Each thread runs the whole search; the threads share a table of costly
+// groups, where one takes a finished count or joins in at the next untried class.
 package exact
 
 import (

@@ -4,6 +4,10 @@
 // Filtering is sound, never complete: no embedding is lost, but a candidate may
 // belong to none. Space is the result vertex by vertex. Quotient is the same
 // with interchangeable data vertices merged, which is what counting wants.
+//
+// A candidate stays only if distinct neighbours can serve all of the query vertex's
+// neighbours, over edges that lie on enough triangles and four-cycles. On a large
+// graph, a shared index of the labels around each vertex thins the candidates first.
 package space
 
 import (

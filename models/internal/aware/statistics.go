@@ -5,6 +5,13 @@
 // over the candidate edges, whatever the count, and so moves with an added edge
 // by about as much as the count does. The network learns only a correction, which
 // is why it still holds where counts are far larger than any that it was trained on.
+//
+// Five estimates refine each other: the candidate sets' sizes times the densities of
+// their edges; the mappings of a spanning tree; those corrected for the other edges by
+// belief propagation (the Bethe approximation); those corrected for collisions; and
+// the same summed over groups of the first vertex's candidates, because propagation
+// around a cycle finds only the densest region. The network reads their differences,
+// the entropy of the beliefs and the query's shape.
 package aware
 
 import (

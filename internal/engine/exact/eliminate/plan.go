@@ -5,6 +5,10 @@
 // cycle is found from its vertex of highest degree. Embeddings are a signed sum of such counts,
 // with one term for each way in which query vertices can coincide (Möbius inversion over
 // partitions). So this suits large spaces in which few query vertices share candidates.
+//
+// With few terms it goes before the search, if the space has hubs or outgrows the
+// processor's caches. Otherwise the search goes first, for steps in proportion to the
+// terms. If the terms outrun their steps, the search takes over. Threads take a term each.
 package eliminate
 
 import (
