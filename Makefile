@@ -41,7 +41,7 @@ lint: bin/golangci-lint
 bin/golangci-lint:
 	GOBIN="$(CURDIR)/bin" go install $(LINTER)
 
-# DAF and FASTEST are the paths of peers' binaries, if any; see docs/performance.md.
+# DAF and FASTEST are the paths of peers' binaries, if any; see docs/results.md.
 bench: build
 	go run ./tools/bench -binary $(BINARY) -daf "$(DAF)" -fastest "$(FASTEST)" $(BENCHFLAGS)
 

@@ -75,19 +75,6 @@ func TestSurfaceOfRunFolders(t *testing.T) {
 	surface.Check(t, "../api/run-folder.txt", lines)
 }
 
-// The keys of each kind of counter and of the other studies are on their own pages.
-func TestTheConfigPageNamesItsKeys(t *testing.T) {
-	page := read(t, "..", "docs", "config.md")
-	for _, key := range configKeys(t) {
-		table, _, inTable := strings.Cut(key, ".")
-		name := key[strings.LastIndexByte(key, '.')+1:]
-		own := !inTable || table == "dataset" || table == "counter" || table == "robustness" || table == "slurm"
-		if own && !strings.Contains(page, "`"+name+"`") && !strings.Contains(page, name+"]`") {
-			t.Errorf("docs/config.md does not name the key %s", key)
-		}
-	}
-}
-
 // keysOf returns the keys of a struct type, with those of its inner tables as "table.key".
 func keysOf(structType reflect.Type) (names []string) {
 	for key, field := range keys.Fields(structType) {

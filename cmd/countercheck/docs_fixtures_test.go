@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -15,16 +16,15 @@ type fixtures struct{ dir string }
 const finishedRun = "finished-run"
 
 var aliases = map[string]string{
-	"yeast.graph":              "my.graph",
-	"big.snapshot":             "my.graph",
-	"social.graph":             "my.graph",
-	"queries.txt":              "q1.graph",
-	"ring.graph":               "q1.graph",
-	"mutagenicity":             "queries",
-	"mutagenicity/queries.txt": "q1.graph",
-	"edges.txt.gz":             "edges.csv",
-	"eu-2005.txt":              "edges.csv",
-	"my-study.toml":            "my.toml",
+	"yeast.graph":   "my.graph",
+	"big.snapshot":  "my.graph",
+	"social.graph":  "my.graph",
+	"queries.txt":   "q1.graph",
+	"ring.graph":    "q1.graph",
+	"mutagenicity":  "queries",
+	"edges.txt.gz":  "edges.csv",
+	"eu-2005.txt":   "edges.csv",
+	"my-study.toml": "my.toml",
 }
 
 const tinyStudy = `
@@ -72,6 +72,10 @@ func newFixtures(t *testing.T) *fixtures {
 		if err := runIn(f.dir, strings.Fields(command)...); err != nil {
 			t.Fatalf("%s: %v", command, err)
 		}
+	}
+	// Other pages use the files that the tutorial makes first.
+	if _, err := exec.LookPath("sh"); err == nil {
+		transcript(t, f.dir, readPage(t, "docs/tutorial.md").blocks[0].text)
 	}
 	if err := os.CopyFS(filepath.Join(f.dir, "examples"), os.DirFS(filepath.Join(projectRoot, "examples"))); err != nil {
 		t.Fatal(err)

@@ -22,9 +22,13 @@ type reader struct {
 	t     *testing.T
 	dir   string
 	files *fixtures
+	// trained is true once a command has trained a network, on whose rounding later output depends.
+	trained bool
 }
 
-func newReader(t *testing.T, files *fixtures) *reader { return &reader{t, t.TempDir(), files} }
+func newReader(t *testing.T, files *fixtures) *reader {
+	return &reader{t: t, dir: t.TempDir(), files: files}
+}
 
 // otherPrograms may appear in the docs and are never run. Any other unknown program fails the test.
 var otherPrograms = []string{"cd", "export", "java", "mkdir", "sha256sum", "source", "tar"}
@@ -104,17 +108,26 @@ func (r *reader) try(args []string) error {
 			r.files.provideAs(r.t, r.dir, "estimates.csv", inputs[1])
 		}
 	}
+	r.provideInputs(args)
+	return runIn(r.dir, append(args, extra...)...)
+}
+
+// provideInputs gives the reader the files that a command reads.
+func (r *reader) provideInputs(args []string) {
 	for i, arg := range args {
 		if i == 0 || !slices.Contains([]string{"--out", "-o", "--queries-out"}, args[i-1]) {
 			r.files.provide(r.t, r.dir, arg)
 		}
 	}
-	return runIn(r.dir, append(args, extra...)...)
 }
 
-var quoted = regexp.MustCompile(`"([^"\n]+)"`)
+var (
+	quoted     = regexp.MustCompile(`"([^"\n]+)"`)
+	configName = regexp.MustCompile(`^# ([\w-]+\.toml)\n`)
+)
 
 // load checks a config and its data with --dry-run. A part of a config gets a data set.
+// A config whose first line is a comment with a file's name is saved under that name, for later commands.
 func (r *reader) load(config string) {
 	dataset := "\n[[dataset]]\ngraph = \"my.graph\"\n"
 	if strings.Contains(config, "[index]") {
@@ -137,17 +150,27 @@ func (r *reader) load(config string) {
 			r.files.provideAs(r.t, r.dir, "my.graph", filepath.Join("data", match[1], match[1]+".graph"))
 		}
 	}
-	writeText(r.t, filepath.Join(r.dir, "block.toml"), config)
-	if err := runIn(r.dir, "run", "block.toml", "--dry-run"); err != nil {
+	name := "block.toml"
+	if match := configName.FindStringSubmatch(config); match != nil {
+		name = match[1]
+	}
+	writeText(r.t, filepath.Join(r.dir, name), config)
+	if err := runIn(r.dir, "run", name, "--dry-run"); err != nil {
 		r.t.Errorf("%s\n%v", config, err)
 	}
 }
 
-// runIn runs the program under --quiet, which must leave standard error empty. It sees no data sets but those under dir.
-func runIn(dir string, args ...string) error {
-	cmd := exec.Command("countercheck", append(args, "--quiet")...)
+// commandIn returns a command that sees no data sets but those under dir.
+func commandIn(dir, program string, args ...string) *exec.Cmd {
+	cmd := exec.Command(program, args...)
 	cmd.Dir = dir
 	cmd.Env = append(os.Environ(), "COUNTERCHECK_DATA="+filepath.Join(dir, "data"), "HOME="+dir, "XDG_CACHE_HOME="+dir)
+	return cmd
+}
+
+// runIn runs the program under --quiet, which must leave standard error empty.
+func runIn(dir string, args ...string) error {
+	cmd := commandIn(dir, "countercheck", append(args, "--quiet")...)
 	var complaints strings.Builder
 	cmd.Stderr = &complaints
 	err := cmd.Run()

@@ -9,7 +9,10 @@ import (
 	"testing"
 )
 
-const projectRoot = "../.."
+const (
+	projectRoot = "../.."
+	resultsPage = "docs/results.md"
+)
 
 // page is a Markdown file, with its fenced blocks apart from its prose.
 type page struct {
@@ -99,6 +102,20 @@ func TestDocsAreAllLinkedFromTheReadme(t *testing.T) {
 	}
 }
 
+// The page of results is for looking up, and grows with what is measured.
+func TestDocsStayShort(t *testing.T) {
+	const limit = 22_000
+	words := 0
+	for _, p := range manual(t) {
+		if p.name != resultsPage {
+			words += len(strings.Fields(readText(t, filepath.Join(projectRoot, p.name))))
+		}
+	}
+	if words > limit {
+		t.Errorf("the manual has %d words beside %s; the limit is %d", words, resultsPage, limit)
+	}
+}
+
 // Each page is followed from top to bottom in a folder of its own.
 func TestDocsCommandsAndConfigsWork(t *testing.T) {
 	files := newFixtures(t)
@@ -112,9 +129,11 @@ func TestDocsCommandsAndConfigsWork(t *testing.T) {
 					r.follow(b.text)
 				case "toml":
 					r.load(b.text)
-				case "bash", "shell", "console", "":
+				case "console":
+					r.replay(p.name, b.text)
+				case "bash", "shell", "":
 					if regexp.MustCompile(`(?m)^(\$ )?(countercheck|make|go) `).MatchString(b.text) {
-						t.Errorf("mark this block as sh, so that it is tested:\n%s", b.text)
+						t.Errorf("mark this block as sh or console, so that it is tested:\n%s", b.text)
 					}
 				}
 			}

@@ -56,7 +56,7 @@ func main() {
 
 func (b *bench) run(ctx context.Context) error {
 	if b.data == "" {
-		return errors.New("set COUNTERCHECK_DATA to the folder of public data sets; docs/performance.md describes it")
+		return errors.New("set COUNTERCHECK_DATA to the folder of public data sets; docs/results.md describes it")
 	}
 	if b.every < 1 || b.peerQueries < 1 {
 		return errors.New("-every and -peer-queries must be at least 1")
