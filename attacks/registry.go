@@ -28,10 +28,8 @@ func Names() []string {
 
 // Lookup returns the built-in attack with the given name.
 func Lookup(name string) (Attack, error) {
-	for _, a := range All() {
-		if a.Traits().Name == name {
-			return a, nil
-		}
+	if a, found := list.Find(All(), func(a Attack) bool { return a.Traits().Name == name }); found {
+		return a, nil
 	}
 	return nil, fmt.Errorf("unknown attack %q: use one of %s", name, strings.Join(Names(), ", "))
 }

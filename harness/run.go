@@ -19,6 +19,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/folder"
 	"github.com/countercheck/countercheck/harness/internal/progress"
 	"github.com/countercheck/countercheck/harness/internal/task"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/memory"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/reports"
@@ -129,11 +130,7 @@ func Tasks(ctx context.Context, config string, o Options) ([]Task, error) {
 	if err != nil {
 		return nil, err
 	}
-	var tasks []Task
-	for _, r := range plan.Records() {
-		tasks = append(tasks, Task{Kind: r.Kind, Name: r.Name, Stored: r.State == task.Stored, Key: r.Key})
-	}
-	return tasks, nil
+	return list.Map(plan.Records(), func(r task.Record) Task { return Task{r.Kind, r.Name, r.State == task.Stored, r.Key} }), nil
 }
 
 // prepare finds all faults of the input, the quickest first.

@@ -111,10 +111,7 @@ func graphOnWire(g *graph.Graph) wireGraph {
 }
 
 func queryOnWire(q Query) wireQuery {
-	labels := make([]string, q.Pattern.Order())
-	for u, vertex := range q.Pattern.Vertices() {
-		labels[u] = vertex.Label
-	}
+	labels := list.Map(q.Pattern.Vertices(), func(v graph.PatternVertex) string { return v.Label })
 	edges := wireEdges(slices.Values(q.Pattern.Edges()))
 	return wireQuery{q.Pattern.Name(), wireGraph{q.Pattern.Directed(), labels, edges}, addedOnWire(q.Graph)}
 }

@@ -86,13 +86,9 @@ func printEach[Line any](cmd *cobra.Command, queries []*graph.Pattern, line func
 }
 
 func tableFields[Line any]() []reflect.StructField {
-	var fields []reflect.StructField
-	for _, field := range reflect.VisibleFields(reflect.TypeFor[Line]()) {
-		if field.IsExported() && !field.Anonymous && field.Tag.Get("table") != "-" {
-			fields = append(fields, field)
-		}
-	}
-	return fields
+	return list.Where(reflect.VisibleFields(reflect.TypeFor[Line]()), func(field reflect.StructField) bool {
+		return field.IsExported() && !field.Anonymous && field.Tag.Get("table") != "-"
+	})
 }
 
 func (p *printer[Line]) print(line Line) error {
@@ -178,9 +174,6 @@ func safeText(text string) string {
 
 // safeLines is safeText for a message of several lines.
 func safeLines(text string) string {
-	lines := strings.Split(strings.TrimRight(text, "\n"), "\n")
-	for i, line := range lines {
-		lines[i] = safeText(strings.ReplaceAll(line, "\t", "  "))
-	}
-	return strings.Join(lines, "\n")
+	lines := strings.Split(strings.TrimRight(strings.ReplaceAll(text, "\t", "  "), "\n"), "\n")
+	return strings.Join(list.Map(lines, safeText), "\n")
 }
