@@ -188,12 +188,14 @@ func TestSplitsAreEightyTenTenWithinEachSize(t *testing.T) {
 		t.Fatal(err)
 	}
 	splits := AssignSplits(queries, 1)
-	for part := range slices.Chunk(splits, 200) {
-		tally := map[Split]int{}
-		for _, split := range part {
-			tally[split]++
+	tallies := map[int]map[Split]int{4: {}, 8: {}, 16: {}}
+	for i, first := range Shapes(queries) {
+		if first == i {
+			tallies[queries[i].Order()][splits[i]]++
 		}
-		if tally[Train] != 160 || tally[Validation] != 20 || tally[Test] != 20 {
+	}
+	for _, tally := range tallies {
+		if tenth := (tally[Train] + tally[Validation] + tally[Test] + 5) / 10; tenth < 15 || tally[Validation] != tenth || tally[Test] != tenth {
 			t.Errorf("got %v", tally)
 		}
 	}

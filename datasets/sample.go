@@ -59,7 +59,6 @@ func Sample(ctx context.Context, g *graph.Graph, o SampleOptions) ([]*graph.Patt
 	var queries []*graph.Pattern
 	var notices []Notice
 	for _, size := range o.Sizes {
-		shapes := map[uint64]bool{}
 		for i := range o.PerSize {
 			dense, kind, number := true, "dense", i+1
 			if half := (o.PerSize + 1) / 2; i >= half {
@@ -72,12 +71,11 @@ func Sample(ctx context.Context, g *graph.Graph, o SampleOptions) ([]*graph.Patt
 				return nil, nil, err
 			}
 			queries = append(queries, p)
-			shapes[shapeHash(p)] = true
 		}
-		if 2*len(shapes) < o.PerSize {
+		if shapes := len(Distinct(queries[len(queries)-o.PerSize:])); 2*shapes < o.PerSize {
 			notices = append(notices, Notice{fmt.Sprintf("queries of %d vertices", size),
 				fmt.Sprintf("the %d queries have only %s; the rest are copies", o.PerSize,
-					parse.Counted(len(shapes), "shape", "different shapes"))})
+					parse.Counted(shapes, "shape", "different shapes"))})
 		}
 	}
 	return queries, notices, nil

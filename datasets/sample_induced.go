@@ -29,8 +29,8 @@ func SampleInduced(ctx context.Context, g *graph.Graph, size, n int, seed uint64
 			return nil, ctx.Err()
 		case err != nil: // no connected part is that large
 			most = w.size - 1
-		case p.Order()+len(p.Edges()) == size && !shapes[shapeHash(p)]:
-			shapes[shapeHash(p)], patterns, failures = true, append(patterns, p), 0
+		case p.Order()+len(p.Edges()) == size && !shapes[plainQuery(p).Hash()]:
+			shapes[plainQuery(p).Hash()], patterns, failures = true, append(patterns, p), 0
 		}
 	}
 	if len(patterns) == 0 && n > 0 {

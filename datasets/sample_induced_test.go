@@ -16,10 +16,10 @@ func TestInducedPatternsHaveTheirSizeOccurAndDiffer(t *testing.T) {
 		}
 		shapes := map[uint64]bool{}
 		for _, p := range patterns {
-			if p.Order()+len(p.Edges()) != 9 || testkit.Count(g, p, graph.Induced) == 0 || shapes[shapeHash(p)] {
+			if p.Order()+len(p.Edges()) != 9 || testkit.Count(g, p, graph.Induced) == 0 || shapes[plainQuery(p).Hash()] {
 				t.Errorf("seed %d: %v %v", seed, p.Vertices(), p.Edges())
 			}
-			shapes[shapeHash(p)] = true
+			shapes[plainQuery(p).Hash()] = true
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/shape"
 	"github.com/countercheck/countercheck/internal/splitmix"
 )
 
@@ -19,17 +20,33 @@ const (
 	Test       Split = "test"
 )
 
-// AssignSplits divides the queries of each size 80/10/10, as nearly as it can
-// while isomorphic queries stay together: a copy of a training query is no
-// test. A size with three or more different queries has all three parts. The
-// result depends on the seed and the queries, not on their names or order.
+// AssignSplits divides the shapes of each size 80/10/10; see Shapes. A copy goes where its shape
+// goes and takes no room there, so adding copies moves no query. Shapes that colour refinement cannot tell
+// apart, such as regular ones, stay together too, unless nothing would then be left to test on.
+// The result depends on the seed and the shapes, not on the queries' names or order.
 func AssignSplits(queries []*graph.Pattern, seed uint64) []Split {
+	firsts := Shapes(queries)
+	splits := splitShapes(queries, firsts, seed, shape.Query.Hash)
+	if !slices.Contains(splits, Test) {
+		splits = splitShapes(queries, firsts, seed, shape.Query.FineHash)
+	}
+	for i, first := range firsts {
+		splits[i] = splits[first]
+	}
+	return splits
+}
+
+// splitShapes divides the first queries of their shapes, and keeps those with equal hashes together.
+func splitShapes(queries []*graph.Pattern, firsts []int, seed uint64, hash func(shape.Query) uint64) []Split {
 	bySize := map[int]map[uint64][]int{}
 	for i, p := range queries {
+		if firsts[i] != i {
+			continue
+		}
 		if bySize[p.Order()] == nil {
 			bySize[p.Order()] = map[uint64][]int{}
 		}
-		key := hashNumbers(seed, shapeHash(p))
+		key := splitmix.Numbers(seed, hash(plainQuery(p)))
 		bySize[p.Order()][key] = append(bySize[p.Order()][key], i)
 	}
 	splits := slices.Repeat([]Split{Train}, len(queries))
@@ -65,35 +82,4 @@ func takeGroups(groups [][]int, room int) (taken []int, rest [][]int) {
 		rest = slices.DeleteFunc(rest, func(group []int) bool { return group[0] == taken[0] })
 	}
 	return taken, rest
-}
-
-// shapeHash is equal for isomorphic patterns. It refines vertex colours until
-// they are stable, which tells nearly all others apart; merging the few is harmless.
-func shapeHash(p *graph.Pattern) uint64 {
-	colours := make([]uint64, p.Order())
-	for u, vertex := range p.Vertices() {
-		colours[u] = splitmix.Text(0, vertex.Label)
-	}
-	var backward uint64
-	if p.Directed() {
-		backward = 1
-	}
-	for classes := 0; ; {
-		next := make([]uint64, len(colours))
-		for u, colour := range colours {
-			next[u] = splitmix.Mix(colour)
-		}
-		for _, e := range p.Edges() {
-			label := splitmix.Text(0, e.Label)
-			next[e.From] += hashNumbers(0, label, colours[e.To])
-			next[e.To] += hashNumbers(backward, label, colours[e.From])
-		}
-		colours = next
-		sorted := slices.Sorted(slices.Values(colours))
-		hash := hashNumbers(sorted...)
-		before := classes
-		if classes = len(slices.Compact(sorted)); classes <= before {
-			return hash
-		}
-	}
 }

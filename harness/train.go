@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,6 +61,7 @@ func Train(ctx context.Context, counter models.Counter, t TrainOptions, o Option
 	if err != nil {
 		return nil, err
 	}
+	t.Queries = dropCopies(t.Queries, counts, o)
 	o.noticef("counting %d of %d queries", len(t.Queries)-len(counts), len(t.Queries))
 	trained, scores, err := robustness.Single{
 		Data:    &study.Dataset{DatasetKeys: study.DatasetKeys{Name: "the graph", Semantics: t.Semantics}, Graph: t.Graph, Queries: t.Queries},
@@ -76,6 +78,22 @@ func Train(ctx context.Context, counter models.Counter, t TrainOptions, o Option
 		err = errors.Join(err, reports.WriteTrainingCurve(t.Curve, robustness.Curve(records.Case{}, counter.Traits().Kind, trained.Curve)))
 	}
 	return list.Map(scores, func(s robustness.Score) SplitScore { return SplitScore(s) }), err
+}
+
+// dropCopies keeps the first query of each shape, and hands it the count that was given for a copy.
+func dropCopies(queries []*graph.Pattern, counts map[string]*big.Int, o Options) (distinct []*graph.Pattern) {
+	for i, first := range datasets.Shapes(queries) {
+		if first == i {
+			distinct = append(distinct, queries[i])
+		} else if count := counts[queries[i].Name()]; count != nil {
+			delete(counts, queries[i].Name())
+			counts[queries[first].Name()] = cmp.Or(counts[queries[first].Name()], count)
+		}
+	}
+	if len(distinct) < len(queries) {
+		o.noticef("the %d queries have %d different shapes; each is used once", len(queries), len(distinct))
+	}
+	return distinct
 }
 
 // readCounts returns the counts that a table gives for the queries. With no path there are none.

@@ -15,6 +15,8 @@ type IndexDatabase struct {
 	Semantics string        `json:"semantics"`
 	Filters   []IndexFilter `json:"filters"`
 	Changes   []IndexChange `json:"changes,omitempty"`
+	// Copies names the queries that have the shape of an earlier one.
+	Copies []string `json:"copies,omitempty"`
 }
 
 // IndexFilter is one filter's index and its queries. Times are for one thread.

@@ -12,6 +12,15 @@ func Finish(x uint64) uint64 {
 	return x ^ x>>31
 }
 
+// Numbers hashes a sequence.
+func Numbers(numbers ...uint64) uint64 {
+	var hash uint64
+	for _, n := range numbers {
+		hash = Mix(hash ^ Mix(n))
+	}
+	return hash
+}
+
 // Text hashes a text under a seed.
 func Text(seed uint64, text string) uint64 {
 	hash := Mix(seed)

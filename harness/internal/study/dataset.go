@@ -44,6 +44,29 @@ type Dataset struct {
 	table                config.Table
 	graphPath, queryPath string
 	loaded               bool
+	// firsts is filled by firstOfShape.
+	firsts map[*graph.Pattern]*graph.Pattern
+}
+
+func (d *Dataset) firstOfShape(query *graph.Pattern) *graph.Pattern {
+	if d.firsts == nil {
+		d.firsts = make(map[*graph.Pattern]*graph.Pattern, len(d.Queries))
+		for i, first := range datasets.Shapes(d.Queries) {
+			d.firsts[d.Queries[i]] = d.Queries[first]
+		}
+	}
+	return d.firsts[query]
+}
+
+// Shape returns the name of the data set's first query that is isomorphic to this one.
+func (d *Dataset) Shape(query *graph.Pattern) string { return d.firstOfShape(query).Name() }
+
+// IsCopy reports whether an earlier query of the data set has the same shape.
+func (d *Dataset) IsCopy(query *graph.Pattern) bool { return d.firstOfShape(query) != query }
+
+// DistinctQueries returns the first query of each shape.
+func (d *Dataset) DistinctQueries() []*graph.Pattern {
+	return slices.DeleteFunc(slices.Clone(d.Queries), d.IsCopy)
 }
 
 // AddDataset checks a [[dataset]] table and finds its files, without reading them.

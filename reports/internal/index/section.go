@@ -18,8 +18,11 @@ type database records.IndexDatabase
 func Section(x *records.Index) (page.Section, error) {
 	s := page.Section{Title: "Searching a database of graphs", Records: recordTables(x)}
 	for _, measured := range x.Databases {
-		d := database(measured)
-		d.Filters = slices.DeleteFunc(slices.Clone(d.Filters), func(f records.IndexFilter) bool { return len(f.Queries) == 0 })
+		d := database(measured).withoutCopies()
+		if n := len(d.Copies); n > 0 {
+			s.Caveats = append(s.Caveats, fmt.Sprintf("%s: each shape of query counts once, which leaves out %s.", d.Name, page.Counted(n, "copy", "copies")))
+		}
+		d.Filters = slices.DeleteFunc(d.Filters, func(f records.IndexFilter) bool { return len(f.Queries) == 0 })
 		if len(d.Filters) > 0 {
 			s.Parts, s.Findings = append(s.Parts, d.filterPart()), append(s.Findings, d.filterFinding())
 			s.Caveats = append(s.Caveats, d.caveats()...)
@@ -29,6 +32,22 @@ func Section(x *records.Index) (page.Section, error) {
 		}
 	}
 	return s, nil
+}
+
+// withoutCopies keeps one query of each shape, so that a common one does not decide the means.
+func (d database) withoutCopies() database {
+	copies := map[string]bool{}
+	for _, name := range d.Copies {
+		copies[name] = true
+	}
+	d.Filters, d.Changes = slices.Clone(d.Filters), slices.Clone(d.Changes)
+	for i, f := range d.Filters {
+		d.Filters[i].Queries = slices.DeleteFunc(slices.Clone(f.Queries), func(q records.IndexQuery) bool { return copies[q.Query] })
+	}
+	for i, c := range d.Changes {
+		d.Changes[i].Queries = slices.DeleteFunc(slices.Clone(c.Queries), func(q records.IndexChangedQuery) bool { return copies[q.Query] })
+	}
+	return d
 }
 
 func averageOver[Item any](items []Item, value func(Item) float64) float64 {

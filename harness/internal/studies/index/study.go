@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
@@ -81,6 +82,11 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 
 func (s *Settings) plan(env *study.Env, name string, w *workload) planned {
 	p := planned{record: records.IndexDatabase{Name: name, Graphs: w.db.Len(), Semantics: w.semantics.String()}}
+	for i, first := range datasets.Shapes(w.queries) {
+		if first != i {
+			p.record.Copies = append(p.record.Copies, w.queries[i].Name())
+		}
+	}
 	content := fmt.Sprintf("%x", w.db.Digest())
 	seconds := float64(w.db.Len()) * (1e-4 + 1e-6*float64(len(w.queries)))
 	for _, filter := range s.Filters {

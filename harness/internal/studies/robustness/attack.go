@@ -86,7 +86,7 @@ func (run attackRun) guess(b *batch) float64 {
 	return b.weight() * 1e-6
 }
 
-// attackWorkload plans an attack in workload scope. It sees all queries whatever
+// attackWorkload plans an attack in workload scope. It sees one query of each shape whatever
 // the modes are, so that leaving out a mode does not change the other's results.
 func (p *planner) attackWorkload(run attackRun) *attackTask {
 	var queries []*graph.Pattern
@@ -94,10 +94,10 @@ func (p *planner) attackWorkload(run attackRun) *attackTask {
 		if merger, ok := run.attack.(attacks.Merger); ok {
 			return p.mergeAttacks(run, merger)
 		}
-		queries = p.data.Queries
+		queries = p.data.DistinctQueries()
 	}
 	spec := p.attackSpec(run, "", queries)
-	for _, b := range p.batches {
+	for _, b := range withoutCopies(p.batches) {
 		spec.Seconds += run.guess(b)
 	}
 	t := task.Add(p.env.Tasks, spec, func(ctx context.Context, threads int) ([]attacks.Result, error) {
@@ -110,7 +110,7 @@ func (p *planner) attackWorkload(run attackRun) *attackTask {
 // mergeAttacks builds the workload's edges from those of query scope, which then cost nothing more.
 func (p *planner) mergeAttacks(run attackRun, merger attacks.Merger) *attackTask {
 	var parts []task.Task[[]attacks.Result]
-	for _, b := range p.batches {
+	for _, b := range withoutCopies(p.batches) {
 		parts = append(parts, p.attackEach(run, b).Task)
 	}
 	spec := p.attackSpec(run, ", all queries", "merged")

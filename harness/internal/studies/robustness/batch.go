@@ -16,6 +16,9 @@ type batch struct {
 	name    string
 	split   datasets.Split
 	queries []*graph.Pattern
+	// copies says that each query has the shape of one in another batch. Copies get
+	// their own records, but weigh neither in training nor in an attack on the workload.
+	copies bool
 }
 
 // Digest makes a batch an input of tasks.
@@ -33,21 +36,26 @@ func batchLength(size int) int { return max(8, 160/size) }
 // split divides the queries into batches.
 func (p *planner) split() {
 	splits := datasets.AssignSplits(p.data.Queries, p.SplitSeed)
-	bySize := map[int]map[datasets.Split][]*graph.Pattern{}
-	for i, query := range p.data.Queries {
-		if bySize[query.Order()] == nil {
-			bySize[query.Order()] = map[datasets.Split][]*graph.Pattern{}
-		}
-		bySize[query.Order()][splits[i]] = append(bySize[query.Order()][splits[i]], query)
+	type group struct {
+		size   int
+		split  datasets.Split
+		copies bool
 	}
-	sizes := slices.Sorted(maps.Keys(bySize))
+	groups, present := map[group][]*graph.Pattern{}, map[int]bool{}
+	for i, query := range p.data.Queries {
+		g := group{query.Order(), splits[i], p.data.IsCopy(query)}
+		groups[g], present[g.size] = append(groups[g], query), true
+	}
+	sizes := slices.Sorted(maps.Keys(present))
 	for _, size := range sizes {
 		for _, split := range []datasets.Split{datasets.Test, datasets.Validation, datasets.Train} {
 			first := 1
-			for queries := range slices.Chunk(bySize[size][split], batchLength(size)) {
-				name := fmt.Sprintf("%s queries %d-%d of size %d", split, first, first+len(queries)-1, size)
-				p.batches = append(p.batches, &batch{name, split, queries})
-				first += len(queries)
+			for _, copies := range []bool{false, true} {
+				for queries := range slices.Chunk(groups[group{size, split, copies}], batchLength(size)) {
+					name := fmt.Sprintf("%s queries %d-%d of size %d", split, first, first+len(queries)-1, size)
+					p.batches = append(p.batches, &batch{name, split, queries, copies})
+					first += len(queries)
+				}
 			}
 		}
 	}
@@ -57,7 +65,7 @@ func (p *planner) split() {
 func (p *planner) checkSplit() error {
 	if len(p.batchesOf(datasets.Test)) == 0 || len(p.batchesOf(datasets.Train)) == 0 && p.needsTraining() {
 		return fmt.Errorf("data set %q has too few different queries (%d in all) to train on some and test on others: "+
-			"give at least three of one size", p.data.Name, len(p.data.Queries))
+			"give at least three of one size", p.data.Name, len(p.data.DistinctQueries()))
 	}
 	for i, b := range p.batches {
 		// A size's test batches come first.
@@ -70,4 +78,8 @@ func (p *planner) checkSplit() error {
 
 func (p *planner) batchesOf(split datasets.Split) []*batch {
 	return slices.DeleteFunc(slices.Clone(p.batches), func(b *batch) bool { return b.split != split })
+}
+
+func withoutCopies(batches []*batch) []*batch {
+	return slices.DeleteFunc(slices.Clone(batches), func(b *batch) bool { return b.copies })
 }

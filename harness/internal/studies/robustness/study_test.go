@@ -181,7 +181,7 @@ func TestEdgesAreThoseOfTheAttackAtThatBudgetAndScope(t *testing.T) {
 	f := &fixture{settings: "attacks = ['" + strings.Join(attacks.Names(), "', '") + "']\nbudgets = [2, 4]\nmodes = ['frozen']\nscoring = 'log-ratio'"}
 	r := f.run(t)
 	for _, run := range r.Attacks {
-		queries := f.data.Queries
+		queries := f.data.DistinctQueries()
 		if run.Scope == string(queryScope) {
 			queries = []*graph.Pattern{f.pattern(run.Query)}
 		}
@@ -204,7 +204,7 @@ func TestNoTestQueryReachesTraining(t *testing.T) {
 	r := f.run(t)
 	splits, sizes := map[string]string{}, map[string]int{}
 	for _, truth := range r.Truths {
-		if truth.Attack == records.Clean {
+		if truth.Attack == records.Clean && !f.data.IsCopy(f.pattern(truth.Query)) {
 			splits[truth.Query] = truth.Split
 			sizes[truth.Split]++
 		}
@@ -323,5 +323,20 @@ func TestABoundIsNotTrainedOn(t *testing.T) {
 	examples, estimated, err := examplesOf([]view{v}, func(models.Query, truth) { omitted++ })
 	if err != nil || estimated != 1 || len(examples) != 1 || examples[0].Count != 5 || omitted != 1 {
 		t.Errorf("got %v, %v and %d left out", examples, err, omitted)
+	}
+}
+
+func TestCopiesAreRecordedButWeighNowhere(t *testing.T) {
+	f := &fixture{settings: "attacks = ['topksub', 'greedy']\nbudgets = [2]\nscopes = ['workload']"}
+	r := f.run(t)
+	if len(f.data.DistinctQueries()) == len(f.data.Queries) || len(r.Truths) != 3*len(f.data.Queries) {
+		t.Fatalf("%d truths for %d queries of %d shapes", len(r.Truths), len(f.data.Queries), len(f.data.DistinctQueries()))
+	}
+	for _, training := range f.spy.trainings {
+		for _, e := range slices.Concat(training.Train, training.Validation) {
+			if f.data.IsCopy(e.Pattern) {
+				t.Errorf("%s is an example, and a copy of %s", e.Pattern.Name(), f.data.Shape(e.Pattern))
+			}
+		}
 	}
 }

@@ -28,10 +28,13 @@ type trainingSet struct {
 	budget int
 }
 
+// trainingSetOf takes one query of each training and validation shape.
 func (p *planner) trainingSetOf(c *study.Counter, t trial) (l trainingSet) {
 	if c.Method.Traits().Learns {
 		l.train = append(t.viewsOf(datasets.Train), p.adversarialViews(c, t.Seed)...)
 		l.validation = t.viewsOf(datasets.Validation)
+		isCopy := func(v view) bool { return v.copies }
+		l.train, l.validation = slices.DeleteFunc(l.train, isCopy), slices.DeleteFunc(l.validation, isCopy)
 	}
 	return l
 }
@@ -83,7 +86,7 @@ func (p *planner) adversarialViews(c *study.Counter, seed uint64) []view {
 	var views []view
 	for _, name := range c.Adversarial {
 		run := p.attackRun(name, c.AdversarialBudget, seed|adversarialSeed)
-		for _, b := range p.batchesOf(datasets.Train) {
+		for _, b := range withoutCopies(p.batchesOf(datasets.Train)) {
 			views = append(views, p.attackedView(b, p.attackEach(run, b), c.AdversarialBudget))
 		}
 	}

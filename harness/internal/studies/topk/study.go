@@ -130,7 +130,7 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 	}, nil
 }
 
-// draw describes all of a data set's query edges, and picks those to measure.
+// draw describes the edges of one query of each shape, and picks those to measure.
 // A larger Edges keeps those that a smaller one picked, and so their stored results.
 func (s *Settings) draw(d *study.Dataset, seed uint64) (records.TopKDataset, []subject) {
 	described := records.TopKDataset{
@@ -138,7 +138,7 @@ func (s *Settings) draw(d *study.Dataset, seed uint64) (records.TopKDataset, []s
 		Vertices: d.Graph.Order(), Edges: d.Graph.Size(), Labels: d.Graph.VertexLabels().Len(),
 	}
 	bySize := map[int][]*graph.Pattern{}
-	for _, p := range d.Queries {
+	for _, p := range d.DistinctQueries() {
 		bySize[p.Order()] = append(bySize[p.Order()], p)
 	}
 	var drawn []subject
