@@ -32,11 +32,20 @@ type Counter interface {
 	Restore(s Setting, state []byte) (Model, error)
 }
 
+// VersionRestorer is a Counter whose earlier versions saved another state, or answered
+// differently from the same one. A saved model must always answer as it did when it was saved.
+type VersionRestorer interface {
+	// RestoreVersion takes the place of Restore for a model that was saved under
+	// an earlier Traits.Version. Settings that the file lacks have today's defaults.
+	RestoreVersion(version int, s Setting, state []byte) (Model, error)
+}
+
 // Traits tell a study which work a counter needs.
 type Traits struct {
 	// Kind is the method's name in configs.
 	Kind string
 	// Version rises whenever the same settings come to give other numbers.
+	// Unless only training has changed, the counter must then be a VersionRestorer.
 	Version int
 	// Learns is false if Fit ignores the examples, so that retraining changes nothing.
 	Learns bool
@@ -115,6 +124,8 @@ type Estimate struct {
 	Interval *Interval
 	// Err is why there is no answer.
 	Err error
+	// Exact says that the counter found Value by exact counting, so that it shows nothing of its skill at estimating.
+	Exact bool
 }
 
 // Interval is a 95% confidence interval.

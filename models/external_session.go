@@ -117,10 +117,7 @@ func (m *externalModel) MarshalBinary() ([]byte, error) { return m.state, nil }
 func (m *externalModel) Estimate(ctx context.Context, queries []Query) ([]Estimate, error) {
 	i := &batchAsker{externalModel: m}
 	defer i.end()
-	return estimateEach(ctx, queries, func(q Query) Estimate {
-		value, err := i.ask(ctx, q)
-		return Estimate{Value: value, Err: err}
-	})
+	return i.Estimate(ctx, queries)
 }
 
 // batchAsker asks a batch of queries, and starts the program again after it breaks down.
@@ -130,6 +127,13 @@ type batchAsker struct {
 	asked, breakdowns int
 	// fatal is the failure of all further queries.
 	fatal error
+}
+
+func (i *batchAsker) Estimate(ctx context.Context, queries []Query) ([]Estimate, error) {
+	return estimateEach(ctx, queries, func(q Query) Estimate {
+		value, err := i.ask(ctx, q)
+		return Estimate{Value: value, Err: err}
+	})
 }
 
 func (i *batchAsker) end() {

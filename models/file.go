@@ -38,8 +38,7 @@ func (t *Trained) Save(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	traits := t.Counter.Traits()
-	header, err := json.Marshal(fileHeader{traits.Kind, traits.Version, string(settings), t.Setting, t.GraphDigest, t.Curve})
+	header, err := json.Marshal(fileHeader{t.Counter.Traits().Kind, t.version, string(settings), t.Setting, t.GraphDigest, t.Curve})
 	if err != nil {
 		return err
 	}
@@ -47,8 +46,8 @@ func (t *Trained) Save(w io.Writer) error {
 	return err
 }
 
-// Load reads what Save wrote. It refuses a counter that runs commands or reads
-// files, so that opening someone's model file runs nothing: use LoadAs for those.
+// Load reads what Save wrote, in this release or an earlier one. It refuses a counter that runs
+// commands or reads files, so that opening someone's model file runs nothing: use LoadAs for those.
 func Load(r io.Reader) (*Trained, error) {
 	header, state, err := readFile(r)
 	if err != nil {
@@ -82,17 +81,21 @@ func restore(c Counter, header fileHeader, state []byte) (*Trained, error) {
 		return nil, fmt.Errorf("the model is of kind %q, not %q", header.Kind, traits.Kind)
 	case header.Version > traits.Version:
 		return nil, fmt.Errorf("the model needs version %d of %q and this program has %d: update countercheck", header.Version, traits.Kind, traits.Version)
-	case header.Version < traits.Version:
-		return nil, fmt.Errorf("the model is from version %d of %q and this program has %d: train it again", header.Version, traits.Kind, traits.Version)
 	}
 	if err := c.Validate(); err != nil {
 		return nil, fmt.Errorf("the model's settings: %w", err)
 	}
-	model, err := c.Restore(header.Setting, state)
+	var model Model
+	var err error
+	if earlier, ok := c.(VersionRestorer); ok && header.Version < c.Traits().Version {
+		model, err = earlier.RestoreVersion(header.Version, header.Setting, state)
+	} else {
+		model, err = c.Restore(header.Setting, state)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("the model's state: %w", err)
 	}
-	return &Trained{Counter: c, Setting: header.Setting, GraphDigest: header.Graph, Curve: header.Curve, model: model}, nil
+	return &Trained{Counter: c, Setting: header.Setting, GraphDigest: header.Graph, Curve: header.Curve, model: model, version: header.Version}, nil
 }
 
 func readFile(r io.Reader) (header fileHeader, state []byte, err error) {

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/countercheck/countercheck/graph"
 )
@@ -26,24 +27,34 @@ func (c *independenceCounter) Fit(_ context.Context, t Training) (Model, error) 
 }
 
 func (*independenceCounter) Restore(s Setting, _ []byte) (Model, error) {
-	return independenceModel{semantics: s.Semantics}, nil
+	return &independenceModel{semantics: s.Semantics}, nil
 }
 
 type independenceModel struct {
 	stateless
 	semantics graph.Semantics
+	// last spares a pass over the edges for each query. Attacked graphs share the census of their clean graph.
+	last atomic.Pointer[graphCensus]
 }
 
-func (m independenceModel) Estimate(ctx context.Context, queries []Query) ([]Estimate, error) {
-	// Attacked graphs share the census of their clean graph, which costs a pass over its edges.
-	censuses := map[*graph.Graph]pairCounts{}
+type graphCensus struct {
+	graph  *graph.Graph
+	census pairCounts
+}
+
+func (m *independenceModel) censusOf(clean *graph.Graph) pairCounts {
+	last := m.last.Load()
+	if last == nil || last.graph != clean {
+		last = &graphCensus{clean, takeCensus(clean, clean.Edges())}
+		m.last.Store(last)
+	}
+	return last.census
+}
+
+func (m *independenceModel) Estimate(ctx context.Context, queries []Query) ([]Estimate, error) {
 	return estimateEach(ctx, queries, func(q Query) Estimate {
-		clean := q.Graph.Clean()
-		if censuses[clean] == nil {
-			censuses[clean] = takeCensus(clean, clean.Edges())
-		}
 		added := takeCensus(q.Graph, slices.Values(q.Graph.Added()))
-		d := densities{q.Graph, censuses[clean], added, m.semantics != graph.Homo}
+		d := densities{q.Graph, m.censusOf(q.Graph.Clean()), added, m.semantics != graph.Homo}
 		log2 := d.logMappings(q.Pattern)
 		if m.semantics == graph.Induced {
 			log2 += d.logAbsences(q.Pattern)

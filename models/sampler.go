@@ -40,6 +40,6 @@ func (m samplerModel) Estimate(ctx context.Context, queries []Query) ([]Estimate
 		if err != nil {
 			return Estimate{Err: &Failure{Cause: err.Error()}}
 		}
-		return Estimate{Value: e.Value, Interval: &Interval{e.Low, e.High}}
+		return Estimate{Value: e.Value, Interval: &Interval{e.Low, e.High}, Exact: e.Exact != nil}
 	})
 }

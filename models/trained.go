@@ -17,6 +17,8 @@ type Trained struct {
 	Curve []Epoch
 
 	model Model
+	// version is the method's when the model was fitted.
+	version int
 }
 
 // Train fits c to t. A counter that does not learn needs no examples.
@@ -25,7 +27,7 @@ func Train(ctx context.Context, c Counter, t Training) (*Trained, error) {
 	if err := errors.Join(c.Validate(), t.check(c.Traits())); err != nil {
 		return nil, err
 	}
-	trained := &Trained{Counter: c, Setting: t.Setting, GraphDigest: fmt.Sprintf("%x", t.Graph.Clean().Digest())}
+	trained := &Trained{Counter: c, Setting: t.Setting, GraphDigest: fmt.Sprintf("%x", t.Graph.Clean().Digest()), version: c.Traits().Version}
 	report := t.Progress
 	t.Progress = func(e Epoch) {
 		trained.Curve = append(trained.Curve, e)
@@ -74,12 +76,29 @@ func (q Query) check() error {
 // fails on has its own Err. The error is for cancellation, malformed queries, and a
 // counter that does not give one answer for each.
 func (t *Trained) Estimate(ctx context.Context, queries []Query) ([]Estimate, error) {
+	if err := checkQueries(queries); err != nil {
+		return nil, err
+	}
+	return answer(ctx, t.model, queries)
+}
+
+func checkQueries(queries []Query) error {
 	for _, q := range queries {
 		if err := q.check(); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	estimates, err := t.model.Estimate(ctx, queries)
+	return nil
+}
+
+// estimator is a Model, or one run of an external model's program.
+type estimator interface {
+	Estimate(ctx context.Context, queries []Query) ([]Estimate, error)
+}
+
+// answer asks a model, and turns each answer that is no count into a failure.
+func answer(ctx context.Context, model estimator, queries []Query) ([]Estimate, error) {
+	estimates, err := model.Estimate(ctx, queries)
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/harness/internal/study"
@@ -19,14 +18,17 @@ type answers struct {
 	Values []float64
 	// Failures is empty where there is a value.
 	Failures []string
-	Seconds  float64
+	// Exact marks the answers that the counter found by exact counting.
+	Exact []bool
+	// Seconds is the time of each answer alone. It is 0 on an attacked graph, for a failure and for a warm-up.
+	Seconds []float64
 }
 
 // estimate plans a model's answers to the test queries of a trial. It sees no true count.
 func (p *planner) estimate(c *study.Counter, m task.Task[model], t trial) task.Task[answers] {
 	views := t.viewsOf(datasets.Test)
 	spec := task.Spec{
-		Kind: "estimate", Version: 1,
+		Kind: "estimate", Version: 2,
 		Inputs: task.Inputs{t.Budget},
 		Needs:  []task.Ref{m},
 		Name:   c.Name + " on " + t.String(),
@@ -49,11 +51,11 @@ func (p *planner) estimate(c *study.Counter, m task.Task[model], t trial) task.T
 		if err != nil {
 			return answers{}, err
 		}
-		return ask(ctx, trained, views)
+		return ask(ctx, trained, views, spec.Alone)
 	})
 }
 
-func ask(ctx context.Context, trained *models.Trained, views []view) (answers, error) {
+func ask(ctx context.Context, trained *models.Trained, views []view, timed bool) (answers, error) {
 	var queries []models.Query
 	for _, v := range views {
 		posed, err := v.posed()
@@ -62,17 +64,23 @@ func ask(ctx context.Context, trained *models.Trained, views []view) (answers, e
 		}
 		queries = append(queries, posed...)
 	}
-	began := time.Now()
-	estimates, err := trained.Estimate(ctx, queries)
+	n := len(queries)
+	a := answers{make([]float64, n), make([]string, n), make([]bool, n), make([]float64, n)}
+	var estimates []models.Estimate
+	var err error
+	if timed {
+		estimates, a.Seconds, err = trained.EstimateTimed(ctx, queries)
+	} else {
+		estimates, err = trained.Estimate(ctx, queries)
+	}
 	if err != nil {
 		return answers{}, err
 	}
-	a := answers{make([]float64, len(queries)), make([]string, len(queries)), time.Since(began).Seconds()}
 	for i, e := range estimates {
 		if e.Err != nil {
 			a.Failures[i] = e.Err.Error()
 		} else {
-			a.Values[i] = e.Value
+			a.Values[i], a.Exact[i] = e.Value, e.Exact
 		}
 	}
 	// Another program may have failed for a passing reason, so the next run must ask it again.

@@ -154,10 +154,7 @@ func recordEstimates(r *records.Robustness, t trial) {
 			if err != nil {
 				e.Failure = err.Error()
 			} else {
-				e.Value, e.Failure = a.Values[i], a.Failures[i]
-			}
-			if t.Attack == records.Clean {
-				e.Seconds = a.Seconds / float64(len(queries))
+				e.Value, e.Failure, e.Seconds = a.Values[i], a.Failures[i], a.Seconds[i]
 			}
 			r.Estimates = append(r.Estimates, e)
 		}
