@@ -121,7 +121,7 @@ func TestScoredTruthsGiveOneAndTheirTenfoldTen(t *testing.T) {
 		}
 	}
 	// Each clean estimate has a row under every scope and mode.
-	if got, want := fmt.Sprint(seen), "map[exact 1:64 tenfold :4 tenfold 10:60]"; got != want {
+	if got, want := fmt.Sprint(seen), "map[exact 1:80 tenfold :4 tenfold 10:76]"; got != want {
 		t.Errorf("the q-errors are %s, want %s", got, want)
 	}
 }

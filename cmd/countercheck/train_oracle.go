@@ -79,7 +79,7 @@ func (c *trainOracleCommand) check(cmd *cobra.Command, args []string) error {
 	return c.out.claimFiles([]string{c.out.path}, c.in.files(args))
 }
 
-// read fills in the graph and the patterns, and keeps isomorphic patterns on one side of the split.
+// read fills in the graph and the patterns, one of each shape.
 func (c *trainOracleCommand) read(cmd *cobra.Command, args []string) (err error) {
 	t := &c.training
 	var patterns []*graph.Pattern
@@ -91,6 +91,7 @@ func (c *trainOracleCommand) read(cmd *cobra.Command, args []string) (err error)
 	if err != nil {
 		return err
 	}
+	patterns = datasets.Distinct(patterns)
 	for i, split := range datasets.AssignSplits(patterns, t.Seed) {
 		if split == datasets.Train {
 			t.Train = append(t.Train, patterns[i])

@@ -96,6 +96,9 @@ func (e *Export) open(data *study.Dataset, stem string) (*source, error) {
 	case e.Layout == "lss" && data.Graph.Directed():
 		e.Noticef("LSS drops the directions of edges, which the truths of %s respect", data.Name)
 	}
+	if shapes := len(data.DistinctQueries()); shapes < len(data.Queries) {
+		e.Noticef("the %d queries of %s have %d different shapes; all are exported, and copies share their split", len(data.Queries), data.Name, shapes)
+	}
 	if writer.Renumbers() {
 		e.Noticef("the format holds only numbers; %s-key.tsv translates them", stem)
 		return s, e.file(stem+"-key.tsv", writer.WriteKey)
