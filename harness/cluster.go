@@ -13,6 +13,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/folder"
 	"github.com/countercheck/countercheck/harness/internal/slurm"
 	"github.com/countercheck/countercheck/harness/internal/task"
+	"github.com/countercheck/countercheck/internal/arithmetic"
 	"github.com/countercheck/countercheck/internal/list"
 )
 
@@ -61,7 +62,7 @@ func (s *setup) cluster(o Options) (*slurm.Executor, error) {
 		out = target
 	}
 	e := &slurm.Executor{
-		Settings: s.slurm, Recipe: slurm.Recipe{Config: config, ConfigDir: s.env.Dir, Store: folder.Store(out)},
+		Settings: s.slurm, Recipe: slurm.Recipe{Config: config, ConfigDir: s.env.Dir, Store: folder.Store(out), Arithmetic: arithmetic.Name()},
 		Dir: filepath.Join(out, "slurm", time.Now().UTC().Format("20060102-150405.000")), WorkDir: workDir,
 		Worker: o.Worker, Noticef: o.noticef,
 	}
@@ -84,7 +85,7 @@ func Scripts(ctx context.Context, config string, o Options) ([]Script, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err := plan.Survey(); err != nil {
+	if _, err := s.survey(plan, o); err != nil {
 		return nil, err
 	}
 	cluster, err := s.cluster(o)

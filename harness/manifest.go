@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/countercheck/countercheck/harness/internal/task"
+	"github.com/countercheck/countercheck/internal/arithmetic"
 	"github.com/countercheck/countercheck/internal/files/safefile"
 	"github.com/countercheck/countercheck/internal/files/stored"
 	"github.com/countercheck/countercheck/internal/records"
@@ -35,6 +36,8 @@ type manifest struct {
 	ConfigDir    string          `json:"config_dir"`
 	Inputs       []records.Input `json:"inputs"`
 	Machine      string          `json:"machine"`
+	Arithmetic   string          `json:"arithmetic"`
+	Counters     []counterReuse  `json:"counters,omitempty"`
 	Executor     Executor        `json:"executor"`
 	Jobs         int             `json:"jobs"`
 	MemoryBudget int64           `json:"memory_budget"`
@@ -50,9 +53,13 @@ type manifest struct {
 
 func newManifest(s *setup, plan *task.Plan, o Options, elapsed, computing time.Duration) (*manifest, error) {
 	resolved, err := s.resolved()
+	var counters []counterReuse
+	for _, c := range s.plannedCounters() {
+		counters = append(counters, reuseOf(c))
+	}
 	return &manifest{
 		Format: manifestFormat.Version, Name: s.name, Version: o.Version,
-		Config: resolved, ConfigDir: s.env.Dir, Inputs: s.env.Inputs(),
+		Config: resolved, ConfigDir: s.env.Dir, Inputs: s.env.Inputs(), Arithmetic: arithmetic.Name(), Counters: counters,
 		Machine: machine(), Executor: cmp.Or(o.Executor, Local), Jobs: o.jobs(), Finished: time.Now().UTC().Truncate(time.Second),
 		Seconds: elapsed.Seconds(), SetupSeconds: (elapsed - computing).Seconds(),
 		MemoryBudget: int64(o.limits().Memory), Tasks: plan.Records(), made: time.Now(),

@@ -43,6 +43,9 @@ type Options struct {
 	Progress io.Writer
 	// Notice, if set, receives what the user should know, such as edges that a reader merged.
 	Notice func(text string)
+	// Redo names counters whose stored models and answers are discarded for good, as after a change that is not
+	// watched. A run that is stopped resumes without it.
+	Redo []string
 	// Version is the program's version, for the manifest.
 	Version string
 }
@@ -51,6 +54,14 @@ func (o Options) jobs() int { return cmp.Or(max(0, o.Jobs), runtime.GOMAXPROCS(0
 
 func (o Options) limits() task.Limits {
 	return task.Limits{Threads: o.jobs(), Memory: cmp.Or(memory.Bytes(max(0, o.Memory)), memory.Limit()/10*9)}
+}
+
+// sameCommand names the command that goes on from where this run ends.
+func (o Options) sameCommand() string {
+	if len(o.Redo) > 0 {
+		return "the same command without --redo"
+	}
+	return "the same command"
 }
 
 func (o Options) noticef(format string, args ...any) {
@@ -81,8 +92,16 @@ func Run(ctx context.Context, config string, o Options) (*reports.Results, error
 		return nil, err
 	}
 	defer out.Close()
+	if len(o.Redo) > 0 {
+		if err := s.redone.Write(folder.Store(o.Out)); err != nil {
+			return nil, err
+		}
+	}
 	computing, err := s.compute(ctx, plan, o)
 	if err != nil {
+		return nil, err
+	}
+	if err := s.checkWatched(); err != nil {
 		return nil, err
 	}
 	results := &records.Results{}
@@ -104,8 +123,8 @@ func Run(ctx context.Context, config string, o Options) (*reports.Results, error
 		return nil, err
 	}
 	if failures := results.Run.Failures; len(failures) > 0 {
-		return published, fmt.Errorf("%w: %d of %d tasks failed, and the same command tries them again; the first is %s: %s",
-			ErrIncomplete, len(failures), len(m.Tasks), failures[0].Task, failures[0].Error)
+		return published, fmt.Errorf("%w: %d of %d tasks failed, and %s tries them again; the first is %s: %s",
+			ErrIncomplete, len(failures), len(m.Tasks), o.sameCommand(), failures[0].Task, failures[0].Error)
 	}
 	return published, nil
 }
@@ -123,9 +142,9 @@ type Task struct {
 
 // Tasks checks a config as Run does and lists its work. It writes nothing, and o.Out may be empty.
 func Tasks(ctx context.Context, config string, o Options) ([]Task, error) {
-	_, plan, err := prepare(ctx, config, o)
-	if err == nil && o.Out != "" {
-		_, err = plan.Survey()
+	s, plan, err := prepare(ctx, config, o)
+	if err == nil {
+		_, err = s.survey(plan, o)
 	}
 	if err != nil {
 		return nil, err
@@ -145,7 +164,7 @@ func prepare(ctx context.Context, config string, o Options) (*setup, *task.Plan,
 		}
 	}
 	s.env.OnNotice = o.Notice
-	plan, err := s.plan(ctx, folder.Store(o.Out))
+	plan, err := s.plan(ctx, folder.Store(o.Out), o.Redo...)
 	return s, plan, err
 }
 
@@ -155,7 +174,7 @@ func (s *setup) compute(ctx context.Context, plan *task.Plan, o Options) (time.D
 	if err != nil {
 		return 0, err
 	}
-	damaged, err := plan.Survey()
+	damaged, err := s.survey(plan, o)
 	if err != nil {
 		return 0, err
 	}
@@ -174,7 +193,7 @@ func (s *setup) compute(ctx context.Context, plan *task.Plan, o Options) (time.D
 	err = run(ctx, plan, display.Show)
 	display.Close()
 	if err != nil {
-		o.noticef("finished tasks are kept; the same command resumes the run")
+		o.noticef("finished tasks are kept; %s resumes the run", o.sameCommand())
 	}
 	return time.Since(began), err
 }

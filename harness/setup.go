@@ -30,6 +30,7 @@ type setup struct {
 	env     *study.Env
 	studies []chosenStudy
 	slurm   slurm.Settings
+	redone  study.Redone // set by plan
 }
 
 type chosenStudy struct {
@@ -183,7 +184,14 @@ func (s *setup) readSlurm(top config.Table) error {
 }
 
 // plan reads the data and expands the studies into tasks, whose results go to store.
-func (s *setup) plan(ctx context.Context, store string) (*task.Plan, error) {
+// It uses no stored result of the counters that redo names.
+func (s *setup) plan(ctx context.Context, store string, redo ...string) (_ *task.Plan, err error) {
+	if s.redone, err = study.ReadRedone(store); err != nil {
+		return nil, err
+	}
+	if err := s.env.Redo(s.redone, redo); err != nil {
+		return nil, err
+	}
 	return task.Build(store, func(p *task.Plan) (err error) {
 		s.env.Tasks = p
 		for i := range s.studies {

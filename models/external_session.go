@@ -22,7 +22,7 @@ type session struct {
 }
 
 func (c *externalCounter) start(ctx context.Context, s Setting, clean *graph.Graph) (*session, error) {
-	cmd, err := c.command()
+	cmd, err := c.Program().Cmd()
 	if err != nil {
 		return nil, &Failure{Cause: err.Error()}
 	}

@@ -223,18 +223,21 @@ func TestFingerprintFollowsTheScript(t *testing.T) {
 	}
 	matters := map[string]bool{
 		"run.exe": true, "my counter.py": true, "layers.py": true, "net.yaml": true, "weights/a/b.pt": true,
-		"notes.txt": false, "weights/__pycache__/x.pyc": false,
+		"notes.txt": false, "plot.py": false, "weights/__pycache__/x.pyc": false,
 	}
 	for name := range matters {
-		write(name, "first")
+		write(name, "import layers")
 	}
 	c := must(Configure("external", table{"command": []string{"./run.exe", "my counter.py", "--net=net.yaml"}, "files": []string{"weights"}}, dir))
 	for name, want := range matters {
 		before := must(Fingerprint(c))
-		write(name, "second")
+		write(name, "import layers # edited")
 		if changed := must(Fingerprint(c)) != before; changed != want {
 			t.Errorf("after a change to %s, the fingerprint changed: %v", name, changed)
 		}
+	}
+	if must(Fingerprint(bruteForce(table{}, "1h"))) != must(Fingerprint(bruteForce(table{}, "2h"))) {
+		t.Error("a timeout changes the fingerprint")
 	}
 }
 

@@ -49,8 +49,8 @@ func New(kind string) (Counter, error) {
 type fileUser interface {
 	// locate gives the folder that relative paths start from.
 	locate(dir string)
-	// writeFiles writes the content of every file that decides the results.
-	writeFiles(w io.Writer) error
+	// writeIdentity writes the settings and the content of the files that decide the results.
+	writeIdentity(w io.Writer) error
 }
 
 // Configure returns a valid counter from a decoded TOML table that holds only
@@ -102,13 +102,14 @@ func set(c Counter, key string, value any) error {
 func Fingerprint(c Counter) (string, error) {
 	h := sha256.New()
 	fmt.Fprintf(h, "%s %d\n", c.Traits().Kind, c.Traits().Version)
-	if err := toml.NewEncoder(h).Encode(c); err != nil {
-		return "", err
-	}
+	var err error
 	if user, ok := c.(fileUser); ok {
-		if err := user.writeFiles(h); err != nil {
-			return "", err
-		}
+		err = user.writeIdentity(h)
+	} else {
+		err = toml.NewEncoder(h).Encode(c)
+	}
+	if err != nil {
+		return "", err
 	}
 	return hex.EncodeToString(h.Sum(nil)), nil
 }

@@ -23,6 +23,7 @@ func newRun() *cobra.Command {
 	var out string
 	var dryRun, list bool
 	var budget, executor string
+	var redo []string
 	cmd := &cobra.Command{
 		Use:   "run [CONFIG] --out DIR",
 		Short: "Run the studies of a config and write their report",
@@ -32,6 +33,7 @@ func newRun() *cobra.Command {
 			"--list shows the names: whole studies, and one for each figure and table of the papers.",
 		Example: `  countercheck run --out out
   countercheck run my-study.toml --out out/mine --jobs 8
+  countercheck run my-study.toml --out out/mine --redo my-counter
   countercheck run --list
   countercheck run perturbation-fig3 --out out/fig3
   countercheck run yeast --dry-run
@@ -44,6 +46,7 @@ func newRun() *cobra.Command {
 	cmd.Flags().BoolVar(&list, "list", false, "list the embedded configs, with their size and the data that they need")
 	cmd.Flags().StringVar(&executor, "executor", string(harness.Local), "`WHERE` tasks run: local or slurm")
 	cmd.Flags().StringVar(&budget, "memory", "", "hold tasks back to stay within `SIZE`, such as 16G (default: 90% of what the system allows)")
+	cmd.Flags().StringArrayVar(&redo, "redo", nil, "discard the stored models and answers of the counter `NAME`; may be repeated")
 	addJobsFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if list && (len(args) > 0 || out != "") {
@@ -56,6 +59,7 @@ func newRun() *cobra.Command {
 			return usagef("run needs --out DIR, the folder for the results")
 		}
 		o := harnessOptions(cmd, out)
+		o.Redo = redo
 		if cmd.Flags().Changed("memory") {
 			var size memory.Bytes
 			if err := size.UnmarshalText([]byte(budget)); err != nil {

@@ -1,5 +1,5 @@
 package idgnn
 
-import "golang.org/x/sys/cpu"
+import "github.com/countercheck/countercheck/internal/arithmetic"
 
-func bestKernels() kernels { return kernels{vector: cpu.X86.HasAVX2 && cpu.X86.HasFMA} }
+func bestKernels() kernels { return kernels{vector: arithmetic.HasFMA()} }

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func layerAVX2(out *float32, in *float32, weights *float32, bias *float32, n int)
+// func layerAVX(out *float32, in *float32, weights *float32, bias *float32, n int)
 // Requires: AVX, FMA3
-TEXT ·layerAVX2(SB), NOSPLIT, $0-40
+TEXT ·layerAVX(SB), NOSPLIT, $0-40
 	MOVQ    out+0(FP), AX
 	MOVQ    in+8(FP), CX
 	MOVQ    weights+16(FP), DX
@@ -52,9 +52,9 @@ pair:
 	VZEROUPPER
 	RET
 
-// func addScaledAVX2(sum *float32, x *float32, factor float32)
+// func addScaledAVX(sum *float32, x *float32, factor float32)
 // Requires: AVX, FMA3
-TEXT ·addScaledAVX2(SB), NOSPLIT, $0-20
+TEXT ·addScaledAVX(SB), NOSPLIT, $0-20
 	MOVQ         sum+0(FP), AX
 	MOVQ         x+8(FP), CX
 	VBROADCASTSS factor+16(FP), Y0
@@ -67,9 +67,9 @@ TEXT ·addScaledAVX2(SB), NOSPLIT, $0-20
 	VZEROUPPER
 	RET
 
-// func chebyshevAVX2(query *float32, data *float32, n int) float32
+// func chebyshevAVX(query *float32, data *float32, n int) float32
 // Requires: AVX
-TEXT ·chebyshevAVX2(SB), NOSPLIT, $0-28
+TEXT ·chebyshevAVX(SB), NOSPLIT, $0-28
 	MOVQ    query+0(FP), AX
 	MOVQ    data+8(FP), CX
 	MOVQ    n+16(FP), DX

@@ -6,6 +6,6 @@ func bestKernels() kernels { return kernels{} }
 
 // Without vector kernels these are never called.
 
-func layerAVX2(_, _, _, _ *float32, _ int)       { panic("unreachable") }
-func addScaledAVX2(_, _ *float32, _ float32)     { panic("unreachable") }
-func chebyshevAVX2(_, _ *float32, _ int) float32 { panic("unreachable") }
+func layerAVX(_, _, _, _ *float32, _ int)       { panic("unreachable") }
+func addScaledAVX(_, _ *float32, _ float32)     { panic("unreachable") }
+func chebyshevAVX(_, _ *float32, _ int) float32 { panic("unreachable") }

@@ -84,7 +84,7 @@ func (o *Oracle) embedGraph(ctx context.Context, g *graph.Graph) error {
 	return err
 }
 
-// WithoutVectors returns the same oracle running plain Go in place of AVX2, for comparison.
+// WithoutVectors returns the same oracle running plain Go in place of AVX, for comparison.
 func (o *Oracle) WithoutVectors() *Oracle {
 	plain := *o
 	plain.kernels = kernels{}

@@ -5,10 +5,10 @@
 package idgnn
 
 //go:noescape
-func layerAVX2(out *float32, in *float32, weights *float32, bias *float32, n int)
+func layerAVX(out *float32, in *float32, weights *float32, bias *float32, n int)
 
 //go:noescape
-func addScaledAVX2(sum *float32, x *float32, factor float32)
+func addScaledAVX(sum *float32, x *float32, factor float32)
 
 //go:noescape
-func chebyshevAVX2(query *float32, data *float32, n int) float32
+func chebyshevAVX(query *float32, data *float32, n int) float32

@@ -19,10 +19,11 @@ import (
 
 	"github.com/countercheck/countercheck/internal/files/safefile"
 	"github.com/countercheck/countercheck/internal/files/stored"
+	"github.com/countercheck/countercheck/internal/program"
 )
 
 const (
-	markerName  = ".countercheck-run"
+	markerName  = program.RunMarker
 	lockName    = ".countercheck-lock"
 	stagingName = ".countercheck-staging"
 	storeName   = "store"

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/countercheck/countercheck/harness/internal/task"
+	"github.com/countercheck/countercheck/internal/arithmetic"
 	"github.com/countercheck/countercheck/internal/files/stored"
 )
 
@@ -24,6 +25,8 @@ type Recipe struct {
 	Config    string `json:"config"`
 	ConfigDir string `json:"config_dir"`
 	Store     string `json:"store"`
+	// Arithmetic is that of the process that made the plan. Orders of older releases lack it.
+	Arithmetic string `json:"arithmetic,omitempty"`
 }
 
 // Order tells the jobs of an array what to do.
@@ -46,7 +49,7 @@ func readJSON(format stored.Format, path string, value any) error {
 	return nil
 }
 
-// ReadOrder reads the order of an array, which must have such a job.
+// ReadOrder reads the order of an array, which must have such a job and be meant for this kind of processor.
 func ReadOrder(path string, job int) (*Order, error) {
 	o := &Order{stem: strings.TrimSuffix(path, orderSuffix)}
 	if err := readJSON(orderFormat, path, o); err != nil {
@@ -54,6 +57,10 @@ func ReadOrder(path string, job int) (*Order, error) {
 	}
 	if job < 0 || job >= len(o.Jobs) {
 		return nil, fmt.Errorf("%s has no job %d", path, job)
+	}
+	if o.Arithmetic != "" && o.Arithmetic != arithmetic.Name() {
+		return nil, fmt.Errorf("this node computes on %s and the run on %s: keep the jobs to like nodes with a --constraint "+
+			"in [slurm] options, or start the run with GODEBUG=%s", arithmetic.Name(), o.Arithmetic, arithmetic.TurnOffFMA)
 	}
 	return o, nil
 }

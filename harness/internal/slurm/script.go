@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/countercheck/countercheck/harness/internal/task"
+	"github.com/countercheck/countercheck/internal/arithmetic"
 )
 
 // Script is what one call of sbatch submits.
@@ -45,6 +46,10 @@ func (e *Executor) script(a array) string {
 	}
 	lines = append(lines, "set -e", "cd "+quote(e.WorkDir))
 	lines = append(lines, e.Setup...)
+	if e.Recipe.Arithmetic == arithmetic.WithoutFMA {
+		// Newer nodes can compute as the submitting one does.
+		lines = append(lines, `export GODEBUG="${GODEBUG:+$GODEBUG,}`+arithmetic.TurnOffFMA+`"`)
+	}
 	for _, word := range e.Worker {
 		command += " " + quote(word)
 	}

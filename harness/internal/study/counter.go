@@ -2,6 +2,7 @@ package study
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,7 +10,9 @@ import (
 
 	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/harness/internal/config"
+	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/keys"
+	"github.com/countercheck/countercheck/internal/program"
 	"github.com/countercheck/countercheck/models"
 )
 
@@ -33,11 +36,50 @@ type Counter struct {
 	Method models.Counter
 	// Fingerprint changes with the method's settings and version, and with the files that it runs.
 	Fingerprint string
+	// Watch holds those files, and is nil for a built-in counter.
+	Watch *program.Watch
+
+	redone int
+	tasks  map[task.Ref]bool
+}
+
+// Identity is the input that stands for the counter in a task's key.
+func (c *Counter) Identity() string {
+	if c.redone == 0 {
+		return c.Fingerprint
+	}
+	return fmt.Sprintf("%s, redone %d", c.Fingerprint, c.redone)
+}
+
+// AddCounterTask is task.Add for a task that runs the counter, and whose key depends on its Identity.
+// The task fails if the counter's files are not those of the key from its start to its end.
+func AddCounterTask[T any](e *Env, c *Counter, spec task.Spec, run func(context.Context) (T, error)) task.Task[T] {
+	t := task.Add(e.Tasks, spec, func(ctx context.Context, _ int) (result T, err error) {
+		if c.Watch == nil {
+			return run(ctx)
+		}
+		err = c.Watch.Guard(func() (err error) {
+			result, err = run(ctx)
+			return err
+		})
+		return result, err
+	})
+	c.tasks[t] = true
+	return t
+}
+
+// Tasks describes the tasks that run the counter, in the order of their keys.
+func (c *Counter) Tasks() (tasks []task.Record) {
+	for t := range c.tasks {
+		tasks = append(tasks, task.RecordOf(t))
+	}
+	slices.SortFunc(tasks, func(a, b task.Record) int { return strings.Compare(a.Key, b.Key) })
+	return tasks
 }
 
 // AddCounter checks a [[counter]] table and makes it known.
 func (e *Env) AddCounter(table config.Table) error {
-	c := &Counter{}
+	c := &Counter{tasks: map[task.Ref]bool{}}
 	// The kind decides which other keys there are, so it is read first.
 	if err := table.Only("name", "kind").Decode(&c.CounterKeys); err != nil {
 		return err
@@ -62,6 +104,12 @@ func (e *Env) AddCounter(table config.Table) error {
 	}
 	if err := e.checkCounter(c); err != nil {
 		return table.Locate(err)
+	}
+	// The watch comes first, so that it notices an edit between the two.
+	if external, ok := c.Method.(interface{ Program() program.Program }); ok {
+		if c.Watch, err = external.Program().Watch(); err != nil {
+			return table.Locate(err)
+		}
 	}
 	if c.Fingerprint, err = models.Fingerprint(c.Method); err != nil {
 		return table.Locate(err)

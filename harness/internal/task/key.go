@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+
+	"github.com/countercheck/countercheck/internal/arithmetic"
 )
 
 // Key identifies a task and its result.
@@ -32,6 +34,10 @@ func (p *Plan) keyOf(spec Spec) (Key, error) {
 		e.data = append(e.data, need.ref().key[:]...)
 	}
 	e.value(reflect.ValueOf(spec.Inputs))
+	// Nearly every task rounds something. The usual arithmetic adds nothing, so that older stores keep their keys.
+	if name := arithmetic.Name(); name != arithmetic.Usual {
+		e.text(name)
+	}
 	return sha256.Sum256(e.data), e.err
 }
 

@@ -1,10 +1,11 @@
 // Package task is the one mechanism behind caching, resuming and parallel runs.
 //
 // A task is a pure function. Its key is the hash of its kind, its method's
-// version, its inputs and the keys of the tasks that it needs, and its result is
-// stored under that key. Keys are known before anything runs, so a plan can say
-// what is left to do, equal tasks are one task, and any process that builds the
-// same plan can run any part of it against the same store.
+// version, its inputs, the keys of the tasks that it needs and the processor's
+// arithmetic, and its result is stored under that key.
+// Keys are known before anything runs, so a plan can say what is left to do, equal
+// tasks are one task, and any process that builds the same plan can run any part
+// of it against the same store.
 package task
 
 import (

@@ -33,12 +33,19 @@ type Record struct {
 func (p *Plan) Records() []Record {
 	records := make([]Record, len(p.nodes))
 	for i, n := range p.nodes {
-		records[i] = Record{Key: n.key.String(), Kind: n.spec.Kind, Name: n.spec.Name, State: n.state, Alone: n.spec.Alone, Usage: n.usage}
-		if n.err != nil {
-			records[i].Error = n.err.Error()
-		}
+		records[i] = RecordOf(n)
 	}
 	return records
+}
+
+// RecordOf describes one task as it stands.
+func RecordOf(t Ref) Record {
+	n := t.ref()
+	r := Record{Key: n.key.String(), Kind: n.spec.Kind, Name: n.spec.Name, State: n.state, Alone: n.spec.Alone, Usage: n.usage}
+	if n.err != nil {
+		r.Error = n.err.Error()
+	}
+	return r
 }
 
 // CriticalPath returns the longest chain of tasks that wait for each other, as positions in Records.

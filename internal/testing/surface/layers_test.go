@@ -35,7 +35,7 @@ var layers = []layer{
 	{name: "datasets", folders: "datasets internal/catalogue"},
 	{name: "graph", folders: "graph", only: []string{}},
 	{name: "base", folders: "configs internal/files internal/keys internal/list internal/memory internal/records internal/render/table internal/scattered " +
-		"internal/shape internal/splitmix internal/stats"},
+		"internal/arithmetic internal/program internal/shape internal/splitmix internal/stats"},
 }
 
 // layerOf returns a position in layers, or -1.

@@ -33,7 +33,7 @@ func vector(array reg.Register, i int) Mem { return Mem{Base: array, Disp: 4 * l
 
 // layer takes two inputs at a time into separate sums, to hide the latency of the additions.
 func layer() {
-	function("layerAVX2", "func(out, in, weights, bias *float32, n int)", func() {
+	function("layerAVX", "func(out, in, weights, bias *float32, n int)", func() {
 		const vectors = hidden / lanes
 		out, in, weights, bias, n := load("out"), load("in"), load("weights"), load("bias"), load("n")
 		var sums [2][vectors]reg.VecVirtual
@@ -65,7 +65,7 @@ func layer() {
 }
 
 func addScaled() {
-	function("addScaledAVX2", "func(sum, x *float32, factor float32)", func() {
+	function("addScaledAVX", "func(sum, x *float32, factor float32)", func() {
 		sum, x, factor := load("sum"), load("x"), YMM()
 		address, err := Param("factor").Resolve()
 		if err != nil {
@@ -82,7 +82,7 @@ func addScaled() {
 }
 
 func chebyshev() {
-	function("chebyshevAVX2", "func(query, data *float32, n int) float32", func() {
+	function("chebyshevAVX", "func(query, data *float32, n int) float32", func() {
 		query, data, n := load("query"), load("data"), load("n")
 		widest, gap := YMM(), YMM()
 		VMOVUPS(vector(query, 0), widest)

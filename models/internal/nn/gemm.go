@@ -7,7 +7,7 @@ const depthBlock = 96
 
 // Gemm adds matrix products to c. It keeps scratch memory, and its zero value is ready.
 // Each entry is summed in the order of the inner index, so a row of the result does
-// not depend on the other rows, and the AVX2 and AVX-512 kernels agree to the bit.
+// not depend on the other rows, and the AVX and AVX-512 kernels agree to the bit.
 type Gemm struct{ left, right Matrix }
 
 // AB adds a·b to c.

@@ -9,11 +9,11 @@ type instructionSet int
 
 const (
 	plain instructionSet = iota
-	avx2
+	avx
 	avx512
 )
 
-// lanes is the number of floats in an AVX2 vector.
+// lanes is the number of floats in an AVX vector.
 const lanes = 8
 
 // level is the best set that the processor has. Only tests change it.
@@ -32,7 +32,7 @@ func Axpy(y []float32, factor float32, x []float32) {
 	x = x[:len(y)]
 	n := vectorPart(len(y))
 	if n > 0 {
-		axpyAVX2(&y[0], &x[0], n, factor)
+		axpyAVX(&y[0], &x[0], n, factor)
 	}
 	axpyPlain(y[n:], factor, x[n:])
 }
@@ -50,7 +50,7 @@ func Dot(x, y []float32) float32 {
 	var sum float32
 	n := vectorPart(len(x))
 	if n > 0 {
-		sum = dotAVX2(&x[0], &y[0], n)
+		sum = dotAVX(&x[0], &y[0], n)
 	}
 	for i := n; i < len(x); i++ {
 		sum += x[i] * y[i]
@@ -63,7 +63,7 @@ func keepPositive(x, gate []float32) {
 	gate = gate[:len(x)]
 	n := vectorPart(len(x))
 	if n > 0 {
-		keepPositiveAVX2(&x[0], &gate[0], n)
+		keepPositiveAVX(&x[0], &gate[0], n)
 	}
 	for i := n; i < len(x); i++ {
 		if gate[i] <= 0 {
@@ -88,13 +88,13 @@ func addRows(dst, src *Matrix, to, from []int32, weight []float32) {
 			panic("a sparse map names a row that does not exist")
 		}
 	}
-	addRowsAVX2(&dst.Data[0], &src.Data[0], &to[0], &from[0], &weight[0], len(to), 4*dst.Cols)
+	addRowsAVX(&dst.Data[0], &src.Data[0], &to[0], &from[0], &weight[0], len(to), 4*dst.Cols)
 }
 
 func adamUpdate(weight, grad, mean, square []float32, s *adamStep) {
 	n := vectorPart(len(weight))
 	if n > 0 {
-		adamAVX2(&weight[0], &grad[0], &mean[0], &square[0], n, &s.scale)
+		adamAVX(&weight[0], &grad[0], &mean[0], &square[0], n, &s.scale)
 	}
 	for i := n; i < len(weight); i++ {
 		g := flush(grad[i] * s.scale)
@@ -116,7 +116,7 @@ func flush(x float32) float32 {
 func flushAll(x []float32) {
 	n := vectorPart(len(x))
 	if n > 0 {
-		flushAVX2(&x[0], n, negligible)
+		flushAVX(&x[0], n, negligible)
 	}
 	for i := n; i < len(x); i++ {
 		x[i] = flush(x[i])

@@ -345,13 +345,12 @@ inner:
 	VZEROUPPER
 	RET
 
-// func axpyAVX2(y *float32, x *float32, n int, factor float32)
-// Requires: AVX, AVX2, FMA3, SSE
-TEXT ·axpyAVX2(SB), NOSPLIT, $0-28
+// func axpyAVX(y *float32, x *float32, n int, factor float32)
+// Requires: AVX, FMA3
+TEXT ·axpyAVX(SB), NOSPLIT, $0-28
 	MOVQ         y+0(FP), AX
 	MOVQ         x+8(FP), CX
-	MOVSS        factor+24(FP), X0
-	VBROADCASTSS X0, Y0
+	VBROADCASTSS factor+24(FP), Y0
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
@@ -365,9 +364,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func dotAVX2(x *float32, y *float32, n int) float32
+// func dotAVX(x *float32, y *float32, n int) float32
 // Requires: AVX, FMA3, SSE
-TEXT ·dotAVX2(SB), NOSPLIT, $0-28
+TEXT ·dotAVX(SB), NOSPLIT, $0-28
 	MOVQ   x+0(FP), AX
 	MOVQ   y+8(FP), CX
 	VXORPS Y0, Y0, Y0
@@ -388,9 +387,9 @@ vector:
 	MOVSS        X1, ret+24(FP)
 	RET
 
-// func keepPositiveAVX2(x *float32, gate *float32, n int)
+// func keepPositiveAVX(x *float32, gate *float32, n int)
 // Requires: AVX
-TEXT ·keepPositiveAVX2(SB), NOSPLIT, $0-24
+TEXT ·keepPositiveAVX(SB), NOSPLIT, $0-24
 	MOVQ   x+0(FP), AX
 	MOVQ   gate+8(FP), CX
 	VXORPS Y0, Y0, Y0
@@ -408,9 +407,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func addRowsAVX2(dst *float32, src *float32, to *int32, from *int32, weight *float32, terms int, rowBytes int)
+// func addRowsAVX(dst *float32, src *float32, to *int32, from *int32, weight *float32, terms int, rowBytes int)
 // Requires: AVX, FMA3
-TEXT ·addRowsAVX2(SB), NOSPLIT, $0-56
+TEXT ·addRowsAVX(SB), NOSPLIT, $0-56
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), CX
 	MOVQ to+16(FP), DX
@@ -445,9 +444,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func adamAVX2(weight *float32, grad *float32, mean *float32, square *float32, n int, constants *float32)
+// func adamAVX(weight *float32, grad *float32, mean *float32, square *float32, n int, constants *float32)
 // Requires: AVX, FMA3
-TEXT ·adamAVX2(SB), NOSPLIT, $0-48
+TEXT ·adamAVX(SB), NOSPLIT, $0-48
 	MOVQ         weight+0(FP), AX
 	MOVQ         grad+8(FP), CX
 	MOVQ         mean+16(FP), DX
@@ -504,12 +503,11 @@ vector:
 	VZEROUPPER
 	RET
 
-// func flushAVX2(x *float32, n int, limit float32)
-// Requires: AVX, AVX2, SSE
-TEXT ·flushAVX2(SB), NOSPLIT, $0-20
+// func flushAVX(x *float32, n int, limit float32)
+// Requires: AVX
+TEXT ·flushAVX(SB), NOSPLIT, $0-20
 	MOVQ         x+0(FP), AX
-	MOVSS        limit+16(FP), X0
-	VBROADCASTSS X0, Y0
+	VBROADCASTSS limit+16(FP), Y0
 	VXORPS       Y1, Y1, Y1
 	MOVQ         n+8(FP), CX
 	XORQ         DX, DX

@@ -14,7 +14,7 @@ import (
 	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
-var setNames = []string{"plain", "avx2", "avx512"}
+var setNames = []string{"plain", "avx", "avx512"}
 
 // atEachLevel returns what f gives with each instruction set that the processor has.
 func atEachLevel(f func() []float32) (results [][]float32) {
@@ -32,8 +32,8 @@ func wantClose(t *testing.T, what string, want []float32, results [][]float32) {
 			t.Fatalf("%s, %s:\n%s", what, setNames[set], diff)
 		}
 	}
-	if len(results) > int(avx512) && !slices.Equal(results[avx2], results[avx512]) {
-		t.Fatalf("%s: AVX2 and AVX-512 differ", what)
+	if len(results) > int(avx512) && !slices.Equal(results[avx], results[avx512]) {
+		t.Fatalf("%s: AVX and AVX-512 differ", what)
 	}
 }
 

@@ -29,19 +29,19 @@ func tile1x16(c *float32, a *float32, b *float32, depth int, aRowStep int, aColS
 func tile1x8(c *float32, a *float32, b *float32, depth int, aRowStep int, aColStep int, step int)
 
 //go:noescape
-func axpyAVX2(y *float32, x *float32, n int, factor float32)
+func axpyAVX(y *float32, x *float32, n int, factor float32)
 
 //go:noescape
-func dotAVX2(x *float32, y *float32, n int) float32
+func dotAVX(x *float32, y *float32, n int) float32
 
 //go:noescape
-func keepPositiveAVX2(x *float32, gate *float32, n int)
+func keepPositiveAVX(x *float32, gate *float32, n int)
 
 //go:noescape
-func addRowsAVX2(dst *float32, src *float32, to *int32, from *int32, weight *float32, terms int, rowBytes int)
+func addRowsAVX(dst *float32, src *float32, to *int32, from *int32, weight *float32, terms int, rowBytes int)
 
 //go:noescape
-func adamAVX2(weight *float32, grad *float32, mean *float32, square *float32, n int, constants *float32)
+func adamAVX(weight *float32, grad *float32, mean *float32, square *float32, n int, constants *float32)
 
 //go:noescape
-func flushAVX2(x *float32, n int, limit float32)
+func flushAVX(x *float32, n int, limit float32)

@@ -42,7 +42,7 @@ func (p *planner) estimate(c *study.Counter, m task.Task[model], t trial) task.T
 			spec.Needs = append(spec.Needs, v.attack)
 		}
 	}
-	return task.Add(p.env.Tasks, spec, func(ctx context.Context, _ int) (answers, error) {
+	return study.AddCounterTask(p.env, c, spec, func(ctx context.Context) (answers, error) {
 		saved, err := m.Result()
 		if err != nil {
 			return answers{}, err

@@ -58,14 +58,14 @@ func (p *planner) train(c *study.Counter, t trial) task.Task[model] {
 	setting := models.Setting{Semantics: p.data.Semantics, Seed: t.Seed}
 	spec := task.Spec{
 		Kind: "train", Version: 1,
-		Inputs: task.Inputs{c.Fingerprint, p.data.Graph, setting, len(l.train), l.budget},
+		Inputs: task.Inputs{c.Identity(), p.data.Graph, setting, len(l.train), l.budget},
 		Needs:  needs,
 		Name:   c.Name + " on " + t.String(),
 	}
 	if slices.Contains(keys.Of(c.Method), "epochs") || traits.Embeds {
 		spec.Seconds = 0.05 * float64(examples)
 	}
-	return task.Add(p.env.Tasks, spec, func(ctx context.Context, _ int) (model, error) {
+	return study.AddCounterTask(p.env, c, spec, func(ctx context.Context) (model, error) {
 		var m model
 		trained, err := l.fit(ctx, c.Method, models.Training{Setting: setting, Graph: p.data.Graph}, func(models.Query, truth) { m.Uncounted++ })
 		if err != nil {

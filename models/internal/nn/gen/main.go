@@ -40,6 +40,15 @@ func end() {
 
 func load(name string) reg.Register { return Load(Param(name), GP64()) }
 
+// broadcast reads a parameter from memory, because the form that reads a register needs AVX2.
+func broadcast(name string, to reg.VecVirtual) {
+	parameter, err := Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	VBROADCASTSS(parameter.Addr, to)
+}
+
 // eachVector runs body for every eight of n floats; at gives their place in an array.
 func eachVector(n reg.Register, body func(at func(array reg.Register) Mem)) {
 	i := GP64()
@@ -93,9 +102,9 @@ func fourRows(base, step reg.Register) []Mem {
 }
 
 func axpy() {
-	begin("axpyAVX2", "func(y, x *float32, n int, factor float32)")
+	begin("axpyAVX", "func(y, x *float32, n int, factor float32)")
 	y, x, factor := load("y"), load("x"), YMM()
-	VBROADCASTSS(Load(Param("factor"), XMM()), factor)
+	broadcast("factor", factor)
 	eachVector(load("n"), func(at func(reg.Register) Mem) {
 		sum := YMM()
 		VMOVUPS(at(y), sum)
@@ -106,7 +115,7 @@ func axpy() {
 }
 
 func dot() {
-	begin("dotAVX2", "func(x, y *float32, n int) float32")
+	begin("dotAVX", "func(x, y *float32, n int) float32")
 	x, y, sum := load("x"), load("y"), YMM()
 	VXORPS(sum, sum, sum)
 	eachVector(load("n"), func(at func(reg.Register) Mem) {
@@ -131,7 +140,7 @@ const (
 )
 
 func keepPositive() {
-	begin("keepPositiveAVX2", "func(x, gate *float32, n int)")
+	begin("keepPositiveAVX", "func(x, gate *float32, n int)")
 	x, gate, zero := load("x"), load("gate"), YMM()
 	VXORPS(zero, zero, zero)
 	eachVector(load("n"), func(at func(reg.Register) Mem) {
@@ -145,7 +154,7 @@ func keepPositive() {
 }
 
 func addRows() {
-	begin("addRowsAVX2", "func(dst, src *float32, to, from *int32, weight *float32, terms, rowBytes int)")
+	begin("addRowsAVX", "func(dst, src *float32, to, from *int32, weight *float32, terms, rowBytes int)")
 	dst, src, to, from, weight := load("dst"), load("src"), load("to"), load("from"), load("weight")
 	terms, rowBytes, term, cols := load("terms"), load("rowBytes"), GP64(), GP64()
 	MOVQ(rowBytes, cols)
@@ -174,7 +183,7 @@ func addRows() {
 }
 
 func adam() {
-	begin("adamAVX2", "func(weight, grad, mean, square *float32, n int, constants *float32)")
+	begin("adamAVX", "func(weight, grad, mean, square *float32, n int, constants *float32)")
 	weight, grad, mean, square, constants := load("weight"), load("grad"), load("mean"), load("square"), load("constants")
 	offset := -4
 	next := func() reg.VecVirtual {
@@ -221,9 +230,9 @@ func zeroIfBelow(v, limit, zero reg.VecVirtual) {
 }
 
 func flushAll() {
-	begin("flushAVX2", "func(x *float32, n int, limit float32)")
+	begin("flushAVX", "func(x *float32, n int, limit float32)")
 	x, limit, zero := load("x"), YMM(), YMM()
-	VBROADCASTSS(Load(Param("limit"), XMM()), limit)
+	broadcast("limit", limit)
 	VXORPS(zero, zero, zero)
 	eachVector(load("n"), func(at func(reg.Register) Mem) {
 		v := YMM()
