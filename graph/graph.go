@@ -1,8 +1,8 @@
 // Package graph holds the immutable labelled graph that everything else reads,
-// the patterns that are counted in it, and edge additions.
+// the patterns that are counted in it, and changes of its edges.
 //
 // A Graph never changes once built, so any number of goroutines may share one.
-// Adding edges gives a new Graph that shares all untouched rows with the old.
+// Adding or removing edges gives a new Graph that shares all untouched rows with the old.
 // Vertices and labels are dense integers; the user's own text is kept beside
 // them for output. A Pattern keeps its labels as text, so one pattern can be
 // asked of many graphs.
@@ -36,7 +36,7 @@ type Graph struct {
 	edgeTally  []int // edges by label
 	out, in    rows  // the same rows when undirected
 	clean      *Graph
-	added      []Edge
+	changes    []Change
 	digest     *digestOnce
 }
 

@@ -5,7 +5,7 @@ package graph
 type labelSet int32
 
 // rows is one direction of adjacency: compressed rows, and replacements for
-// the few rows that added edges touch.
+// the few rows that changes touch.
 type rows struct {
 	offsets []int
 	targets []Vertex

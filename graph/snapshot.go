@@ -36,7 +36,7 @@ var (
 // IsSnapshot reports whether a file that starts with head, of 8 bytes or more, is meant as a snapshot.
 func IsSnapshot(head []byte) bool { return bytes.HasPrefix(head, []byte(snapshotMagic)) }
 
-// WriteSnapshot writes the graph in the binary form that FromSnapshot reads. Added edges become plain ones.
+// WriteSnapshot writes the graph in the binary form that FromSnapshot reads. Changes become part of the graph.
 func (g *Graph) WriteSnapshot(to io.Writer) error {
 	if g.clean != nil {
 		flat, err := g.rebuilt()

@@ -10,7 +10,7 @@ import (
 // need is one query edge's claim on the data edges in one direction.
 type need struct {
 	label graph.Label
-	age   Age
+	age   edgeAge
 }
 
 // demand is all that a query vertex asks of the arc to one of its neighbours.
@@ -47,16 +47,16 @@ func (q *Query) demands() [][]demand {
 }
 
 func (d *demand) acceptsKind(k arcKind, semantics graph.Semantics) bool {
-	return satisfied(d.out, k.out, k.cleanOut, semantics) && satisfied(d.in, k.in, k.cleanIn, semantics)
+	return satisfied(d.out, k.out, k.otherOut, semantics) && satisfied(d.in, k.in, k.otherIn, semantics)
 }
 
 func (d *demand) equals(other *demand) bool {
 	return d.cycles == other.cycles && slices.Equal(d.out, other.out) && slices.Equal(d.in, other.in)
 }
 
-func satisfied(needs []need, present, clean []graph.Label, semantics graph.Semantics) bool {
+func satisfied(needs []need, present, other []graph.Label, semantics graph.Semantics) bool {
 	for _, n := range needs {
-		if !offers(present, n.label) || n.age != AnyAge && offers(clean, n.label) != (n.age == Old) {
+		if !offers(present, n.label) || n.age != anyAge && offers(other, n.label) != (n.age == oldEdges) {
 			return false
 		}
 	}

@@ -71,7 +71,7 @@ func (index *labelIndex) bitsOf(vertices []graph.Vertex) (bits uint64) {
 }
 
 // surrounded appends those of the vertices that have a neighbour of each label
-// that u's neighbours have. The index does not know added edges, so their ends always pass.
+// that u's neighbours have. The index does not know changed edges, so their ends always pass.
 func (s *seeder) surrounded(kept []graph.Vertex, u int, vertices []graph.Vertex) []graph.Vertex {
 	q := s.query
 	var wanted uint64
@@ -127,7 +127,7 @@ func (s *seeder) prepareForSize() {
 		return
 	}
 	s.index, s.touched, s.labelBits = labelIndexOf(g.Clean()), new(roughSet), new([64]uint64)
-	for _, e := range g.Added() {
+	for _, e := range s.query.changes() {
 		s.touched.add(e.From)
 		s.touched.add(e.To)
 	}

@@ -21,15 +21,12 @@ func TestShortcutsForLargeGraphsLoseNoEmbedding(t *testing.T) {
 		for range 3 {
 			got, err := matching.Truth(t.Context(), g, p, matching.TruthOptions{Semantics: semantics, Clean: clean})
 			if want := testkit.Count(g, p, semantics); err != nil || got.Exact == nil || got.Exact.Int64() != want {
-				t.Fatalf("seed %d, %d added edges: got %v, %v; want %d", seed, len(g.Added()), got.Exact, err, want)
+				t.Fatalf("seed %d, %d changes: got %v, %v; want %d", seed, len(g.Changes()), got.Exact, err, want)
 			}
 			if found += got.Exact.Sign(); clean == nil {
 				clean = &got
 			}
-			e := graph.Edge{From: graph.Vertex(r.IntN(g.Order())), To: graph.Vertex(r.IntN(g.Order()))}
-			if attacked, err := g.With(e); err == nil {
-				g = attacked
-			}
+			g = testkit.Change(r, g, 2)
 		}
 	}
 	if found < 1000 {

@@ -54,7 +54,7 @@ func (s *seeder) newNarrowRegion(vertices []graph.Vertex, parts []part) *region 
 	uniform, withAges := !g.Directed() && g.EdgeLabels().Len() == 1, s.query.usesAges()
 	var pieces []piece
 	if uniform {
-		kinds.intern(arcKind{out: []graph.Label{0}, cleanOut: []graph.Label{0}})
+		kinds.intern(arcKind{out: []graph.Label{0}, otherOut: []graph.Label{0}})
 		pieces = make([]piece, (len(vertices)+verticesPerPiece-1)/verticesPerPiece)
 		inParallel(s.query.threads, len(pieces), func(i int) { pieces[i] = s.extract(vertices, parts, i*verticesPerPiece) })
 	}
@@ -66,7 +66,7 @@ func (s *seeder) newNarrowRegion(vertices []graph.Vertex, parts []part) *region 
 	for x, v := range vertices {
 		start := len(r.arcs)
 		if aged := withAges && s.touched.has(v); aged || !uniform {
-			r.appendLabelledArcs(g, v, s.mark, &kinds, aged)
+			r.appendLabelledArcs(s.query, v, s.mark, &kinds, aged)
 			r.arcs = r.arcs[:start+len(slices.DeleteFunc(r.arcs[start:], func(a arc) bool { return !parts[x].meets(parts[a.to]) }))]
 		} else {
 			p, i := &pieces[x/verticesPerPiece], x%verticesPerPiece

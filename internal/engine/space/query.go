@@ -22,28 +22,29 @@ const (
 	unknownLabel graph.Label = -2 // text that the graph does not have
 )
 
-// Age ties a query edge to the graph before or after its edges were added.
-type Age uint8
+// edgeAge ties a query edge to the data edges that the graph shares with another version of itself, or to the rest.
+type edgeAge uint8
 
 const (
-	// AnyAge accepts every data edge.
-	AnyAge Age = iota
-	// Old accepts the data edges that would also do in the clean graph.
-	Old
-	// New accepts the others.
-	New
+	// anyAge accepts every data edge.
+	anyAge edgeAge = iota
+	// oldEdges accepts the data edges that would also do in the other graph.
+	oldEdges
+	// newEdges accepts the others.
+	newEdges
 )
 
 type queryEdge struct {
 	from, to int
 	label    graph.Label
-	age      Age
+	age      edgeAge
 	removed  bool
 }
 
 // Query is a pattern bound to one graph's labels. Its methods return changed copies.
 type Query struct {
 	graph    *graph.Graph
+	other    *graph.Graph // what ages refer to
 	directed bool
 	labels   []graph.Label
 	edges    []queryEdge
@@ -56,6 +57,7 @@ type Query struct {
 func Bind(g *graph.Graph, p *graph.Pattern) *Query {
 	q := &Query{
 		graph:    g,
+		other:    g.Clean(),
 		directed: p.Directed(),
 		only:     make([][]graph.Vertex, p.Order()),
 		except:   make([][]graph.Vertex, p.Order()),
@@ -108,8 +110,8 @@ func (q *Query) Without(edge int) *Query {
 	return &relaxed
 }
 
-// Aged returns the query in which the given edge accepts only data edges of that age.
-func (q *Query) Aged(edge int, age Age) *Query {
+// withAge returns the query in which the given edge accepts only data edges of that age.
+func (q *Query) withAge(edge int, age edgeAge) *Query {
 	aged := *q
 	aged.edges = slices.Clone(q.edges)
 	aged.edges[edge].age = age

@@ -24,10 +24,10 @@ func (s *skeleton) order() int         { return len(s.offsets) - 1 }
 func (s *skeleton) row(x int32) []arc  { return s.arcs[s.offsets[x]:s.offsets[x+1]] }
 func (s *skeleton) degree(x int32) int { return s.offsets[x+1] - s.offsets[x] }
 
-// arcKind holds the labels between two vertices, now and in the clean graph.
+// arcKind holds the labels between two vertices, in the graph and in the one that ages refer to.
 // In an undirected graph only the outgoing side is filled.
 type arcKind struct {
-	out, in, cleanOut, cleanIn []graph.Label
+	out, in, otherOut, otherIn []graph.Label
 }
 
 // region is the part of the data graph among the candidates, renumbered from 0
@@ -39,7 +39,8 @@ type region struct {
 }
 
 // newRegion extracts the region of the given ascending vertices; place holds each one's position plus one.
-func newRegion(g *graph.Graph, vertices []graph.Vertex, place []int32, withAges bool) *region {
+func newRegion(q *Query, vertices []graph.Vertex, place []int32) *region {
+	g, withAges := q.graph, q.usesAges()
 	r := &region{vertices: vertices}
 	r.offsets = make([]int, 1, len(vertices)+1)
 	degrees := 0
@@ -50,17 +51,17 @@ func newRegion(g *graph.Graph, vertices []graph.Vertex, place []int32, withAges 
 	kinds := kindTable{region: r, known: map[[4]int32]int32{}, sets: map[string]int32{}}
 	touched := map[graph.Vertex]bool{}
 	if withAges {
-		for _, e := range g.Added() {
+		for _, e := range q.changes() {
 			touched[e.From], touched[e.To] = true, true
 		}
 	}
 	uniform := !g.Directed() && g.EdgeLabels().Len() == 1
 	if uniform {
-		kinds.intern(arcKind{out: []graph.Label{0}, cleanOut: []graph.Label{0}})
+		kinds.intern(arcKind{out: []graph.Label{0}, otherOut: []graph.Label{0}})
 	}
 	for _, v := range vertices {
 		if aged := withAges && touched[v]; aged || !uniform {
-			r.appendLabelledArcs(g, v, place, &kinds, aged)
+			r.appendLabelledArcs(q, v, place, &kinds, aged)
 		} else {
 			for _, w := range g.Out(v) {
 				if place[w] != 0 {
@@ -73,7 +74,8 @@ func newRegion(g *graph.Graph, vertices []graph.Vertex, place []int32, withAges 
 	return r
 }
 
-func (r *region) appendLabelledArcs(g *graph.Graph, v graph.Vertex, place []int32, kinds *kindTable, aged bool) {
+func (r *region) appendLabelledArcs(q *Query, v graph.Vertex, place []int32, kinds *kindTable, aged bool) {
+	g := q.graph
 	out := g.Out(v)
 	var in []graph.Vertex
 	if g.Directed() {
@@ -95,11 +97,11 @@ func (r *region) appendLabelledArcs(g *graph.Graph, v graph.Vertex, place []int3
 		if place[w] == 0 {
 			continue
 		}
-		k.cleanOut, k.cleanIn = k.out, k.in
+		k.otherOut, k.otherIn = k.out, k.in
 		if aged {
-			k.cleanOut = g.Clean().LabelsBetween(v, w)
+			k.otherOut = q.other.LabelsBetween(v, w)
 			if g.Directed() {
-				k.cleanIn = g.Clean().LabelsBetween(w, v)
+				k.otherIn = q.other.LabelsBetween(w, v)
 			}
 		}
 		r.arcs = append(r.arcs, arc{to: place[w] - 1, kind: kinds.intern(k)})
@@ -142,7 +144,7 @@ type kindTable struct {
 }
 
 func (t *kindTable) intern(k arcKind) int32 {
-	key := [4]int32{t.setNumber(k.out), t.setNumber(k.in), t.setNumber(k.cleanOut), t.setNumber(k.cleanIn)}
+	key := [4]int32{t.setNumber(k.out), t.setNumber(k.in), t.setNumber(k.otherOut), t.setNumber(k.otherIn)}
 	kind, ok := t.known[key]
 	if !ok {
 		kind = int32(len(t.region.kinds))
@@ -170,5 +172,5 @@ func (t *kindTable) setNumber(labels []graph.Label) int32 {
 }
 
 func (q *Query) usesAges() bool {
-	return slices.ContainsFunc(q.edges, func(e queryEdge) bool { return e.age != AnyAge })
+	return slices.ContainsFunc(q.edges, func(e queryEdge) bool { return e.age != anyAge })
 }

@@ -21,7 +21,7 @@ type seeder struct {
 
 	// These are set for a large graph.
 	index     *labelIndex
-	touched   *roughSet   // the ends of added edges
+	touched   *roughSet   // the ends of changed edges
 	labelBits *[64]uint64 // the labels of the query vertices, as parts number them
 }
 
@@ -52,7 +52,7 @@ func (f *filter) seed(ctx context.Context) error {
 	if parts := s.parts(len(vertices)); parts != nil {
 		f.region = s.newNarrowRegion(vertices, parts)
 	} else {
-		f.region = newRegion(g, vertices, s.mark, f.query.usesAges())
+		f.region = newRegion(f.query, vertices, s.mark)
 	}
 	for u, set := range s.sets {
 		f.candidates[u] = make([]int32, len(set))

@@ -110,3 +110,20 @@ func (s Shape) Pattern(r *rand.Rand, order int) *graph.Pattern {
 }
 
 func randomLabel(r *rand.Rand, labels int) string { return strconv.Itoa(r.IntN(max(1, labels))) }
+
+// Change makes up to n random changes to g, about half of them removals.
+func Change(r *rand.Rand, g *graph.Graph, n int) *graph.Graph {
+	for range n {
+		c := graph.Change{Edge: graph.Edge{
+			From: graph.Vertex(r.IntN(g.Order())), To: graph.Vertex(r.IntN(g.Order())), Label: graph.Label(r.IntN(g.EdgeLabels().Len())),
+		}}
+		if row := g.Out(c.From); len(row) > 0 && r.IntN(2) == 0 {
+			i := r.IntN(len(row))
+			c.To, c.Label, c.Remove = row[i], g.OutLabels(c.From, i)[0], true
+		}
+		if changed, err := g.Apply(c); err == nil {
+			g = changed
+		}
+	}
+	return g
+}
