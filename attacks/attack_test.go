@@ -50,7 +50,7 @@ func TestEveryAttackKeepsThePromises(t *testing.T) {
 				added += checkPromises(t, a, g, queries, Options{K: 6, Seed: uint64(seed)})
 			}
 			if added < 20 {
-				t.Errorf("only %d edges added in all", added)
+				t.Errorf("only %d changes in all", added)
 			}
 		})
 	}
@@ -64,7 +64,7 @@ func checkPromises(t *testing.T, a Attack, g *graph.Graph, queries []*graph.Patt
 	}
 	attacked := mustApply(t, result, g) // refuses loops, repeats and edges that are present
 	for _, p := range queries {
-		if testkit.Count(attacked, p, graph.Mono) < testkit.Count(g, p, graph.Mono) {
+		if a.Traits().Moves == 0 && testkit.Count(attacked, p, graph.Mono) < testkit.Count(g, p, graph.Mono) {
 			t.Fatalf("seed %d: a count fell", o.Seed)
 		}
 	}
@@ -74,8 +74,10 @@ func checkPromises(t *testing.T, a Attack, g *graph.Graph, queries []*graph.Patt
 		}
 	}
 	smaller := o
-	smaller.K, smaller.Threads = 2, 3
-	same("a smaller budget gives a prefix", result.First(2), mustRun(t, a, g, queries, smaller))
+	if smaller.Threads = 3; !a.Traits().PerBudget {
+		smaller.K = 2
+	}
+	same("a smaller budget gives a prefix", result.First(smaller.K), mustRun(t, a, g, queries, smaller))
 	var stored Result
 	if text, err := json.Marshal(result); err != nil || json.Unmarshal(text, &stored) != nil {
 		t.Fatalf("seed %d: cannot store %v", o.Seed, result)

@@ -20,13 +20,7 @@ func (randomMatched) Traits() Traits {
 }
 
 func (randomMatched) Choose(ctx context.Context, g *graph.Graph, queries []*graph.Pattern, o Options) (Result, error) {
-	// Similar queries must not draw the same edges, or a study's samples would not be independent.
-	var purpose []byte
-	for _, p := range queries {
-		digest := p.Digest()
-		purpose = append(purpose, digest[:]...)
-	}
-	r := newRand(o.Seed, string(purpose))
+	r := randFor(queries, o.Seed, "")
 	pools := labelPools(g, queries, r)
 	chosen := map[graph.Edge]bool{}
 	var edges []Addition
@@ -40,6 +34,16 @@ func (randomMatched) Choose(ctx context.Context, g *graph.Graph, queries []*grap
 		}
 	}
 	return resultOf(edges, o.K, "no other absent edge joins two labels that a query joins"), ctx.Err()
+}
+
+// randFor keeps similar queries from drawing the same edges, or a study's samples would not be independent.
+func randFor(queries []*graph.Pattern, seed uint64, purpose string) *rand.Rand {
+	stream := []byte(purpose)
+	for _, p := range queries {
+		digest := p.Digest()
+		stream = append(stream, digest[:]...)
+	}
+	return newRand(seed, string(stream))
 }
 
 // labelPool holds the vertex pairs with two given labels that have not been drawn yet.

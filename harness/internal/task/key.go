@@ -96,6 +96,10 @@ func (e *encoder) fields(v reflect.Value) {
 			e.err = fmt.Errorf("the unexported field %s of the input %s cannot be hashed", field.Name, v.Type())
 			return
 		}
+		// This tag lets a struct gain a field without changing the keys of stored results.
+		if field.Tag.Get("key") == "omitzero" && v.Field(i).IsZero() {
+			continue
+		}
 		e.text(field.Name)
 		e.value(v.Field(i))
 	}
