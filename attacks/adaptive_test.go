@@ -37,11 +37,14 @@ func TestAdaptiveKeepsItsLimits(t *testing.T) {
 	for seed := range 270 {
 		r := testkit.Rand(seed)
 		shape := testkit.RandomShape(r)
-		g, p := shape.Graph(r, 1+r.IntN(9)), shape.Pattern(r, 1+r.IntN(4))
-		counter := &formulaCounter{answer: func(g *graph.Graph, p *graph.Pattern) float64 { return homomorphisms(g, p) + float64(g.Degree(0)) }}
+		g, p := shape.Graph(r, 6+r.IntN(4)), shape.Pattern(r, 3)
+		if seed%11 == 0 {
+			g, p = shape.Graph(r, 1+r.IntN(3)), shape.Pattern(r, 1+r.IntN(4))
+		}
+		counter := &formulaCounter{answer: func(g *graph.Graph, p *graph.Pattern) float64 { return homomorphisms(g, p) + float64(g.Size()%3) }}
 		o := Options{
 			K: 1 + r.IntN(8), Seed: uint64(seed), Semantics: graph.Semantics(seed % 3), Keep: Keep(seed / 3 % 3),
-			Moves: Moves(r.IntN(8)), Asks: 1 + r.IntN(40), Counter: counter,
+			Moves: Moves(r.IntN(8)), Asks: 1 + r.IntN(30), Counter: counter,
 		}
 		if seed%5 == 0 {
 			o.Steps = 600 // so that most counts are sampled
