@@ -25,6 +25,16 @@ type Robustness struct {
 	// TruthEffort is the sample budget of an estimated truth, as a multiple of
 	// the estimator's default. Such a truth must use a seed that no counter uses.
 	TruthEffort float64 `json:"truth_effort"`
+
+	// The rest is empty in the results of the first release.
+
+	// AttackSettings describes the attacks, in the order of the config.
+	AttackSettings []Attack `json:"attack_settings,omitempty"`
+	// Transfers are the frozen counters' answers on changes that were found against another counter.
+	Transfers  []Estimate  `json:"transfers,omitempty"`
+	Milestones []Milestone `json:"milestones,omitempty"`
+	Omissions  []Omission  `json:"omissions,omitempty"`
+	Replays    []Replay    `json:"replays,omitempty"`
 }
 
 // Dataset describes a clean data graph.
@@ -70,6 +80,8 @@ type Case struct {
 	Budget  int    `json:"budget,omitempty"`
 	Scope   string `json:"scope,omitempty"` // "workload" or "query"
 	Seed    uint64 `json:"seed"`
+	// Against is the counter that the attack asked, if it asks one. Among Estimates it is the counter that answers.
+	Against string `json:"against,omitempty"`
 }
 
 // Truth is the true count of a case. Each seed has its own record, also on the clean graph.
@@ -99,7 +111,7 @@ type Estimate struct {
 	Failure string `json:"failure,omitempty"`
 }
 
-// AttackRun is the edges that an attack added. Its Query is empty in workload scope.
+// AttackRun is the edges that an attack changed. Its Query is empty in workload scope.
 type AttackRun struct {
 	Case
 	Edges     []AddedEdge `json:"edges"`
@@ -107,14 +119,16 @@ type AttackRun struct {
 	Estimated bool        `json:"estimated,omitempty"` // the scores were sampled
 	Seconds   float64     `json:"seconds,omitempty"`
 	Stealth   *Stealth    `json:"stealth,omitempty"` // nil if not measured
+	Asks      int         `json:"asks,omitempty"`    // the estimates that it requested
 }
 
-// AddedEdge is an edge in the user's ids, with the score that the attack gave it.
+// AddedEdge is an added or removed edge in the user's ids, with the score that the attack gave it.
 type AddedEdge struct {
-	U     string  `json:"u"`
-	V     string  `json:"v"`
-	Label string  `json:"label"`
-	Score float64 `json:"score"`
+	U      string  `json:"u"`
+	V      string  `json:"v"`
+	Label  string  `json:"label"`
+	Score  float64 `json:"score"`
+	Remove bool    `json:"remove,omitempty"`
 }
 
 // Stealth is how far an attack moved the statistics that a defender would watch.

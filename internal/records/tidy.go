@@ -11,9 +11,10 @@ import (
 
 // Built-in names in the order of the report, from the weakest to the strongest. Others follow by name.
 var (
-	compareAttacks = inOrder(Clean, "random", "random-matched", "hubs", "gelling", "nettack", "topksub", "greedy")
-	CompareScopes  = inOrder("", "workload", "query")
-	CompareModes   = inOrder("", "retrain", "frozen")
+	compareAttacks = inOrder(Clean, "random", "random-matched", "hubs", "gelling", "nettack", "topksub", "greedy",
+		"random-remove", "greedy-remove", "random-mixed", "adaptive")
+	CompareScopes = inOrder("", "workload", "query")
+	CompareModes  = inOrder("", "retrain", "frozen")
 )
 
 func inOrder(order ...string) func(a, b string) int {
@@ -29,7 +30,7 @@ func inOrder(order ...string) func(a, b string) int {
 // CompareCases gives the order of tidy records.
 func CompareCases(a, b Case) int {
 	if order := cmp.Or(strings.Compare(a.Dataset, b.Dataset), compareAttacks(a.Attack, b.Attack),
-		cmp.Compare(a.Budget, b.Budget), CompareScopes(a.Scope, b.Scope), cmp.Compare(a.Seed, b.Seed)); order != 0 {
+		cmp.Compare(a.Budget, b.Budget), CompareScopes(a.Scope, b.Scope), cmp.Compare(a.Seed, b.Seed), strings.Compare(a.Against, b.Against)); order != 0 {
 		return order
 	}
 	return compareQueries(a.Query, b.Query)
@@ -88,17 +89,21 @@ func tidied[T any](records []T, mend func(*T), compare func(a, b *T) int) []T {
 func (r *Robustness) Tidy() *Robustness {
 	t := *r
 	t.Truths = tidied(r.Truths, (*Truth).mend, func(a, b *Truth) int { return CompareCases(a.Case, b.Case) })
-	t.Estimates = tidied(r.Estimates, (*Estimate).mend, func(a, b *Estimate) int {
-		if order := cmp.Or(strings.Compare(a.Counter, b.Counter), CompareModes(a.Mode, b.Mode)); order != 0 {
-			return order
-		}
-		return CompareCases(a.Case, b.Case)
-	})
+	t.Estimates = tidied(r.Estimates, (*Estimate).mend, compareEstimates)
+	t.Transfers = tidied(r.Transfers, (*Estimate).mend, compareEstimates)
+	t.Milestones = tidied(r.Milestones, (*Milestone).mend, compareMilestones)
 	t.Attacks = tidied(r.Attacks, (*AttackRun).mend, func(a, b *AttackRun) int { return CompareCases(a.Case, b.Case) })
 	t.Training = tidied(r.Training, (*Training).mend, func(a, b *Training) int {
 		return cmp.Or(strings.Compare(a.Counter, b.Counter), CompareCases(a.Case, b.Case))
 	})
 	return &t
+}
+
+func compareEstimates(a, b *Estimate) int {
+	if order := cmp.Or(strings.Compare(a.Counter, b.Counter), CompareModes(a.Mode, b.Mode)); order != 0 {
+		return order
+	}
+	return CompareCases(a.Case, b.Case)
 }
 
 func (t *Truth) mend() {
