@@ -9,8 +9,9 @@ import (
 )
 
 // ring joins each vertex to those that are the given steps further on.
-func ring(t *testing.T, order int, steps ...int) *graph.Pattern {
+func ring(t *testing.T, steps ...int) *graph.Pattern {
 	t.Helper()
+	const order = 13
 	var edges []graph.PatternEdge
 	for u := range order {
 		for _, step := range steps {
@@ -47,7 +48,7 @@ func labelledPaths(t *testing.T, n int) (paths []*graph.Pattern) {
 }
 
 func TestAWorkloadWithoutCopiesKeepsItsReleasedSplit(t *testing.T) {
-	queries := append(labelledPaths(t, 30), ring(t, 13, 1), ring(t, 13, 1, 2), ring(t, 13, 1, 3), ring(t, 13, 1, 5), ring(t, 13, 1, 2, 3))
+	queries := append(labelledPaths(t, 30), ring(t, 1), ring(t, 1, 2), ring(t, 1, 3), ring(t, 1, 5), ring(t, 1, 2, 3))
 	if got, want := initials(AssignSplits(queries, 1)), ".....tt..........t...vv.v.....v...t"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
@@ -74,7 +75,7 @@ func TestCopiesMoveNoQuery(t *testing.T) {
 
 func TestAWorkloadOfRegularQueriesIsDivided(t *testing.T) {
 	// Doubling the vertices' numbers turns the steps 1 and 2 into 2 and 4.
-	queries := []*graph.Pattern{ring(t, 13, 1, 2), ring(t, 13, 1, 3), ring(t, 13, 1, 5), ring(t, 13, 2, 4)}
+	queries := []*graph.Pattern{ring(t, 1, 2), ring(t, 1, 3), ring(t, 1, 5), ring(t, 2, 4)}
 	if got := Shapes(queries); !slices.Equal(got, []int{0, 1, 2, 0}) {
 		t.Errorf("got the shapes %v", got)
 	}

@@ -46,9 +46,9 @@ func timeAnswer(ctx context.Context, model estimator, q Query) (e Estimate, seco
 	if err != nil {
 		return e, 0, err
 	}
-	if estimates[0].Err != nil {
-		return estimates[0], 0, nil
+	if e = estimates[0]; e.Err == nil {
+		// A coarse clock may not have moved, and 0 means that there is no time.
+		seconds = max(time.Since(began), time.Nanosecond).Seconds()
 	}
-	// A coarse clock may not have moved, and 0 means that there is no time.
-	return estimates[0], max(time.Since(began), time.Nanosecond).Seconds(), nil
+	return e, seconds, nil
 }

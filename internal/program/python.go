@@ -146,7 +146,9 @@ func (s *pythonSearch) moduleFiles(dir, module string) []string {
 		paths := list.Map(entries, func(entry fs.DirEntry) string { return filepath.Join(dir, entry.Name()) })
 		s.code[dir] = list.Where(paths, func(path string) bool { return isCode(path) && isFile(path) })
 	}
-	return list.Where(s.code[dir], func(path string) bool { return module == anyModule || strings.HasPrefix(filepath.Base(path), module+".") })
+	return list.Where(s.code[dir], func(path string) bool {
+		return module == anyModule || strings.HasPrefix(filepath.Base(path), module+".")
+	})
 }
 
 const anyModule = "*"
