@@ -28,8 +28,8 @@ type startRequest struct {
 }
 
 type trainRequest struct {
-	Type       string        `json:"type"`
-	Added      wireEdges     `json:"added"`
+	Type string `json:"type"`
+	wireChanges
 	Train      []wireExample `json:"train"`
 	Validation []wireExample `json:"validation"`
 }
@@ -52,6 +52,7 @@ type reply struct {
 	ID       *int            `json:"id"`
 	Estimate json.RawMessage `json:"estimate"`
 	Error    string          `json:"error"`
+	abilities
 }
 
 // wireGraph numbers vertices from 0, in the order of Labels.
@@ -64,8 +65,13 @@ type wireGraph struct {
 type wireQuery struct {
 	Name string `json:"name"`
 	wireGraph
-	// Added holds the edges that this query's data graph has beyond the clean one.
-	Added wireEdges `json:"added"`
+	wireChanges
+}
+
+// wireChanges is the difference of a data graph from the clean one.
+type wireChanges struct {
+	Added   wireEdges `json:"added"`
+	Removed wireEdges `json:"removed"`
 }
 
 type wireExample struct {
@@ -100,7 +106,17 @@ func edgesOnWire(g *graph.Graph, edges iter.Seq[graph.Edge]) wireEdges {
 	}
 }
 
-func addedOnWire(g *graph.Graph) wireEdges { return edgesOnWire(g, slices.Values(g.Added())) }
+func changesOnWire(g *graph.Graph) wireChanges {
+	var added, removed []graph.Edge
+	for _, c := range g.Changes() {
+		if c.Remove {
+			removed = append(removed, c.Edge)
+		} else {
+			added = append(added, c.Edge)
+		}
+	}
+	return wireChanges{edgesOnWire(g, slices.Values(added)), edgesOnWire(g, slices.Values(removed))}
+}
 
 func graphOnWire(g *graph.Graph) wireGraph {
 	labels := make([]string, g.Order())
@@ -113,7 +129,7 @@ func graphOnWire(g *graph.Graph) wireGraph {
 func queryOnWire(q Query) wireQuery {
 	labels := list.Map(q.Pattern.Vertices(), func(v graph.PatternVertex) string { return v.Label })
 	edges := wireEdges(slices.Values(q.Pattern.Edges()))
-	return wireQuery{q.Pattern.Name(), wireGraph{q.Pattern.Directed(), labels, edges}, addedOnWire(q.Graph)}
+	return wireQuery{q.Pattern.Name(), wireGraph{q.Pattern.Directed(), labels, edges}, changesOnWire(q.Graph)}
 }
 
 func examplesOnWire(examples []Example) []wireExample {

@@ -17,8 +17,9 @@ const maxBreakdowns = 3
 
 // session is one run of an external program, which holds one clean graph.
 type session struct {
-	process *child.Process
-	graph   *graph.Graph
+	process   *child.Process
+	graph     *graph.Graph
+	abilities abilities
 }
 
 func (c *externalCounter) start(ctx context.Context, s Setting, clean *graph.Graph) (*session, error) {
@@ -30,7 +31,7 @@ func (c *externalCounter) start(ctx context.Context, s Setting, clean *graph.Gra
 	if err != nil {
 		return nil, &Failure{Cause: "the command did not start: " + err.Error()}
 	}
-	running := &session{process, clean}
+	running := &session{process: process, graph: clean}
 	r, err := running.demand(ctx, "start", startRequest{"start", protocolVersion, s, c.Options, graphOnWire(clean)}, c.Timeout)
 	if err == nil && r.Protocol != protocolVersion {
 		err = running.abort("start", fmt.Errorf(`answered with protocol %d, not {"protocol": %d}`, r.Protocol, protocolVersion))
@@ -38,6 +39,7 @@ func (c *externalCounter) start(ctx context.Context, s Setting, clean *graph.Gra
 	if err != nil {
 		return nil, err
 	}
+	running.abilities = r.abilities
 	return running, nil
 }
 
@@ -79,14 +81,19 @@ func (c *externalCounter) Fit(ctx context.Context, t Training) (Model, error) {
 		return c.Restore(t.Setting, nil)
 	}
 	clean := t.Graph.Clean()
-	if slices.ContainsFunc(slices.Concat(t.Train, t.Validation), func(e Example) bool { return e.Graph.Clean() != clean }) {
-		return nil, errors.New("an external counter trains on one graph, and on copies of it with added edges")
+	examples := slices.Concat(t.Train, t.Validation)
+	if slices.ContainsFunc(examples, func(e Example) bool { return e.Graph.Clean() != clean }) {
+		return nil, errors.New("an external counter trains on one graph, and on copies of it with changed edges")
 	}
 	s, err := c.start(ctx, t.Setting, clean)
 	if err != nil {
 		return nil, err
 	}
-	request := trainRequest{"train", addedOnWire(t.Graph), examplesOnWire(t.Train), examplesOnWire(t.Validation)}
+	if s.abilities.check(t.Graph) != nil || slices.ContainsFunc(examples, func(e Example) bool { return s.abilities.check(e.Graph) != nil }) {
+		s.process.Stop()
+		return nil, ErrRemovals
+	}
+	request := trainRequest{"train", changesOnWire(t.Graph), examplesOnWire(t.Train), examplesOnWire(t.Validation)}
 	r, err := s.demand(ctx, "train", request, c.TrainTimeout)
 	if err != nil {
 		return nil, err
@@ -114,6 +121,12 @@ type externalModel struct {
 
 func (m *externalModel) MarshalBinary() ([]byte, error) { return m.state, nil }
 
+func (m *externalModel) withSeed(seed uint64) Model {
+	other := *m
+	other.setting.Seed = seed
+	return &other
+}
+
 func (m *externalModel) Estimate(ctx context.Context, queries []Query) ([]Estimate, error) {
 	i := &batchAsker{externalModel: m}
 	defer i.end()
@@ -130,10 +143,18 @@ type batchAsker struct {
 }
 
 func (i *batchAsker) Estimate(ctx context.Context, queries []Query) ([]Estimate, error) {
-	return estimateEach(ctx, queries, func(q Query) Estimate {
+	estimates := make([]Estimate, len(queries))
+	for at, q := range queries {
 		value, err := i.ask(ctx, q)
-		return Estimate{Value: value, Err: err}
-	})
+		if errors.Is(err, ErrRemovals) {
+			return nil, err
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		estimates[at] = Estimate{Value: value, Err: err}
+	}
+	return estimates, nil
 }
 
 func (i *batchAsker) end() {
@@ -143,7 +164,11 @@ func (i *batchAsker) end() {
 	}
 }
 
-func (i *batchAsker) begin(ctx context.Context, clean *graph.Graph) error {
+// prepare leaves the program running, with this graph and its model.
+func (i *batchAsker) prepare(ctx context.Context, clean *graph.Graph) error {
+	if i.session != nil && i.session.graph == clean {
+		return nil
+	}
 	i.end()
 	s, err := i.counter.start(ctx, i.setting, clean)
 	if err == nil && i.counter.Learns {
@@ -156,12 +181,26 @@ func (i *batchAsker) begin(ctx context.Context, clean *graph.Graph) error {
 }
 
 func (i *batchAsker) ask(ctx context.Context, q Query) (float64, error) {
-	if i.fatal == nil && (i.session == nil || i.session.graph != q.Graph.Clean()) {
-		i.fatal = i.begin(ctx, q.Graph.Clean())
+	if i.fatal == nil {
+		i.fatal = i.prepare(ctx, q.Graph.Clean())
 	}
 	if i.fatal != nil {
 		return 0, i.fatal
 	}
+	if err := i.session.abilities.check(q.Graph); err != nil {
+		return 0, err
+	}
+	value, err := i.estimate(ctx, q)
+	if i.session != nil {
+		i.breakdowns = 0
+	} else if i.breakdowns++; i.breakdowns == maxBreakdowns {
+		i.fatal = giveUp(err)
+	}
+	return value, err
+}
+
+// estimate asks the prepared program. If that breaks down, it leaves no session.
+func (i *batchAsker) estimate(ctx context.Context, q Query) (float64, error) {
 	i.asked++
 	r, err := i.session.ask(ctx, "estimate", estimateRequest{"estimate", i.asked, queryOnWire(q)}, i.counter.Timeout)
 	// Without the id, one answer too many would shift all later ones to the wrong queries.
@@ -170,12 +209,8 @@ func (i *batchAsker) ask(ctx context.Context, q Query) (float64, error) {
 	}
 	if err != nil {
 		i.session = nil
-		if i.breakdowns++; i.breakdowns == maxBreakdowns {
-			i.fatal = giveUp(err)
-		}
 		return 0, err
 	}
-	i.breakdowns = 0
 	value, err := r.value()
 	if err != nil {
 		return 0, i.session.failure("estimate", err)

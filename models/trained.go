@@ -73,8 +73,8 @@ func (q Query) check() error {
 }
 
 // Estimate returns one answer for each query, in order. A query that the counter
-// fails on has its own Err. The error is for cancellation, malformed queries, and a
-// counter that does not give one answer for each.
+// fails on has its own Err. The error is for cancellation, malformed queries, a
+// counter that does not give one answer for each, and [ErrRemovals].
 func (t *Trained) Estimate(ctx context.Context, queries []Query) ([]Estimate, error) {
 	if err := checkQueries(queries); err != nil {
 		return nil, err

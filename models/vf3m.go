@@ -83,6 +83,12 @@ type vf3mModel struct {
 	counter *vf3mCounter
 }
 
+func (m *vf3mModel) withSeed(seed uint64) Model {
+	other := *m
+	other.Seed = seed
+	return &other
+}
+
 func (m *vf3mModel) Estimate(ctx context.Context, queries []Query) ([]Estimate, error) {
 	return estimateEach(ctx, queries, func(q Query) Estimate {
 		matches, err := m.matches(ctx, q)
