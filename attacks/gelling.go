@@ -13,7 +13,7 @@ type gelling struct{}
 
 func (gelling) Traits() Traits {
 	return Traits{
-		Name: "gelling", Version: 2,
+		Name: "gelling", Version: 3,
 		Summary: "edges that most raise the leading eigenvalue; the score is the product of their ends' eigenvector entries",
 	}
 }

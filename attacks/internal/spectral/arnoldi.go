@@ -11,14 +11,11 @@ import (
 	"github.com/countercheck/countercheck/graph"
 )
 
-const (
-	arnoldiWidth = 24 // basis vectors between restarts
-	maxRestarts  = 2000
-)
+const arnoldiWidth = 24 // basis vectors between restarts
 
 // directedPair returns the leading eigenvalue of the matrix with rows out, and its right eigenvector.
 // Chains outside all cycles make spurious Ritz values, so it solves for the rest and fills them in.
-func directedPair(ctx context.Context, out, in rows, start []float64) (float64, []float64, error) {
+func directedPair(ctx context.Context, out, in rows, start []float64, passes int) (float64, []float64, error) {
 	removed := make([]bool, len(start))
 	peel(out, in, removed)
 	sources := peel(in, out, removed)
@@ -36,7 +33,7 @@ func directedPair(ctx context.Context, out, in rows, start []float64) (float64, 
 	for i, v := range core {
 		x[i] = start[v] + 1e-3/float64(len(core))
 	}
-	value, err := a.converge(ctx, x)
+	value, err := a.converge(ctx, x, passes/arnoldiWidth)
 	if err != nil {
 		return 0, nil, err
 	}
@@ -89,8 +86,8 @@ func (a *arnoldi) scatter(x []float64) []float64 {
 }
 
 // converge restarts from the rightmost Ritz vector until x is an eigenvector.
-func (a *arnoldi) converge(ctx context.Context, x []float64) (float64, error) {
-	for range maxRestarts {
+func (a *arnoldi) converge(ctx context.Context, x []float64, restarts int) (float64, error) {
+	for range restarts {
 		h, err := a.project(ctx, x)
 		if err != nil {
 			return 0, err
@@ -109,7 +106,7 @@ func (a *arnoldi) converge(ctx context.Context, x []float64) (float64, error) {
 			return value, nil
 		}
 	}
-	return 0, errNoConvergence
+	return 0, ErrNoConvergence
 }
 
 func (a *arnoldi) residual(value float64, x []float64) float64 {

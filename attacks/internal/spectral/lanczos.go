@@ -8,13 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// maxLanczosSteps is far above the diameter of real graphs, which bounds the steps needed.
-const maxLanczosSteps = 50_000
-
 // symmetricPair returns the largest eigenvalue and its eigenvector, which takes the place of start.
-func symmetricPair(ctx context.Context, a symmetric, start []float64) (float64, []float64, error) {
+func symmetricPair(ctx context.Context, a symmetric, start []float64, passes int) (float64, []float64, error) {
 	basis := newRecurrence(a, start, min(maxKeptVectors, maxKeptBytes/(8*len(start))))
-	value, weights, err := lanczos(ctx, basis, vectorTolerance)
+	value, weights, err := lanczos(ctx, basis, vectorTolerance, passes)
 	if err != nil {
 		return 0, nil, err
 	}
@@ -31,9 +28,9 @@ func symmetricPair(ctx context.Context, a symmetric, start []float64) (float64, 
 
 // lanczos returns the largest eigenvalue and its eigenvector in the Lanczos basis. It does not
 // reorthogonalise: the basis degrades only along eigenvectors that have already converged.
-func lanczos(ctx context.Context, basis *recurrence, tolerance float64) (float64, []float64, error) {
+func lanczos(ctx context.Context, basis *recurrence, tolerance float64, passes int) (float64, []float64, error) {
 	var t tridiagonal
-	for step := range maxLanczosSteps {
+	for step := range passes {
 		if err := ctx.Err(); err != nil {
 			return 0, nil, err
 		}
@@ -47,7 +44,7 @@ func lanczos(ctx context.Context, basis *recurrence, tolerance float64) (float64
 		}
 		t.beside = append(t.beside, beta)
 	}
-	return 0, nil, errNoConvergence
+	return 0, nil, ErrNoConvergence
 }
 
 // tridiagonal is a symmetric matrix T with non-negative entries beside its diagonal.

@@ -3,6 +3,7 @@
 // Real graphs have nearly equal top eigenvalues, on which power iteration
 // stalls, so it uses Krylov methods: Lanczos when undirected, Arnoldi when
 // directed. Parallel edges count once. A step costs one pass over the edges.
+// Long paths and rings stall those too, but have few edges to fill in, so they are solved by elimination.
 package spectral
 
 import (
@@ -23,7 +24,12 @@ const (
 	valueTolerance = 1e-6
 )
 
-var errNoConvergence = errors.New("the leading eigenvalue does not converge: the top eigenvalues are too close")
+// ErrNoConvergence is the error for a graph that is beyond both iteration and elimination.
+var ErrNoConvergence = errors.New("the leading eigenvalue does not converge: the top eigenvalues are too close")
+
+// Passes over the edges that iteration may take before elimination is tried, and after that has proved too costly.
+// Real graphs need far fewer than the first.
+const briefPasses, maxPasses = 2500, 50_000
 
 // Leading is the largest eigenvalue with its non-negative eigenvectors of unit length.
 // An undirected graph's are equal. A directed graph without cycles has the value 0 and no vectors.
@@ -39,17 +45,48 @@ func Solve(ctx context.Context, g *graph.Graph) (Leading, error) {
 		return Leading{}, nil
 	}
 	ones := slices.Repeat([]float64{1}, g.Order())
-	if !g.Directed() {
-		matrix := newSymmetric(g)
-		value, vector, err := symmetricPair(ctx, matrix, ones)
-		return Leading{value, vector, vector, matrix}, err
+	if g.Directed() {
+		return solveDirected(ctx, g, ones)
 	}
-	value, right, err := directedPair(ctx, g.Out, g.In, ones)
-	if err != nil {
-		return Leading{}, err
+	matrix := newSymmetric(g)
+	l, err := iterateOrEliminate(ctx, g, func(passes int) (Leading, error) {
+		value, vector, err := symmetricPair(ctx, matrix, ones, passes)
+		return Leading{Value: value, Left: vector, Right: vector}, err
+	})
+	l.matrix = matrix
+	return l, err
+}
+
+func iterateOrEliminate(ctx context.Context, g *graph.Graph, iterate func(passes int) (Leading, error)) (Leading, error) {
+	if l, err := iterate(briefPasses); !errors.Is(err, ErrNoConvergence) {
+		return l, err
 	}
-	_, left, err := directedPair(ctx, g.In, g.Out, ones)
-	return Leading{Value: value, Left: left, Right: right}, err
+	if e := planElimination(g); e != nil {
+		return e.leading(ctx, g)
+	}
+	return iterate(maxPasses)
+}
+
+// solveDirected trusts a small residual only if the two vectors overlap: the eigenvalue's error is the
+// residual over that overlap, which vanishes where one cycle leads to another that is just as strong.
+func solveDirected(ctx context.Context, g *graph.Graph, start []float64) (Leading, error) {
+	const leastOverlap = 1e-4
+	return iterateOrEliminate(ctx, g, func(passes int) (Leading, error) {
+		value, right, err := directedPair(ctx, g.Out, g.In, start, passes)
+		if err != nil || right == nil {
+			return Leading{}, err
+		}
+		other, left, err := directedPair(ctx, g.In, g.Out, start, passes)
+		if err != nil {
+			return Leading{}, err
+		}
+		// Long tails outside the cycles also shrink the overlap. Without elimination, two solutions that agree must do.
+		overlap := floats.Dot(left, right)
+		if !(overlap >= leastOverlap || passes == maxPasses && overlap >= 0 && math.Abs(value-other) <= valueTolerance*value) {
+			return Leading{}, ErrNoConvergence
+		}
+		return Leading{Value: value, Left: left, Right: right}, nil
+	})
 }
 
 // After returns the leading eigenvalue of g, which is l's graph with the given edges added.
@@ -66,11 +103,14 @@ func (l Leading) After(ctx context.Context, g *graph.Graph, added []graph.Edge) 
 		start[e.To] += 0.1 / math.Sqrt(float64(len(added)))
 	}
 	if g.Directed() {
-		value, _, err := directedPair(ctx, g.Out, g.In, start)
-		return max(value, l.Value), err
+		after, err := solveDirected(ctx, g, start)
+		return max(after.Value, l.Value), err
 	}
-	value, _, err := lanczos(ctx, newRecurrence(l.matrix.with(added), start, 0), valueTolerance)
-	return max(value, l.Value), err
+	after, err := iterateOrEliminate(ctx, g, func(passes int) (Leading, error) {
+		value, _, err := lanczos(ctx, newRecurrence(l.matrix.with(added), start, 0), valueTolerance, passes)
+		return Leading{Value: value}, err
+	})
+	return max(after.Value, l.Value), err
 }
 
 // rows gives the non-zero columns of each row of an adjacency matrix.

@@ -69,16 +69,101 @@ func TestAgreesWithDenseSolver(t *testing.T) {
 	}
 }
 
-func TestLongPathHasItsKnownEigenvalue(t *testing.T) {
-	const order = 2000
-	var b graph.Builder
-	for v := range graph.Vertex(order) {
+func graphOf(directed bool, order int, edges func(join func(from, to int))) *graph.Graph {
+	b := graph.Builder{Directed: directed}
+	for range order {
 		b.AddVertex("", "")
-		b.AddEdge(v, max(v-1, 0), "")
 	}
+	edges(func(from, to int) { b.AddEdge(graph.Vertex(from), graph.Vertex(to), "") })
 	g, _, _ := b.Build()
-	leading, err := Solve(t.Context(), g)
-	if want := 2 * math.Cos(math.Pi/(order+1)); err != nil || math.Abs(leading.Value-want) > 1e-10 {
-		t.Errorf("got %v, %v; want %v", leading.Value, err, want)
+	return g
+}
+
+func pathOf(directed bool, order int, more ...[2]int) *graph.Graph {
+	return graphOf(directed, order, func(join func(from, to int)) {
+		for v := range order - 1 {
+			join(v, v+1)
+		}
+		for _, e := range more {
+			join(e[0], e[1])
+		}
+	})
+}
+
+func TestLongPathHasItsKnownEigenpair(t *testing.T) {
+	for _, order := range []int{2000, 20_000} {
+		leading, err := Solve(t.Context(), pathOf(false, order))
+		angle := math.Pi / float64(order+1)
+		if want := 2 * math.Cos(angle); err != nil || math.Abs(leading.Value-want) > 1e-10 {
+			t.Fatalf("%d vertices: got %v, %v; want %v", order, leading.Value, err, want)
+		}
+		for v, x := range leading.Right {
+			if want := math.Sin(float64(v+1)*angle) * math.Sqrt(2/float64(order+1)); math.Abs(x-want) > 1e-7 {
+				t.Fatalf("%d vertices: entry %d is %v, want %v", order, v, x, want)
+			}
+		}
+	}
+}
+
+// A ring of n with a chord that closes a cycle of m has the eigenvalue x with x^-n + x^-m = 1.
+func TestRingWithAChord(t *testing.T) {
+	for _, c := range []struct{ n, m int }{{200, 134}, {1000, 3}, {3000, 2999}} {
+		ring := pathOf(true, c.n, [2]int{c.n - 1, 0})
+		g, _ := ring.With(graph.Edge{From: graph.Vertex(c.m - 1), To: 0})
+		before, _ := Solve(t.Context(), ring)
+		after, err := before.After(t.Context(), g, g.Added())
+		leading, solveErr := Solve(t.Context(), g)
+		for _, x := range []float64{after, leading.Value} {
+			if sum := math.Pow(x, -float64(c.n)) + math.Pow(x, -float64(c.m)); err != nil || solveErr != nil || math.Abs(sum-1) > 1e-6 {
+				t.Errorf("%v: the eigenvalue is %v; %v, %v", c, x, err, solveErr)
+			}
+		}
+	}
+}
+
+// Each of the cycles has the eigenvalue 1, so their chain has it too. Iteration finds small residuals far from it.
+func TestChainOfEqualCycles(t *testing.T) {
+	for _, cycles := range []int{2, 5, 40, 300} {
+		var back [][2]int
+		for i := range cycles {
+			back = append(back, [2]int{3*i + 2, 3 * i})
+		}
+		leading, err := Solve(t.Context(), pathOf(true, 3*cycles, back...))
+		if err != nil || math.Abs(leading.Value-1) > 1e-6 || !(leading.Right[0] > 0.5) || !(leading.Left[3*cycles-1] > 0.5) {
+			t.Errorf("%d cycles: the eigenvalue is %v; %v", cycles, leading.Value, err)
+		}
+	}
+}
+
+func TestEliminationAgreesWithDenseSolver(t *testing.T) {
+	for seed := range 200 {
+		g := sparseGraph(seed)
+		want := denseRadius(g)
+		if want < 0.9 {
+			continue
+		}
+		leading, err := planElimination(g).leading(t.Context(), g)
+		if err != nil || math.Abs(leading.Value-want) > 1e-3 {
+			t.Fatalf("seed %d: eigenvalue %v, %v; want %v", seed, leading.Value, err, want)
+		}
+		for v := range graph.Vertex(g.Order()) {
+			right := rows(g.Out).dot(v, leading.Right) - leading.Value*leading.Right[v]
+			left := rows(g.In).dot(v, leading.Left) - leading.Value*leading.Left[v]
+			if !(math.Abs(right)+math.Abs(left) < 1e-9) {
+				t.Fatalf("seed %d: residuals %g and %g at vertex %d", seed, left, right, v)
+			}
+		}
+	}
+}
+
+func TestEliminationDeclinesAGraphThatFillsUp(t *testing.T) {
+	const order = 1000
+	r := testkit.Rand(1)
+	if planElimination(graphOf(false, order, func(join func(from, to int)) {
+		for range 10 * order {
+			join(r.IntN(order), r.IntN(order))
+		}
+	})) != nil {
+		t.Error("a random graph was eliminated")
 	}
 }

@@ -43,7 +43,7 @@ func TestProductEqualsRowSumsAndKeptVectorsChangeNothing(t *testing.T) {
 	var sums [][]float64
 	for _, keep := range []int{0, 2, 5, 1000} {
 		basis := newRecurrence(a, x, keep)
-		_, weights, err := lanczos(t.Context(), basis, vectorTolerance)
+		_, weights, err := lanczos(t.Context(), basis, vectorTolerance, maxPasses)
 		if err != nil {
 			t.Fatal(err)
 		}
