@@ -1,10 +1,12 @@
 package attacks
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
 
+	"github.com/countercheck/countercheck/attacks/internal/perturb"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
@@ -12,8 +14,10 @@ import (
 func absentEdges(g *graph.Graph) (edges []graph.Edge) {
 	for u := range graph.Vertex(g.Order()) {
 		for v := range graph.Vertex(g.Order()) {
-			if e := (graph.Edge{From: u, To: v}); u != v && g.Canonical(e) == e && !g.Has(e) {
-				edges = append(edges, e)
+			for label := range graph.Label(g.EdgeLabels().Len()) {
+				if e := (graph.Edge{From: u, To: v, Label: label}); u != v && g.Canonical(e) == e && !g.Has(e) {
+					edges = append(edges, e)
+				}
 			}
 		}
 	}
@@ -78,25 +82,76 @@ func TestGreedyComesCloseToTheExhaustiveOptimum(t *testing.T) {
 	}
 }
 
-func TestGreedyOnAWorkloadTakesTheLargestSumOfLogRatios(t *testing.T) {
-	for seed := range 60 {
-		r := testkit.Rand(seed)
-		shape := testkit.Shape{VertexLabels: 1 + seed%2, Directed: seed%3 == 0, Degree: 3}
-		g, queries := shape.Graph(r, 8+r.IntN(8)), []*graph.Pattern{shape.Pattern(r, 3), shape.Pattern(r, 3), shape.Pattern(r, 4)}
-		result := mustRun(t, greedy{}, g, queries, Options{K: 2})
-		for round, a := range result.Edges {
-			before, best := mustApply(t, result.First(round), g), 0.0
-			for _, e := range absentEdges(before) {
-				score := 0.0
-				for _, p := range queries {
-					score += math.Log(float64(1+countWith(t, before, p, e)) / float64(1+countWith(t, before, p)))
-				}
-				best = max(best, score)
-			}
-			if math.Abs(a.Score-best) > 1e-9 {
-				t.Fatalf("seed %d, round %d: the score is %v, and the best is %v", seed, round, a.Score, best)
+// workloadScore is what greedy maximises, by brute force: the gain of one query, or the sum of log-ratios of several.
+func workloadScore(t *testing.T, g *graph.Graph, queries []*graph.Pattern, before []int64, e graph.Edge) (score float64) {
+	for q, p := range queries {
+		after := countWith(t, g, p, e)
+		if len(queries) == 1 {
+			return float64(after - before[q])
+		}
+		score += math.Log(float64(1+after) / float64(1+before[q]))
+	}
+	return score
+}
+
+// checkGreedy compares each round with the best of all absent edges, in all labels of the graph and the queries.
+func checkGreedy(t *testing.T, name string, g *graph.Graph, queries []*graph.Pattern, k int) Result {
+	t.Helper()
+	result := mustRun(t, greedy{}, g, queries, Options{K: k})
+	for round := range min(k, len(result.Edges)+1) {
+		now := mustApply(t, result.First(round), g)
+		var before []int64
+		for _, p := range queries {
+			now, before = perturb.WithLabels(now, p), append(before, countWith(t, now, p))
+		}
+		var chosen Addition
+		if round < len(result.Edges) {
+			chosen = result.Edges[round]
+		}
+		best, ofChosen := 0.0, 0.0
+		for _, e := range absentEdges(now) {
+			score := workloadScore(t, now, queries, before, e)
+			if best = max(best, score); e.From == chosen.From && e.To == chosen.To && now.EdgeLabels().Text(e.Label) == chosen.Label {
+				ofChosen = score
 			}
 		}
+		if math.Abs(chosen.Score-best) > 1e-9 || math.Abs(ofChosen-best) > 1e-9 {
+			t.Errorf("%s, round %d: chose %+v, which scores %v; the best is %v", name, round, chosen, ofChosen, best)
+		}
+	}
+	return result
+}
+
+func TestGreedyTakesTheBestEdgeOfAnyWorkload(t *testing.T) {
+	for seed := range 300 {
+		r := testkit.Rand(seed)
+		shape := testkit.Shape{VertexLabels: 1 + r.IntN(3), EdgeLabels: 1 + r.IntN(3), Directed: r.IntN(3) == 0, Wildcards: r.IntN(4) > 0, Degree: 2}
+		g := shape.Graph(r, 5+r.IntN(3)+8*(r.IntN(12)/11)) // a few are large enough to overflow the lists of proposals
+		shape.EdgeLabels += r.IntN(2)                      // a label that the graph lacks
+		queries := make([]*graph.Pattern, 1+r.IntN(4))
+		for q := range queries {
+			queries[q] = shape.Pattern(r, 2+r.IntN(3))
+		}
+		checkGreedy(t, fmt.Sprint("seed ", seed), g, queries, 3)
+	}
+}
+
+// The wildcard proposes the edge 0-1 with the commonest label, y. With x it serves both queries.
+func TestGreedyLetsOneEdgeServeAWildcardAndALabel(t *testing.T) {
+	var b graph.Builder
+	for _, label := range []string{"A", "B", "C", "B", "C"} {
+		b.AddVertex("", label)
+	}
+	b.AddEdge(0, 3, "x")
+	b.AddEdge(1, 2, "y")
+	b.AddEdge(2, 4, "y")
+	g, _, _ := b.Build()
+	vertices := []graph.PatternVertex{{Label: "A"}, {Label: "B"}, {Label: "C"}}
+	edge, _ := graph.NewPattern("edge", false, vertices[:2], []graph.PatternEdge{{From: 0, To: 1, Label: "x"}})
+	path, _ := graph.NewPattern("path", false, vertices, []graph.PatternEdge{{From: 0, To: 1, Label: graph.Wildcard}, {From: 1, To: 2, Label: "y"}})
+	result := checkGreedy(t, "two queries", g, []*graph.Pattern{edge, path}, 1)
+	if a := result.Edges[0]; a.From != 0 || a.To != 1 || a.Label != "x" || result.Estimated {
+		t.Errorf("got %+v", result)
 	}
 }
 

@@ -62,8 +62,9 @@ func (topKSub) chooseFor(ctx context.Context, g *graph.Graph, p *graph.Pattern, 
 		if err != nil {
 			return Result{}, err
 		}
-		result.Estimated = estimated || before.Exact == nil
+		result.Estimated = estimated || before.Exact == nil || before.Value == math.MaxFloat64
 		for i, a := range result.Edges {
+			result.Estimated = result.Estimated || a.Score == math.MaxFloat64 // the ratio is of counts that were cut off
 			result.Edges[i].Score, result.Edges[i].Exact = logRatio(a.Score, before.Value), nil
 		}
 	}
