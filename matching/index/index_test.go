@@ -106,10 +106,30 @@ func randomCase(tb testing.TB, r *rand.Rand) (graphs []*graph.Graph, queries []*
 	return graphs, queries
 }
 
+// parallelCase has several labels on one pair of vertices, in graphs and in queries.
+func parallelCase(tb testing.TB, r *rand.Rand) (graphs []*graph.Graph, queries []*graph.Pattern) {
+	s := testkit.RandomShape(r)
+	s.EdgeLabels = 1 + r.IntN(3)
+	for i := range 12 {
+		p := s.ParallelPattern(r, 2+r.IntN(4))
+		if graphs = append(graphs, s.ParallelGraph(r, 2+r.IntN(6))); s.EdgeLabels > 1 {
+			graphs = append(graphs, asGraph(tb, p))
+		}
+		if i < 6 {
+			queries = append(queries, renumbered(r, p))
+		}
+	}
+	return graphs, queries
+}
+
 func TestNoFilterDropsAnAnswer(t *testing.T) {
 	capped, pruned, answers := 0, map[Filter]int{}, 0
-	for seed := range 150 {
-		graphs, queries := randomCase(t, testkit.Rand(seed))
+	for seed := range 300 {
+		draw := randomCase
+		if seed >= 150 {
+			draw = parallelCase
+		}
+		graphs, queries := draw(t, testkit.Rand(seed))
 		db, semantics := database(t, graphs...), []graph.Semantics{graph.Mono, graph.Induced}[seed%2]
 		want := make([][]int, len(queries))
 		for i, p := range queries {

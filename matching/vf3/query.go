@@ -92,12 +92,12 @@ func (q *query) lookup(d *graph.Dictionary, text string) graph.Label {
 
 func (q *query) join(u int, s side, other int, label graph.Label) {
 	arcs := &q.arcs[u][s]
-	if label == anyLabel {
-		*arcs = append(*arcs, arc{other: other})
-	} else if i := slices.IndexFunc(*arcs, func(a arc) bool { return a.other == other }); i >= 0 {
+	i := slices.IndexFunc(*arcs, func(a arc) bool { return a.other == other })
+	if i < 0 {
+		i, *arcs = len(*arcs), append(*arcs, arc{other: other})
+	}
+	if label != anyLabel {
 		(*arcs)[i].labels = append((*arcs)[i].labels, label)
-	} else {
-		*arcs = append(*arcs, arc{other, []graph.Label{label}})
 	}
 }
 

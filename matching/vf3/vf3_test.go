@@ -32,6 +32,17 @@ func randomInstances(n int) []instance {
 	return all
 }
 
+func parallelInstances(n int) []instance {
+	var all []instance
+	for seed := range n {
+		r := testkit.Rand(seed)
+		shape := testkit.RandomShape(r)
+		shape.EdgeLabels = 1 + r.IntN(3)
+		all = append(all, instance{-seed, shape.ParallelGraph(r, 2+r.IntN(9)), shape.ParallelPattern(r, 2+r.IntN(3)), graph.Semantics(seed % 2)})
+	}
+	return all
+}
+
 func (in instance) truth() map[string]bool {
 	matches := map[string]bool{}
 	testkit.Embeddings(in.g, in.p, in.semantics, func(m []graph.Vertex) { matches[fmt.Sprint(m)] = true })
@@ -75,9 +86,13 @@ func subset(a, b map[string]bool) bool {
 }
 
 func TestExactAlgorithmsAndIdealOracleListAllMatches(t *testing.T) {
-	for _, in := range randomInstances(600) {
+	for _, in := range append(randomInstances(600), parallelInstances(1500)...) {
 		truth := in.truth()
 		for a := vf3.Classic; a <= vf3.DeepCheck; a++ {
+			inBulk, err := vf3.Match(t.Context(), in.g, in.p, in.semantics, vf3.Ideal{}, vf3.Options{Policy: vf3.DefaultPolicy(a)})
+			if err != nil || inBulk.Matches != int64(len(truth)) {
+				t.Fatalf("seed %d, %s, %s: counted %d matches, want %d; %v", in.seed, in.semantics, a, inBulk.Matches, len(truth), err)
+			}
 			if found, _ := in.list(t, vf3.Ideal{}, vf3.DefaultPolicy(a)); len(found) != len(truth) || !subset(found, truth) {
 				t.Fatalf("seed %d, %s, %s: %d matches, want %d", in.seed, in.semantics, a, len(found), len(truth))
 			}

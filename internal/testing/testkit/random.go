@@ -2,6 +2,7 @@ package testkit
 
 import (
 	"math/rand/v2"
+	"slices"
 	"strconv"
 
 	"github.com/countercheck/countercheck/graph"
@@ -124,6 +125,40 @@ func Change(r *rand.Rand, g *graph.Graph, n int) *graph.Graph {
 		if changed, err := g.Apply(c); err == nil {
 			g = changed
 		}
+	}
+	return g
+}
+
+// ParallelPattern is Pattern with up to three further labels beside some edges. A graph of the shape may lack them.
+func (s Shape) ParallelPattern(r *rand.Rand, order int) *graph.Pattern {
+	p := s.Pattern(r, order)
+	edges, labels := slices.Clone(p.Edges()), s.EdgeLabels+r.IntN(2)*r.IntN(4)
+	for _, e := range p.Edges() {
+		for more := r.IntN(2) * r.IntN(4); more > 0 && e.Label != graph.Wildcard; more-- {
+			edges = append(edges, graph.PatternEdge{From: e.From, To: e.To, Label: randomLabel(r, labels)})
+		}
+	}
+	parallel, err := graph.NewPattern("parallel", s.Directed, p.Vertices(), edges)
+	if err != nil {
+		panic(err)
+	}
+	return parallel
+}
+
+// ParallelGraph is Graph with a second label beside about half of the edges.
+func (s Shape) ParallelGraph(r *rand.Rand, order int) *graph.Graph {
+	g := s.Graph(r, order)
+	builder := graph.Builder{Directed: s.Directed}
+	for v := range graph.Vertex(order) {
+		builder.AddVertex("", g.VertexLabels().Text(g.Label(v)))
+	}
+	for e := range g.Edges() {
+		builder.AddEdge(e.From, e.To, g.EdgeLabels().Text(e.Label))
+		builder.AddEdge(e.From, e.To, randomLabel(r, s.EdgeLabels))
+	}
+	g, _, err := builder.Build()
+	if err != nil {
+		panic(err)
 	}
 	return g
 }
