@@ -33,17 +33,17 @@ type arc struct {
 	entry int32
 }
 
-// A graph is eliminated if it has at most maxArcs arcs, and that takes at most baseJoins joins and joinsPerVertex for each vertex.
-const maxArcs, baseJoins, joinsPerVertex = 4 << 20, 1 << 20, 8
+// A graph is eliminated if it has at most maxArcs arcs, and that takes at most the given joins and a few for each vertex.
+const maxArcs, joinsPerVertex = 4 << 20, 8
 
 // planElimination removes the cheapest vertices first. It returns nil for a graph that would fill up.
-func planElimination(g *graph.Graph) *elimination {
+func planElimination(g *graph.Graph, joins int) *elimination {
 	if g.Size() > maxArcs {
 		return nil
 	}
 	p := newPlanner(g)
 	e := &elimination{arcs: len(p.entries), pivots: make([]float64, g.Order())}
-	left := baseJoins + joinsPerVertex*g.Order()
+	left := joins + joinsPerVertex*g.Order()
 	waiting := make([]graph.Vertex, g.Order())
 	for v := range waiting {
 		waiting[v] = graph.Vertex(v)
@@ -52,11 +52,11 @@ func planElimination(g *graph.Graph) *elimination {
 		for before := math.MaxInt; len(waiting) < before-before/16 && left >= 0; {
 			before = len(waiting)
 			waiting = slices.DeleteFunc(waiting, func(v graph.Vertex) bool {
-				joins := p.ins[v] * p.outs[v]
-				if joins > allowed || left < 0 {
+				cost := p.ins[v] * p.outs[v]
+				if cost > allowed || left < 0 {
 					return false
 				}
-				left, e.steps = left-joins, append(e.steps, p.remove(v))
+				left, e.steps = left-cost, append(e.steps, p.remove(v))
 				return true
 			})
 		}

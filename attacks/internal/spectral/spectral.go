@@ -27,10 +27,6 @@ const (
 // ErrNoConvergence is the error for a graph that is beyond both iteration and elimination.
 var ErrNoConvergence = errors.New("the leading eigenvalue does not converge: the top eigenvalues are too close")
 
-// Passes over the edges that iteration may take before elimination is tried, and after that has proved too costly.
-// Real graphs need far fewer than the first.
-const briefPasses, maxPasses = 2500, 50_000
-
 // Leading is the largest eigenvalue with its non-negative eigenvectors of unit length.
 // An undirected graph's are equal. A directed graph without cycles has the value 0 and no vectors.
 type Leading struct {
@@ -57,14 +53,22 @@ func Solve(ctx context.Context, g *graph.Graph) (Leading, error) {
 	return l, err
 }
 
+// Both methods get a brief try, which real graphs never use up, and then a long one.
+const (
+	briefPasses, maxPasses = 2500, 50_000 // over the edges
+	briefJoins, maxJoins   = 1 << 20, 32 << 20
+)
+
 func iterateOrEliminate(ctx context.Context, g *graph.Graph, iterate func(passes int) (Leading, error)) (Leading, error) {
-	if l, err := iterate(briefPasses); !errors.Is(err, ErrNoConvergence) {
-		return l, err
+	for _, try := range []struct{ passes, joins int }{{briefPasses, briefJoins}, {maxPasses, maxJoins}} {
+		if l, err := iterate(try.passes); !errors.Is(err, ErrNoConvergence) {
+			return l, err
+		}
+		if e := planElimination(g, try.joins); e != nil {
+			return e.leading(ctx, g)
+		}
 	}
-	if e := planElimination(g); e != nil {
-		return e.leading(ctx, g)
-	}
-	return iterate(maxPasses)
+	return Leading{}, ErrNoConvergence
 }
 
 // solveDirected trusts a small residual only if the two vectors overlap: the eigenvalue's error is the

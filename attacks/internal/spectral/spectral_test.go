@@ -142,7 +142,7 @@ func TestEliminationAgreesWithDenseSolver(t *testing.T) {
 		if want < 0.9 {
 			continue
 		}
-		leading, err := planElimination(g).leading(t.Context(), g)
+		leading, err := planElimination(g, briefJoins).leading(t.Context(), g)
 		if err != nil || math.Abs(leading.Value-want) > 1e-3 {
 			t.Fatalf("seed %d: eigenvalue %v, %v; want %v", seed, leading.Value, err, want)
 		}
@@ -163,7 +163,7 @@ func TestEliminationDeclinesAGraphThatFillsUp(t *testing.T) {
 		for range 10 * order {
 			join(r.IntN(order), r.IntN(order))
 		}
-	})) != nil {
+	}), briefJoins) != nil {
 		t.Error("a random graph was eliminated")
 	}
 }
