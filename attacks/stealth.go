@@ -20,6 +20,8 @@ type Stealth struct {
 	TrianglesAfter   int64   `json:"triangles_after"`
 	EigenvalueBefore float64 `json:"eigenvalue_before"`
 	EigenvalueAfter  float64 `json:"eigenvalue_after"`
+	// NoEigenvalue says that the eigenvalues could not be found. Both are then 0, and the other measures hold.
+	NoEigenvalue bool `json:"no_eigenvalue,omitempty"`
 }
 
 // StealthMeter measures attacks on one graph. It is safe for concurrent use.
@@ -28,6 +30,7 @@ type StealthMeter struct {
 	tail            degreeTail
 	triangles       int64
 	leading         spectral.Leading
+	unsolved        bool
 }
 
 // NewStealthMeter does the work that all attacks on g share: its triangles and its leading eigenvector.
@@ -40,7 +43,8 @@ func NewStealthMeter(ctx context.Context, g *graph.Graph) (*StealthMeter, error)
 	if m.triangles, err = countTriangles(ctx, undirected); err != nil {
 		return nil, err
 	}
-	if m.leading, err = spectral.Solve(ctx, g); err != nil {
+	m.leading, err = spectral.Solve(ctx, g)
+	if m.unsolved = errors.Is(err, spectral.ErrNoConvergence); err != nil && !m.unsolved {
 		return nil, err
 	}
 	return m, nil
@@ -77,7 +81,12 @@ func (m *StealthMeter) Measure(ctx context.Context, attacked *graph.Graph) (Stea
 	}
 	s.DegreeShift = float64(moved) / float64(max(1, g.Order()))
 	s.DegreeTest = m.tail.likelihoodRatio(tail)
-	s.EigenvalueAfter, err = m.leading.After(ctx, attacked, added)
+	if !m.unsolved {
+		s.EigenvalueAfter, err = m.leading.After(ctx, attacked, added)
+	}
+	if m.unsolved || errors.Is(err, spectral.ErrNoConvergence) {
+		s.EigenvalueBefore, s.EigenvalueAfter, s.NoEigenvalue, err = 0, 0, true, nil
+	}
 	return s, err
 }
 

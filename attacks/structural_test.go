@@ -164,3 +164,18 @@ func TestStealthEqualsRecomputation(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEigenvalueThatCannotBeFoundLeavesTheOtherMeasures(t *testing.T) {
+	g := testkit.Shape{}.Graph(testkit.Rand(1), 12)
+	attacked := mustApply(t, mustRun(t, random{}, g, nil, Options{K: 8}), g)
+	m, err := NewStealthMeter(t.Context(), g)
+	if err != nil {
+		t.Fatal(err)
+	}
+	m.unsolved = true // a graph that defeats the solver takes too long for a test
+	want := measure(t, g, attacked)
+	want.EigenvalueBefore, want.EigenvalueAfter, want.NoEigenvalue = 0, 0, true
+	if got, err := m.Measure(t.Context(), attacked); err != nil || got != want {
+		t.Errorf("got %+v, %v; want %+v", got, err, want)
+	}
+}

@@ -141,6 +141,8 @@ type Stealth struct {
 	TrianglesAfter   int64   `json:"triangles_after"`
 	EigenvalueBefore float64 `json:"eigenvalue_before"` // the leading one
 	EigenvalueAfter  float64 `json:"eigenvalue_after"`
+	// NoEigenvalue says that the eigenvalues could not be found.
+	NoEigenvalue bool `json:"no_eigenvalue,omitempty"`
 }
 
 // Training is the course of one training of a counter. Its Query is empty.

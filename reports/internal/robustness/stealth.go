@@ -3,6 +3,7 @@ package robustness
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
@@ -29,6 +30,9 @@ var stealthMeasures = []stealthMeasure{
 		func(x float64) table.Cell { return table.Formatted(x, table.Int(int64(math.Round(x))).Value()) }},
 	{"eigenvalue", "eigenvalue rise", chart.Axis{Label: "rise of the leading eigenvalue", Scale: chart.Percent},
 		func(s *records.Stealth) float64 {
+			if s.NoEigenvalue {
+				return math.NaN()
+			}
 			return max(0, s.EigenvalueAfter-s.EigenvalueBefore) / max(s.EigenvalueBefore, 1)
 		}, table.Percent},
 	{"degrees", "degree shift", chart.Axis{Label: "shift of the degree distribution", Scale: chart.Percent},
@@ -38,7 +42,13 @@ var stealthMeasures = []stealthMeasure{
 // footprint is the stealth of an attack's runs.
 type footprint []*records.Stealth
 
-func (f footprint) median(m stealthMeasure) float64 { return stats.Median(list.Map(f, m.of)) }
+// median is NaN if some run lacks the measure, since the others alone might not be typical.
+func (f footprint) median(m stealthMeasure) float64 {
+	if values := list.Map(f, m.of); !slices.ContainsFunc(values, math.IsNaN) {
+		return stats.Median(values)
+	}
+	return math.NaN()
+}
 
 func (f footprint) sharePassing() float64 {
 	return float64(len(list.Where(f, func(s *records.Stealth) bool { return s.DegreeTest < degreeTestCutoff }))) / float64(len(f))
@@ -111,7 +121,7 @@ func (b *scoreboard) stealthFigure(footprints map[trial]footprint, scope string,
 	for _, attack := range b.attacks {
 		series := chart.Series{Name: attack}
 		for _, budget := range b.budgets {
-			if f := footprints[trial{attack: attack, budget: budget, setting: setting{scope: scope}}]; len(f) > 0 {
+			if f := footprints[trial{attack: attack, budget: budget, setting: setting{scope: scope}}]; len(f) > 0 && !math.IsNaN(f.median(m)) {
 				s := b.growthOf(attack, budget, scope)
 				o.add(s)
 				lines.X.Max = max(lines.X.Max, f.median(m)) // the axis starts at 0, or it would make much of small differences

@@ -29,7 +29,7 @@ func (s *stealthMeter) measure(ctx context.Context, attacked *graph.Graph) (atta
 func (p *planner) measureStealth(v view) task.Task[[]attacks.Stealth] {
 	attack, budget := v.attack, v.budget
 	spec := task.Spec{
-		Kind: "stealth", Version: 1,
+		Kind: "stealth", Version: 2,
 		Inputs:  task.Inputs{budget},
 		Needs:   []task.Ref{attack},
 		Name:    fmt.Sprintf("%s, k=%d", attack.name, budget),
