@@ -26,7 +26,8 @@ var ErrBudget = exact.ErrBudget
 // mono embeddings on one thread, without a limit.
 type CountOptions struct {
 	Semantics graph.Semantics
-	// Distinct divides by the pattern's automorphisms. It is refused with graph.Homo.
+	// Distinct divides by the pattern's automorphisms. That counts subgraphs, but where a pattern mixes wildcards
+	// and labels, a subgraph counts once for each way in which the labels fit it. It is refused with graph.Homo.
 	Distinct bool
 	// Threads is the most threads to use.
 	Threads int

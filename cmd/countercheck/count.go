@@ -10,6 +10,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/matching"
 )
 
@@ -34,7 +35,9 @@ func newCount() *cobra.Command {
 		Use:   "count -g GRAPH QUERY...",
 		Short: "Count each query's embeddings exactly",
 		Long: "Count each query's embeddings exactly. An embedding is a mapping, so a triangle occurs 6 times\n" +
-			"in a triangle; --distinct counts subgraphs instead. QUERY is a file of one or many graphs, or a folder.",
+			"in a triangle; --distinct divides by the query's symmetries. That counts subgraphs, unless the query mixes\n" +
+			"wildcards and labels: a subgraph then counts once for each way in which the labels fit it.\n" +
+			"QUERY is a file of one or many graphs, or a folder.",
 		Example: `  countercheck count -g yeast.graph queries/ --timeout 2s
   countercheck count -g yeast.graph q1.graph --add edges.txt --json`,
 		Args: cobra.MinimumNArgs(1),
@@ -73,6 +76,10 @@ func (c *countCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if mixed := list.Where(queries, mixesWildcards); c.options.Distinct && len(mixed) > 0 {
+		notef(cmd, "%d of %d queries, such as %s, mix wildcards and labels: --distinct counts a subgraph once for each way in which "+
+			"the labels fit it, so there can be fewer subgraphs", len(mixed), len(queries), mixed[0].Name())
+	}
 	unfinished := 0
 	err = printEach(cmd, queries, func(p *graph.Pattern) (countLine, error) {
 		ctx, cancel := withTimeout(cmd.Context(), c.timeout)
@@ -91,4 +98,11 @@ func (c *countCommand) run(cmd *cobra.Command, args []string) error {
 		notef(cmd, "%d of %d queries did not finish within %v; `countercheck estimate` can sample them", unfinished, len(queries), c.timeout)
 	}
 	return err
+}
+
+// mixesWildcards reports whether only some of p's vertices, or only some of its edges, are wildcards.
+func mixesWildcards(p *graph.Pattern) bool {
+	vertices := len(list.Where(p.Vertices(), func(v graph.PatternVertex) bool { return v.Label == graph.Wildcard }))
+	edges := len(list.Where(p.Edges(), func(e graph.PatternEdge) bool { return e.Label == graph.Wildcard }))
+	return 0 < vertices && vertices < p.Order() || 0 < edges && edges < len(p.Edges())
 }

@@ -74,5 +74,5 @@ func Example() {
 	// ARROWS
 	// a -> b
 	// b -> c
-	// notice: dropped 1 loop
+	// notice: merged 1 repeated edge
 }

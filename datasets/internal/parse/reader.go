@@ -158,7 +158,7 @@ func (r *Reader) noteDirection(d *Draft, kept, repeats int) {
 // NoteDropped gives one notice for all loops and one for all repeated edges of the file.
 func (r *Reader) NoteDropped() {
 	if r.loops > 0 {
-		r.Note(0, "dropped %s", Counted(r.loops, "loop", "loops"))
+		r.Note(0, "dropped %s; counts are those of the graph without loops, which under homo semantics can be lower", Counted(r.loops, "loop", "loops"))
 	}
 	if r.repeats == 0 {
 		return
