@@ -57,6 +57,9 @@ func Train(ctx context.Context, counter models.Counter, t TrainOptions, o Option
 	if t.Graph == nil || len(t.Queries) == 0 || t.Model == "" {
 		return nil, errors.New("training needs a graph, queries and a file for the model")
 	}
+	if err := models.CheckSemantics(counter, t.Semantics); err != nil {
+		return nil, err
+	}
 	counts, err := readCounts(ctx, t.Counts, t.Queries, o)
 	if err != nil {
 		return nil, err

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/stats"
 	"github.com/countercheck/countercheck/models/internal/nn"
 )
@@ -136,6 +137,22 @@ func checkFinite(loss float64) error {
 		return &Failure{Cause: "training diverged; try a lower learning_rate"}
 	}
 	return nil
+}
+
+// divergence warns of a training that ended far worse than one constant answer. A loss that rises and comes back is no fault.
+func divergence(curve []Epoch, examples []Example) string {
+	if len(curve) == 0 || len(examples) == 0 {
+		return ""
+	}
+	logs := list.Map(examples, func(e Example) float64 { return logCount(e.Count) })
+	median, ofConstant := stats.Median(logs), 0.0
+	for _, log2 := range logs {
+		ofConstant += math.Abs(log2-median) / float64(len(logs))
+	}
+	if last := curve[len(curve)-1]; last.TrainLoss > 2*ofConstant+3 {
+		return fmt.Sprintf("training diverged: its loss ended at %.3g, where one constant answer has %.3g; try a lower learning_rate", last.TrainLoss, ofConstant)
+	}
+	return ""
 }
 
 func unzip[I any](encoded []encodedExample[I]) (inputs []I, logs []float64) {

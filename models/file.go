@@ -24,8 +24,9 @@ type fileHeader struct {
 	// Settings is the counter as TOML.
 	Settings string `json:"settings"`
 	Setting
-	Graph string  `json:"graph"`
-	Curve []Epoch `json:"curve"`
+	Graph   string  `json:"graph"`
+	Curve   []Epoch `json:"curve"`
+	Warning string  `json:"warning,omitempty"`
 }
 
 // Save writes the model in a versioned format with a checksum.
@@ -38,7 +39,7 @@ func (t *Trained) Save(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	header, err := json.Marshal(fileHeader{t.Counter.Traits().Kind, t.version, string(settings), t.Setting, t.GraphDigest, t.Curve})
+	header, err := json.Marshal(fileHeader{t.Counter.Traits().Kind, t.version, string(settings), t.Setting, t.GraphDigest, t.Curve, t.Warning})
 	if err != nil {
 		return err
 	}
@@ -95,7 +96,7 @@ func restore(c Counter, header fileHeader, state []byte) (*Trained, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the model's state: %w", err)
 	}
-	return &Trained{Counter: c, Setting: header.Setting, GraphDigest: header.Graph, Curve: header.Curve, model: model, version: header.Version}, nil
+	return &Trained{Counter: c, Setting: header.Setting, GraphDigest: header.Graph, Curve: header.Curve, Warning: header.Warning, model: model, version: header.Version}, nil
 }
 
 func readFile(r io.Reader) (header fileHeader, state []byte, err error) {

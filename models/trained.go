@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/countercheck/countercheck/graph"
 )
 
 // Trained is a counter's model, with what it was trained for. It is safe for concurrent use.
@@ -15,6 +17,8 @@ type Trained struct {
 	GraphDigest string
 	// Curve has one point for each epoch, and none if the counter has no epochs.
 	Curve []Epoch
+	// Warning says that the training diverged, and is empty if nothing shows that. Show it to the user.
+	Warning string
 
 	model Model
 	// version is the method's when the model was fitted.
@@ -24,7 +28,7 @@ type Trained struct {
 // Train fits c to t. A counter that does not learn needs no examples.
 // An error that is the counter's own doing is a *Failure.
 func Train(ctx context.Context, c Counter, t Training) (*Trained, error) {
-	if err := errors.Join(c.Validate(), t.check(c.Traits())); err != nil {
+	if err := errors.Join(c.Validate(), CheckSemantics(c, t.Semantics), t.check(c.Traits())); err != nil {
 		return nil, err
 	}
 	trained := &Trained{Counter: c, Setting: t.Setting, GraphDigest: fmt.Sprintf("%x", t.Graph.Clean().Digest()), version: c.Traits().Version}
@@ -39,7 +43,20 @@ func Train(ctx context.Context, c Counter, t Training) (*Trained, error) {
 	if trained.model, err = c.Fit(ctx, t); err != nil {
 		return nil, err
 	}
+	if m, ok := trained.model.(*vf3mModel); ok {
+		trained.Warning = m.Summary().Warning
+	} else {
+		trained.Warning = divergence(trained.Curve, t.Train)
+	}
 	return trained, nil
+}
+
+// CheckSemantics refuses a counter that cannot count under these semantics.
+func CheckSemantics(c Counter, semantics graph.Semantics) error {
+	if limited, ok := c.(interface{ supports(graph.Semantics) bool }); ok && !limited.supports(semantics) {
+		return fmt.Errorf("a counter of kind %s cannot count under %s semantics", c.Traits().Kind, semantics)
+	}
+	return nil
 }
 
 func (t Training) check(traits Traits) error {

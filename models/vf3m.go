@@ -38,6 +38,9 @@ func (c *vf3mCounter) Traits() Traits {
 	return Traits{Kind: c.algorithm.String(), Version: 1, Learns: true, ReadsGraph: true, Embeds: true}
 }
 
+// supports leaves out homomorphisms, because VF3 finds injective matches.
+func (*vf3mCounter) supports(s graph.Semantics) bool { return s != graph.Homo }
+
 func (c *vf3mCounter) policy(seed uint64) vf3.Policy {
 	return vf3.Policy{Algorithm: c.algorithm, Accept: c.Accept, Reject: c.Reject, DeepChecks: c.DeepChecks, Seed: seed}
 }

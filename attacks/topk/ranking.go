@@ -44,6 +44,7 @@ func (x wide) fill(v *Value) {
 	v.Exact = new(big.Int).SetUint64(x.high)
 	v.Exact.Lsh(v.Exact, 64).Add(v.Exact, new(big.Int).SetUint64(x.low))
 	v.Approx, _ = v.Exact.Float64()
+	v.Approx = min(v.Approx, math.MaxFloat64)
 }
 
 // estimate is a sampled value.

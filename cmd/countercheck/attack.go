@@ -1,12 +1,9 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
-	"math/big"
 	"runtime"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -33,26 +30,6 @@ type attackLine struct {
 	Label     string `json:"label"`
 	Score     amount `json:"score"`
 	Estimated bool   `json:"estimated" table:"-"`
-}
-
-// amount is an exact count, which JSON gives as a decimal string, or else a plain number.
-type amount struct {
-	exact  *big.Int
-	number float64
-}
-
-func (a amount) String() string {
-	if a.exact != nil {
-		return a.exact.String()
-	}
-	return strconv.FormatFloat(a.number, 'g', 6, 64)
-}
-
-func (a amount) MarshalJSON() ([]byte, error) {
-	if a.exact != nil {
-		return json.Marshal(a.exact.String())
-	}
-	return json.Marshal(a.number)
 }
 
 func newAttack() *cobra.Command {
@@ -104,6 +81,9 @@ func (c *attackCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	err = printAll(cmd, result.Edges, func(e attacks.Addition) attackLine {
+		if e.Exact == nil {
+			rounded{number: e.Score}.noteCutOff(cmd, "the score of "+g.ID(e.From)+" "+g.ID(e.To))
+		}
 		return attackLine{g.ID(e.From), g.ID(e.To), e.Label, amount{e.Exact, e.Score}, result.Estimated}
 	})
 	if err != nil {
@@ -146,7 +126,11 @@ func (c *attackCommand) finish(cmd *cobra.Command, g *graph.Graph, result attack
 	if err != nil {
 		return err
 	}
-	notef(cmd, "triangles %d to %d; leading eigenvalue %.6f to %.6f; degree distribution moved by %.3g; degree test %.3g",
-		s.TrianglesBefore, s.TrianglesAfter, s.EigenvalueBefore, s.EigenvalueAfter, s.DegreeShift, s.DegreeTest)
+	eigenvalue := fmt.Sprintf("%.6f to %.6f", s.EigenvalueBefore, s.EigenvalueAfter)
+	if s.NoEigenvalue {
+		eigenvalue = "not found"
+	}
+	notef(cmd, "triangles %d to %d; leading eigenvalue %s; degree distribution moved by %.3g; degree test %.3g",
+		s.TrianglesBefore, s.TrianglesAfter, eigenvalue, s.DegreeShift, s.DegreeTest)
 	return nil
 }

@@ -27,9 +27,9 @@ type estimateCommand struct {
 
 type estimateLine struct {
 	Query    string   `json:"query"`
-	Estimate float64  `json:"estimate"`
-	Low      *float64 `json:"low"`
-	High     *float64 `json:"high"`
+	Estimate rounded  `json:"estimate"`
+	Low      *rounded `json:"low"`
+	High     *rounded `json:"high"`
 	Method   string   `json:"method"`
 	Seconds  float64  `json:"seconds" table:"%.4f"`
 	Count    *string  `json:"count" table:"-"`
@@ -104,6 +104,9 @@ func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if trained != nil && trained.Warning != "" {
+		notef(cmd, "warning: %s: %s", c.model, trained.Warning)
+	}
 	if trained != nil && trained.GraphDigest != fmt.Sprintf("%x", g.Clean().Digest()) {
 		notef(cmd, "%s was trained on another graph than %s", c.model, c.in.path)
 	}
@@ -151,9 +154,10 @@ func (c *estimateCommand) sample(cmd *cobra.Command, g *graph.Graph, p *graph.Pa
 	start := time.Now()
 	e, err := matching.Estimate(cmd.Context(), g, p, c.options)
 	line := estimateLine{
-		Query: p.Name(), Estimate: e.Value, Low: &e.Low, High: &e.High,
+		Query: p.Name(), Estimate: rounded{e.Exact, e.Value}, Low: &rounded{e.Exact, e.Low}, High: &rounded{e.Exact, e.High},
 		Method: e.Method, Seconds: time.Since(start).Seconds(), BoundOnly: e.BoundOnly,
 	}
+	line.Estimate.noteCutOff(cmd, "the count of "+p.Name())
 	if e.Exact != nil {
 		line.Count = new(e.Exact.String())
 	}
@@ -175,9 +179,10 @@ func predict(cmd *cobra.Command, trained *models.Trained, g *graph.Graph, querie
 	return printEach(cmd, queries, func(p *graph.Pattern) (estimateLine, error) {
 		e := estimates[0]
 		estimates = estimates[1:]
-		line := estimateLine{Query: p.Name(), Estimate: e.Value, Method: trained.Counter.Traits().Kind, Seconds: seconds}
+		line := estimateLine{Query: p.Name(), Estimate: rounded{number: e.Value}, Method: trained.Counter.Traits().Kind, Seconds: seconds}
+		line.Estimate.noteCutOff(cmd, "the estimate of "+p.Name())
 		if e.Interval != nil {
-			line.Low, line.High = &e.Interval.Low, &e.Interval.High
+			line.Low, line.High = &rounded{number: e.Interval.Low}, &rounded{number: e.Interval.High}
 		}
 		return line, e.Err
 	})

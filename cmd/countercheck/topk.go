@@ -131,6 +131,9 @@ func (c *topKCommand) run(cmd *cobra.Command, args []string) error {
 
 func (c *topKCommand) print(cmd *cobra.Command, g *graph.Graph, result topk.Result) error {
 	err := printAll(cmd, result.Values, func(v topk.Value) topKLine {
+		if v.Exact == nil {
+			rounded{number: v.Approx}.noteCutOff(cmd, "the value of "+g.ID(v.From)+" "+g.ID(v.To))
+		}
 		return topKLine{g.ID(v.From), g.ID(v.To), result.Label, amount{v.Exact, v.Approx}, result.Estimated}
 	})
 	if err != nil {

@@ -102,6 +102,9 @@ func (c *trainCounterCommand) counter() (models.Counter, error) {
 // check refuses a wrong command line before any long work.
 func (c *trainCounterCommand) check(args []string) (models.Counter, error) {
 	counter, err := c.counter()
+	if err == nil {
+		err = models.CheckSemantics(counter, c.options.Semantics)
+	}
 	if err != nil {
 		return nil, usageError{err}
 	}

@@ -126,6 +126,9 @@ func (c *trainOracleCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	s := oracle.Summary()
+	if s.Warning != "" {
+		notef(cmd, "warning: %s", s.Warning)
+	}
 	if s.Skipped > 0 {
 		notef(cmd, "left out %d of the training patterns, whose states took too long to label", s.Skipped)
 	}

@@ -40,6 +40,8 @@ type Summary struct {
 	Threshold float64 `json:"threshold"`
 	F1        float64 `json:"f1"`
 	Pruned    float64 `json:"pruned"`
+	// Warning says that the training diverged, and is empty if nothing shows that. Show it to the user.
+	Warning string `json:"warning,omitempty"`
 }
 
 // Summary tells how the oracle was trained.

@@ -142,7 +142,24 @@ func (t *trainer) fitClassifier(ctx context.Context) error {
 			t.Progress("confidence", pass/classifierPasses, loss)
 		}
 	}
-	return t.classifier.params.SetWeights(best)
+	if err := t.classifier.params.SetWeights(best); err != nil {
+		return err
+	}
+	return t.checkLoss(t.logLoss(&inputs, classes))
+}
+
+// errDiverged is for weights that are no numbers, which no file can hold.
+var errDiverged = errors.New("training diverged: the loss is no longer a number; try another seed")
+
+// checkLoss compares the final loss on the training states with that of tossing a coin.
+func (t *trainer) checkLoss(loss float64) error {
+	switch {
+	case math.IsNaN(loss) || math.IsInf(loss, 0):
+		return errDiverged
+	case loss > 1.25*math.Ln2:
+		t.summary.Warning = fmt.Sprintf("training diverged or ended too soon: its loss is %.3g, where a coin toss has %.3g; try more epochs or another seed", loss, math.Ln2)
+	}
+	return nil
 }
 
 func (t *trainer) logLoss(inputs *nn.Matrix, classes []int) float64 {

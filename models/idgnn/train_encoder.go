@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"math"
 	"slices"
 	"sync"
 
@@ -53,6 +54,9 @@ func (t *trainer) fitEncoder(ctx context.Context) error {
 			share := float64(len(chunk)) / float64(len(comparisons))
 			adam.Step(encoderRate * nn.Schedule((float64(epoch)+done+share/2)/float64(t.options.Epochs)))
 			done, mean = done+share, mean+share*float64(loss.Value().Data[0])
+		}
+		if math.IsNaN(mean) || math.IsInf(mean, 0) {
+			return errDiverged
 		}
 		t.Progress("embeddings", epoch+1, mean)
 	}

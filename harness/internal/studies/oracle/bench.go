@@ -70,6 +70,9 @@ func (p *planner) collect() *records.Oracle {
 		if err != nil {
 			continue
 		}
+		if measured.Warning != "" {
+			p.env.Noticef("warning: an oracle of %s, seed %d: %s", b.from.name, b.seed, measured.Warning)
+		}
 		record := records.OracleBench{
 			Dataset: b.from.name, Seed: b.seed, GraphSize: measured.GraphSize,
 			Training: measured.Training, Errors: measured.Errors, Patterns: measured.Patterns,

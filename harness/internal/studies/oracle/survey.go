@@ -12,6 +12,7 @@ import (
 
 // accuracy is what surveys show about a bench.
 type accuracy struct {
+	Warning   string // of the training
 	GraphSize int
 	Training  records.OracleTraining
 	Errors    records.OracleErrors
@@ -37,7 +38,7 @@ func (s *Settings) survey(ctx context.Context, b bench, seed uint64) (accuracy, 
 	}
 	summary := trained.Summary()
 	v := surveyor{arms: b.arms, tally: errorTally{reject: b.arms[0].Policy.Reject}, accuracy: accuracy{
-		GraphSize: w.Graph.Order() + w.Graph.Size(), Outcomes: make([][]records.OracleOutcome, len(b.arms)),
+		Warning: summary.Warning, GraphSize: w.Graph.Order() + w.Graph.Size(), Outcomes: make([][]records.OracleOutcome, len(b.arms)),
 		Training: records.OracleTraining{
 			Patterns: summary.Patterns, States: summary.States, Skipped: summary.Skipped,
 			Threshold: summary.Threshold, F1: summary.F1, Pruned: summary.Pruned,

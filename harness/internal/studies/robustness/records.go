@@ -1,12 +1,14 @@
 package robustness
 
 import (
+	"math"
 	"slices"
 
 	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/models"
 )
@@ -26,11 +28,26 @@ func (s *Settings) collect(counters []*study.Counter, planners []*planner) *reco
 			}
 			recordTruths(r, t)
 			recordAttacks(r, t)
+			p.noteUnlearned(t)
 			p.recordTraining(r, t)
 			recordEstimates(r, t)
 		}
+		p.noteUnmeasured(r)
 	}
 	return r
+}
+
+// noteUnmeasured names what the data set's records cannot hold.
+func (p *planner) noteUnmeasured(r *records.Robustness) {
+	if slices.ContainsFunc(r.Attacks, func(a records.AttackRun) bool {
+		return a.Dataset == p.data.Name && a.Stealth != nil && a.Stealth.NoEigenvalue
+	}) {
+		p.env.Noticef("the leading eigenvalue of %s does not converge, so its rise is left blank", p.data.Name)
+	}
+	if t, found := list.Find(r.Truths, func(t records.Truth) bool { return t.Dataset == p.data.Name && t.Value == math.MaxFloat64 }); found {
+		p.env.Noticef("some counts on %s, such as that of %s, are beyond 1.8e308, the most that a counter can answer or learn; "+
+			"results/truths.csv has their digits, and any larger score or ratio is cut off there", p.data.Name, t.Query)
+	}
 }
 
 func (v view) failed() bool {
@@ -124,6 +141,9 @@ func (p *planner) recordTraining(r *records.Robustness, t trial) {
 		if m.Uncounted > 0 {
 			p.env.Noticef("%s on %s: %d training or validation examples were left out, because only a bound on their count is known",
 				trained.counter.Name, t, m.Uncounted)
+		}
+		if m.Warning != "" {
+			p.env.Noticef("warning: %s on %s: %s", trained.counter.Name, t, m.Warning)
 		}
 		if len(m.Curve) == 0 {
 			continue

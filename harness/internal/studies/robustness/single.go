@@ -3,6 +3,7 @@ package robustness
 import (
 	"context"
 	"fmt"
+	"math"
 	"math/big"
 	"os"
 	"slices"
@@ -63,6 +64,9 @@ func (s Single) Train(ctx context.Context, limits task.Limits) (*models.Trained,
 	if err != nil {
 		return nil, nil, err
 	}
+	if trained.Warning != "" {
+		s.Noticef("warning: %s", trained.Warning)
+	}
 	views := map[datasets.Split][]view{datasets.Validation: set.validation, datasets.Test: clean.viewsOf(datasets.Test)}
 	for _, v := range set.train {
 		if v.attack != nil {
@@ -106,12 +110,18 @@ func (s Single) score(ctx context.Context, trained *models.Trained, split datase
 	if err != nil {
 		return Score{}, err
 	}
-	errs := make([]float64, len(examples))
+	errs, cases := make([]float64, len(examples)), make([]answered, len(examples))
 	for i, e := range estimates {
 		if e.Err != nil {
 			return Score{}, fmt.Errorf("query %s: %w", examples[i].Pattern.Name(), e.Err)
 		}
-		errs[i] = stats.QError(examples[i].Count, e.Value)
+		errs[i], cases[i] = stats.QError(examples[i].Count, e.Value), answered{examples[i].Count, e.Value}
+		if examples[i].Count == math.MaxFloat64 {
+			s.Noticef("the count of %s is beyond 1.8e308, and is learned and scored as that", examples[i].Pattern.Name())
+		}
+	}
+	if sign := unlearned(list.Map(cases, func(c answered) float64 { return c.count }), cases); sign != "" && split == datasets.Train {
+		s.Noticef("warning: training may have diverged: %s training queries", sign)
 	}
 	slices.Sort(errs)
 	return Score{split, len(errs), estimated, stats.Median(errs), stats.Quantile(errs, 0.95), slices.Max(errs)}, nil

@@ -20,6 +20,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/records"
+	"github.com/countercheck/countercheck/models"
 )
 
 // planner makes the tasks of one data set.
@@ -101,6 +102,12 @@ func (s *Settings) chooseCounters(env *study.Env) ([]*study.Counter, error) {
 	for _, c := range counters {
 		if err := s.checkJudges(c); err != nil {
 			return nil, err
+		}
+		for _, d := range env.AllDatasets() {
+			studied := d.DatabasePath == "" && (s.Datasets == nil || slices.Contains(s.Datasets, d.Name))
+			if err := models.CheckSemantics(c.Method, d.Semantics); studied && err != nil {
+				return nil, fmt.Errorf("counters: %q does not fit the data set %q: %w", c.Name, d.Name, err)
+			}
 		}
 		if !slices.ContainsFunc(s.Attacks, func(name string) bool { return !slices.Contains(c.Adversarial, name) }) {
 			env.Noticef("counter %s is tested only on attacks that it was trained on; add another to attacks", c.Name)

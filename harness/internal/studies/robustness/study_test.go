@@ -63,6 +63,7 @@ type fixture struct {
 	dataset, counter, settings string
 	seeds                      []uint64
 	spy                        *spy
+	method                     models.Counter // in place of the spy
 
 	store   string
 	data    *study.Dataset
@@ -95,7 +96,9 @@ func (f *fixture) build(t *testing.T) *fixture {
 		f.env.AddCounter(table(f.counter+"\nkind = 'median'")),
 		table(f.settings).Decode(settings))
 	counters, _ := f.env.Counters(nil)
-	counters[0].Method = f.spy
+	if counters[0].Method = f.spy; f.method != nil {
+		counters[0].Method = f.method
+	}
 	var err error
 	f.store = t.TempDir()
 	f.plan, err = task.Build(f.store, func(p *task.Plan) error {

@@ -18,6 +18,7 @@ type model struct {
 	Curve []models.Epoch
 	// Uncounted is how many examples were left out because their truth is only a bound.
 	Uncounted int
+	Warning   string
 }
 
 // trainingSet is all that one training sees. It is built without the test views, so no test query can reach a counter.
@@ -73,7 +74,7 @@ func (p *planner) train(c *study.Counter, t trial) task.Task[model] {
 		}
 		var file bytes.Buffer
 		err = trained.Save(&file)
-		m.File, m.Curve = file.Bytes(), trained.Curve
+		m.File, m.Curve, m.Warning = file.Bytes(), trained.Curve, trained.Warning
 		return m, err
 	})
 }

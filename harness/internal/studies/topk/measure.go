@@ -151,7 +151,7 @@ func (m *measurement) run(ctx context.Context, o topk.Options, limit time.Durati
 		run.Outcome, run.Estimated = records.TopKFinished, result.Estimated
 		run.States, run.Samples, run.Excess = result.States, result.Samples, result.Excess
 		for _, v := range result.Values {
-			run.Values = append(run.Values, min(v.Approx, math.MaxFloat64))
+			run.Values = append(run.Values, v.Approx)
 		}
 	}
 	return run, result.Values, nil

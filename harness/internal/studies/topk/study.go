@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -126,6 +127,11 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 	}
 	return func() (records.Study, error) {
 		all.Cases = task.Results(tasks)
+		for _, c := range all.Cases {
+			if slices.Contains(c.Truth, math.MaxFloat64) {
+				env.Noticef("Some values of the topk study on %s are beyond 1.8e308 and are cut off there, so their errors may be too low.", c.Dataset)
+			}
+		}
 		return all, nil
 	}, nil
 }
