@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/big"
 
-	"github.com/countercheck/countercheck/internal/stats"
 )
 
 // Estimate is one answer of a counter in the robustness study, beside the true count.
@@ -62,7 +61,7 @@ func (r *Results) Estimates() []Estimate {
 			estimate.Truth.Exact = new(big.Int).Set(t.Exact)
 		}
 		if e.Failure == "" && !t.BoundOnly {
-			estimate.QError = stats.QError(t.Value, e.Value)
+			estimate.QError = t.QError(e.Value)
 		}
 		estimates = append(estimates, estimate)
 	}

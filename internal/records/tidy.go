@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/countercheck/countercheck/internal/stats"
 )
 
 // Built-in names in the order of the report, from the weakest to the strongest. Others follow by name.
@@ -159,4 +161,27 @@ func (r *Robustness) TruthsByCase() map[Case]*Truth {
 		truths[t.Case] = &r.Truths[i]
 	}
 	return truths
+}
+
+// Over returns t.Floored() / other.Floored(), also where an exact count is beyond a float64. The quotient ends at the largest one.
+func (t *Truth) Over(other *Truth) float64 {
+	if t.Value < math.MaxFloat64 && other.Value < math.MaxFloat64 {
+		return t.Floored() / other.Floored()
+	}
+	whole := func(t *Truth) *big.Float {
+		if t.Exact != nil && t.Value > 1 {
+			return new(big.Float).SetInt(t.Exact)
+		}
+		return big.NewFloat(t.Floored())
+	}
+	quotient, _ := new(big.Float).Quo(whole(t), whole(other)).Float64()
+	return min(max(quotient, 1/math.MaxFloat64), math.MaxFloat64)
+}
+
+// QError returns the q-error of an estimate, also where an exact count is beyond a float64.
+func (t *Truth) QError(estimate float64) float64 {
+	if t.Value < math.MaxFloat64 {
+		return stats.QError(t.Value, estimate)
+	}
+	return t.Over(&Truth{Value: min(estimate, math.MaxFloat64)})
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
-	"github.com/countercheck/countercheck/internal/stats"
 )
 
 // truthCells returns the count and the ends of its interval, each missing where it means nothing.
@@ -35,7 +34,7 @@ func (r study) estimatesTable(truths map[records.Case]*records.Truth) table.Tabl
 			continue
 		}
 		count, low, high := truthCells(truth)
-		value, qError, status := table.Number(e.Value), table.Number(stats.QError(truth.Value, e.Value)), "ok"
+		value, qError, status := table.Number(e.Value), table.Number(truth.QError(e.Value)), "ok"
 		if e.Failure != "" {
 			value, qError, status = table.Cell{}, table.Cell{}, "failed"
 		} else if truth.BoundOnly {

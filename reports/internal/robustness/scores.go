@@ -51,12 +51,13 @@ type score struct {
 	truth     *records.Truth
 	against   float64 // at least 1
 	estimated bool
+	clean     *records.Truth // in a score of growth
 }
 
 // ratio is estimate/truth.
-func (s score) ratio() float64  { return s.against / s.truth.Floored() }
-func (s score) qError() float64 { return stats.QError(s.truth.Value, s.against) }
-func (s score) growth() float64 { return s.truth.Floored() / s.against }
+func (s score) ratio() float64  { return (&records.Truth{Value: s.against}).Over(s.truth) }
+func (s score) qError() float64 { return s.truth.QError(s.against) }
+func (s score) growth() float64 { return s.truth.Over(s.clean) }
 
 // sample is the scores of all seeds, and the cases that have none.
 type sample struct {
@@ -183,7 +184,7 @@ func (b *scoreboard) addTruth(t *records.Truth) {
 	case before.BoundOnly || t.BoundOnly:
 		s.boundOnly = append(s.boundOnly, t)
 	default:
-		s.scores = append(s.scores, score{t, before.Floored(), before.Estimated() || t.Estimated()})
+		s.scores = append(s.scores, score{t, before.Floored(), before.Estimated() || t.Estimated(), before})
 	}
 	b.growths[key] = s
 }
@@ -197,7 +198,7 @@ func (b *scoreboard) addEstimate(e records.Estimate, t *records.Truth) {
 	case t.BoundOnly:
 		s.boundOnly = append(s.boundOnly, t)
 	default:
-		s.scores = append(s.scores, score{t, max(1, e.Value), t.Estimated()})
+		s.scores = append(s.scores, score{t, max(1, e.Value), t.Estimated(), nil})
 	}
 	if e.Failure == "" && e.Seconds > 0 {
 		times = append(times, e.Seconds)

@@ -23,7 +23,7 @@ type blunder struct {
 // harm is the factor by which the attack raised the error. It is 0 if that
 // is unknown, or if the count did not move: then only another training is to blame.
 func (x blunder) harm() float64 {
-	if !scored(x.before) || x.truth.Floored() == x.before.scores[0].truth.Floored() {
+	if !scored(x.before) || x.truth.Over(x.before.scores[0].truth) == 1 {
 		return 0
 	}
 	return x.qError() / x.before.scores[0].qError()
