@@ -21,7 +21,7 @@ const defaultWalks = 10_000
 func newWanderJoin() Counter { return &wanderCounter{Walks: defaultWalks} }
 
 func (c *wanderCounter) Traits() Traits {
-	return Traits{Kind: "wanderjoin", Version: 1, ReadsGraph: true, Effort: float64(c.Walks) / defaultWalks}
+	return Traits{Kind: "wanderjoin", Version: 2, ReadsGraph: true, Effort: float64(c.Walks) / defaultWalks}
 }
 
 func (c *wanderCounter) Validate() error { return within("walks", c.Walks, 2, 1_000_000_000) }

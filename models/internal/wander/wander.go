@@ -46,7 +46,8 @@ func Estimate(ctx context.Context, g *graph.Graph, p *graph.Pattern, semantics g
 	}
 	plan := w.choosePlan(ctx, p, walks)
 	t := w.try(ctx, plan, walks)
-	return min(t.mean, math.MaxFloat64), t.mean * math.Sqrt(t.relativeVariance/float64(walks))
+	mean = min(t.mean*weightUnit, math.MaxFloat64)
+	return mean, mean * math.Sqrt(t.relativeVariance/float64(walks))
 }
 
 // bind reports whether the graph has all labels of p.
@@ -124,6 +125,9 @@ func (w *walker) plan(p *graph.Pattern, start int) []step {
 	}
 }
 
+// Weights are held in this unit. One that is cut off then makes the mean overflow too, and not just come out low.
+const weightUnit = 0x1p512
+
 type tally struct {
 	successes              int
 	mean, relativeVariance float64
@@ -151,7 +155,7 @@ func (w *walker) try(ctx context.Context, plan []step, walks int) (t tally) {
 	return t
 }
 
-// walk returns the inverse of the walk's probability if it finds an embedding, and else 0.
+// walk returns the inverse of the walk's probability, in weightUnit, if it finds an embedding, and else 0.
 func (w *walker) walk(plan []step) float64 {
 	first := plan[0].vertex
 	roots := w.frequency(first)
@@ -162,7 +166,7 @@ func (w *walker) walk(plan []step) float64 {
 	if w.labels[first] != anyLabel {
 		w.image[first] = w.g.WithLabel(w.labels[first])[w.image[first]]
 	}
-	weight := float64(roots)
+	weight := float64(roots) / weightUnit
 	for i := 1; i < len(plan); i++ {
 		choices := w.choices(&plan[i])
 		if len(choices) == 0 {
