@@ -3,7 +3,6 @@ package reports
 import (
 	"math"
 	"math/big"
-
 )
 
 // Estimate is one answer of a counter in the robustness study, beside the true count.
