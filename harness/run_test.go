@@ -56,6 +56,10 @@ var shared struct {
 }
 
 func TestMain(m *testing.M) {
+	if len(os.Args) > 1 && os.Args[1] == asQuitter {
+		serveQuitter()
+		return
+	}
 	var err error
 	if shared.dir, err = os.MkdirTemp("", "harness"); err != nil {
 		panic(err)

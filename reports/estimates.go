@@ -23,7 +23,8 @@ type Estimate struct {
 
 	Truth Truth
 	// QError is max(a/b, b/a) with a = max(1, truth) and b = max(1, estimate).
-	// It is NaN if the counter failed or the truth has only a bound.
+	// It is NaN if the counter failed or the truth has only bounds. A report
+	// ranks a failure worse than any answer: a median that skips it flatters the counter.
 	QError float64
 }
 
@@ -32,7 +33,7 @@ type Truth struct {
 	Exact     *big.Int // nil if the count was sampled
 	Value     float64  // Exact rounded, or the sampled count
 	Low, High float64  // the 95% interval of a sampled count
-	BoundOnly bool     // no sample succeeded, so only High means anything
+	BoundOnly bool     // the count lies between Low and High, and Value is not to be trusted
 }
 
 // Estimates returns the answers of the robustness study, or nil if the run had

@@ -20,10 +20,10 @@ import (
 	"github.com/countercheck/countercheck/reports/internal/robustness"
 )
 
-// note adds a test case of the data set "d" in the paper's setting, and returns its truth for changes.
+// note adds a test case of the data set "d" under frozen weights, and returns its truth for changes.
 func note(r *records.Robustness, counter, attack, query string, size int, truth int64, estimate float64) *records.Truth {
 	c := records.Case{Dataset: "d", Query: query, Attack: attack, Budget: 10, Scope: "workload", Seed: 1}
-	r.Estimates = append(r.Estimates, records.Estimate{Case: c, Mode: "retrain", Counter: counter, Value: estimate})
+	r.Estimates = append(r.Estimates, records.Estimate{Case: c, Mode: "frozen", Counter: counter, Value: estimate})
 	r.Truths = append(r.Truths, records.Truth{Case: c, Size: size, Split: records.TestSplit, Exact: big.NewInt(truth)})
 	return &r.Truths[len(r.Truths)-1]
 }
@@ -40,7 +40,10 @@ func sectionOf(t *testing.T, r *records.Robustness) page.Section {
 // columnsOf returns some columns of a table's CSV, a row to a string.
 func columnsOf(t *testing.T, s page.Section, name string, columns ...string) []string {
 	t.Helper()
-	tables := s.LargeRecords()
+	var tables []table.Table
+	if s.LargeRecords != nil {
+		tables = s.LargeRecords()
+	}
 	for _, p := range s.Parts {
 		tables = append(tables, p.AllTables()...)
 	}
@@ -83,7 +86,7 @@ func expectPhrases(t *testing.T, texts []string, phrases ...string) {
 	}
 }
 
-// workedExample has the q-errors 1, 2, 4, 10 and 20, and three cases that must not be scored.
+// workedExample has the q-errors 1, 2, 4, 10 and 20, one failure, and two cases that must not be scored.
 func workedExample() *records.Robustness {
 	r := &records.Robustness{TruthEffort: 100}
 	note(r, "c", records.Clean, "a", 4, 0, 0.2)
@@ -101,15 +104,15 @@ func workedExample() *records.Robustness {
 
 func TestErrorsMatchAWorkedExample(t *testing.T) {
 	s := sectionOf(t, workedExample())
-	expectRows(t, columnsOf(t, s, "errors-d", "n", "median", "p95", "max", "under", "estimated", "bound only", "failed"), "5,4,18,20,0.4,0.2,1,1")
-	expectRows(t, columnsOf(t, s, "errors-by-size-d", "size", "n", "median", "median estimated"), "4,3,2,false", "8,2,15,true")
+	expectRows(t, columnsOf(t, s, "errors-d", "n", "median", "p95", "max", "under", "estimated", "bound only", "failed"), "6,7,Inf,Inf,0.4,0.16666666666666666,1,1")
+	expectRows(t, columnsOf(t, s, "errors-by-size-d", "size", "n", "median", "median estimated"), "4,3,2,false", "8,3,20,true")
 	expectRows(t, columnsOf(t, s, "bound-only-d", "query", "at most"), "f,1000000000")
 	expectRows(t, columnsOf(t, s, "failures-d", "counter", "cases", "first query", "error"), "c,1,g,the answer was NaN")
 	expectRows(t, columnsOf(t, s, "estimates", "query", "split", "truth", "truth_exact", "estimate", "q_error", "truth_low", "truth_high", "status"),
 		"a,test,0,true,0.2,1,,,ok", "b,test,50,true,100,2,,,ok", "c,test,100,true,25,4,,,ok", "d,test,10,true,0,10,,,ok",
 		"e,test,100,false,2000,20,90,110,ok", "f,test,,false,5,,,1000000000,bound_only", "g,test,7,true,,,,,failed", "h,train,1,true,1000000,1000000,,,ok")
 	expectPhrases(t, s.Caveats, "1 of 7", "a seed that no counter uses", "100 times", "could only be bounded", "c failed in 1 of 7", "The sample is small", "one seed")
-	expectPhrases(t, s.Findings, "is 4.00† on the clean graph")
+	expectPhrases(t, s.Findings, "is 7.00†‡ on the clean graph", "it is 4.00 to 10.0", "c left 1 of 7 test cases unanswered")
 }
 
 func TestHugeCountsKeepEveryDigit(t *testing.T) {
@@ -129,7 +132,7 @@ func TestEstimatedTruthsAreMarkedInEveryFigureAndTable(t *testing.T) {
 			continue
 		}
 		for _, shown := range x.AllTables() {
-			if len(shown.Rows) > 0 && (!shown.HasEstimates() || !strings.Contains(shown.Note, table.Dagger)) {
+			if len(shown.Rows) > 0 && shown.Name != "splits-toy" && (!shown.HasEstimates() || !strings.Contains(shown.Note, table.Dagger)) {
 				t.Errorf("table %s has no mark", shown.Name)
 			}
 		}
@@ -181,7 +184,7 @@ func TestLeaderboardDoesNotRewardSkippingHardCases(t *testing.T) {
 	}
 	s := sectionOf(t, r)
 	expectRows(t, columnsOf(t, s, "leaderboard-d", "counter", "clean", "topksub", "topksub low", "worst case", "no answer"),
-		"truthful,1,1,1,1,0", "tenfold,10,10,10,10,0", "blind,1,100,100,100,0", "choosy,1,1,1,1,2")
+		"truthful,1,1,1,1,0", "tenfold,10,10,10,10,0", "blind,1,100,100,100,0", "choosy,1,1,1,Inf,2")
 	expectPhrases(t, s.Findings, "Of the 3 counters that answered every case, truthful has", "Next is tenfold with 10.0.")
 	expectPhrases(t, s.Caveats, "choosy has no estimate for 2 test cases")
 }
@@ -206,7 +209,9 @@ func TestTheClaimIsJudgedFromTheData(t *testing.T) {
 		r := &records.Robustness{Counters: []records.Counter{{Name: "mine", Kind: "lss"}}}
 		for _, attack := range []string{records.Clean, "random", "gelling", "nettack", "topksub"} {
 			for _, size := range c.sizes {
-				note(r, "mine", attack, fmt.Sprint(size), size, 1000*max(1, c.growth[fmt.Sprint(attack, size)]), c.estimate)
+				for q := range 12 {
+					note(r, "mine", attack, fmt.Sprint(size, "_", q), size, 1000*max(1, c.growth[fmt.Sprint(attack, size)]), c.estimate)
+				}
 			}
 		}
 		s := sectionOf(t, r)
@@ -217,7 +222,7 @@ func TestTheClaimIsJudgedFromTheData(t *testing.T) {
 
 func TestNoiseDoesNotHideHarm(t *testing.T) {
 	r := new(records.Robustness)
-	for q, estimate := range []float64{10, 1000, 100000} { // the median q-error is 100 before and after
+	for q, estimate := range slices.Repeat([]float64{10, 1000, 100000}, 4) { // the median q-error is 100 before and after
 		note(r, "c", records.Clean, fmt.Sprint(q), 8, 1000, estimate)
 		note(r, "c", "topksub", fmt.Sprint(q), 8, 100000, estimate)
 	}
@@ -299,7 +304,7 @@ func TestASignificantTrifleIsNotMarked(t *testing.T) {
 
 func TestFindingsOwnUpToWhatTheyLack(t *testing.T) {
 	r := &records.Robustness{Counters: []records.Counter{{Name: "c", Kind: "lss"}}}
-	for q, size := range []int{4, 4, 16} {
+	for q, size := range slices.Repeat([]int{4, 4, 16}, 6) {
 		for _, attack := range []string{records.Clean, "random", "topksub"} {
 			truth := int64(1000)
 			if size == 16 && attack == "topksub" {
@@ -309,5 +314,5 @@ func TestFindingsOwnUpToWhatTheyLack(t *testing.T) {
 		}
 	}
 	expectPhrases(t, sectionOf(t, r).Findings, "in the median; the most for one query is a factor of 50.0, under topksub",
-		"That holds as far as tested", "With only 1 large test query, this is weak evidence.")
+		"That holds as far as tested", "With only 6 large test shapes, this is weak evidence.")
 }

@@ -85,3 +85,13 @@ func TestTopKFindingsSpeakOfWhatIsShown(t *testing.T) {
 		expectPhrases(t, s.Findings, want)
 	}
 }
+
+func TestATopKRunWithoutAnAnswerRanksLast(t *testing.T) {
+	r := topKExample()
+	r.Cases[0].Truth, r.Cases[0].Sampled[0].Outcome, r.Cases[0].Sampled[0].Values = []float64{1, 1, 1, 1, 1}, records.TopKOutOfMemory, nil
+	s, err := topk.Section(r)
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectRows(t, columnsOf(t, s, "topk-errors-connected", "failed", "median", "median unanswered"), "1,Inf,true")
+}

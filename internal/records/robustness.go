@@ -20,6 +20,8 @@ type Robustness struct {
 	Estimates []Estimate  `json:"estimates"`
 	Attacks   []AttackRun `json:"attacks"`
 	Training  []Training  `json:"training"`
+	// Splits is empty in the results of the first release.
+	Splits []Split `json:"splits,omitempty"`
 	// TruthSteps is the step budget of an exact count.
 	TruthSteps int64 `json:"truth_steps"`
 	// TruthEffort is the sample budget of an estimated truth, as a multiple of
@@ -47,6 +49,14 @@ type Dataset struct {
 	Semantics string `json:"semantics,omitempty"`
 }
 
+// Split is the size of one part of a data set's queries. Isomorphic queries have one shape.
+type Split struct {
+	Dataset string `json:"dataset"`
+	Name    string `json:"name"`
+	Queries int    `json:"queries"`
+	Shapes  int    `json:"shapes"`
+}
+
 // Counter describes a counter under test.
 type Counter struct {
 	Name string `json:"name"`
@@ -54,9 +64,13 @@ type Counter struct {
 	Kind string `json:"kind"`
 	// TrainedOn lists the attacks of its adversarial training, if it had any.
 	TrainedOn []string `json:"trained_on,omitempty"`
+	// LearnsNothing says that mode retrain does not train it again. It is false where that is unknown.
+	LearnsNothing bool `json:"learns_nothing,omitempty"`
+	// MarksExact says that it counts exactly where it can, and that its estimates tell where.
+	MarksExact bool `json:"marks_exact,omitempty"`
 }
 
-// Query is the shape of a query, for drawing it.
+// Query is a query's vertices and edges, for drawing it and for finding its copies.
 type Query struct {
 	Dataset  string      `json:"dataset"`
 	Name     string      `json:"name"`
@@ -94,7 +108,7 @@ type Truth struct {
 	Value float64  `json:"value,omitempty"`
 	Low   float64  `json:"low,omitempty"` // 95% interval
 	High  float64  `json:"high,omitempty"`
-	// BoundOnly says that no sample succeeded, so only High means anything.
+	// BoundOnly says that the count lies between Low and High, and that Value is not to be trusted.
 	BoundOnly bool    `json:"bound_only,omitempty"`
 	Seconds   float64 `json:"seconds,omitempty"`
 }
@@ -106,7 +120,8 @@ type Estimate struct {
 	Mode    string  `json:"mode,omitempty"` // "retrain" or "frozen"
 	Counter string  `json:"counter"`
 	Value   float64 `json:"value"`
-	Seconds float64 `json:"seconds,omitempty"` // for this query; 0 if unknown
+	Seconds float64 `json:"seconds,omitempty"` // of this answer alone; 0 if unknown
+	Exact   bool    `json:"exact,omitempty"`   // the counter counted instead of estimating
 	// Failure says why there is no answer, with the counter's last error output.
 	Failure string `json:"failure,omitempty"`
 }

@@ -125,7 +125,7 @@ func (e *Estimate) mend() {
 		e.Failure = "the answer was " + strconv.FormatFloat(e.Value, 'g', -1, 64)
 	}
 	if e.Failure != "" {
-		e.Value = 0
+		e.Value, e.Exact = 0, false
 	}
 }
 

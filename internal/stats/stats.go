@@ -1,6 +1,6 @@
 // Package stats holds the statistics of the reports. Errors of counters span
 // many orders of magnitude and runs with different seeds share their queries,
-// so everything here works on ranks, and treats the query as the unit of evidence.
+// so everything here works on ranks, and treats the query's shape as the unit of evidence.
 package stats
 
 import (
@@ -19,14 +19,14 @@ func QError(truth, estimate float64) float64 {
 }
 
 // Quantile interpolates between the order statistics of sorted values, as R
-// and NumPy do by default (type 7). It is NaN for no values.
+// and NumPy do by default (type 7). It is NaN for no values, and infinite if an infinite one has any weight.
 func Quantile(sorted []float64, p float64) float64 {
 	if len(sorted) == 0 {
 		return math.NaN()
 	}
 	whole, part := math.Modf(p * float64(len(sorted)-1))
 	low := sorted[int(whole)]
-	if part == 0 {
+	if part == 0 || math.IsInf(low, 0) {
 		return low
 	}
 	return low + part*(sorted[int(whole)+1]-low)
@@ -96,26 +96,24 @@ const exactPairs = 100
 // it is the normal approximation with continuity correction. Rising says
 // whether the positive differences outrank the negative ones.
 func SignedRank(differences []float64) (p float64, rising bool) {
-	d := slices.DeleteFunc(slices.Clone(differences), func(x float64) bool { return x == 0 })
-	slices.SortFunc(d, func(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) })
-	ranks := make([]int, len(d)) // doubled, so that mean ranks are whole
+	var nonzero []Observation
+	for _, d := range differences {
+		if d != 0 {
+			nonzero = append(nonzero, Observation{Value: d})
+		}
+	}
+	var ranks []int // doubled, so that mean ranks are whole
 	var positive, total int
 	var squares float64
-	for first, last := 0, 0; first < len(d); first = last {
-		for last++; last < len(d) && math.Abs(d[last]) == math.Abs(d[first]); {
-			last++
-		}
-		for i := first; i < last; i++ {
-			ranks[i] = first + 1 + last
-			total += ranks[i]
-			squares += float64(ranks[i]) * float64(ranks[i])
-			if d[i] > 0 {
-				positive += ranks[i]
-			}
+	for _, o := range signedRanks(nonzero) {
+		rank := int(2 * math.Abs(o.Value))
+		ranks, total, squares = append(ranks, rank), total+rank, squares+float64(rank)*float64(rank)
+		if o.Value > 0 {
+			positive += rank
 		}
 	}
 	smaller := min(positive, total-positive)
-	if len(d) > exactPairs {
+	if len(ranks) > exactPairs {
 		z := (float64(smaller+1) - float64(total)/2) / math.Sqrt(squares/4)
 		return min(1, 2*distuv.UnitNormal.CDF(z)), 2*positive > total
 	}

@@ -155,3 +155,53 @@ func TestQErrorIsSymmetricAndTakesSmallCountsAsOne(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInfiniteValueDecidesOnlyTheQuantilesThatItEnters(t *testing.T) {
+	inf := math.Inf(1)
+	for level, want := range map[float64]float64{0.25: 2, 0.5: 3, 0.6: inf, 0.9: inf} {
+		if got := Quantile([]float64{1, 2, 3, inf, inf}, level); got != want {
+			t.Errorf("at %g: got %g, want %g", level, got, want)
+		}
+	}
+}
+
+// Each seed's luck shifts all its differences, and so does each query's; the true effect is the same for all.
+func TestLuckOfSeedsIsRarelyTakenForAnEffect(t *testing.T) {
+	const trials, queries = 400, 40
+	random := rand.New(rand.NewPCG(3, 4))
+	found := func(seeds int, effect float64) (both, queriesAlone int) {
+		for range trials {
+			var differences []Observation
+			ofQuery := make([]float64, queries)
+			for q := range ofQuery {
+				ofQuery[q] = random.NormFloat64() / 2
+			}
+			for seed := range seeds {
+				luck := random.NormFloat64() / 2
+				for q := range queries {
+					differences = append(differences, Observation{q, seed, effect + luck + ofQuery[q] + random.NormFloat64()/2})
+				}
+			}
+			if OverQueriesAndSeeds(differences) < 0.05 {
+				both++
+			}
+			byQuery, _ := Means(differences)
+			if p, _ := SignedRank(byQuery); p < 0.05 {
+				queriesAlone++
+			}
+		}
+		return both, queriesAlone
+	}
+	for _, seeds := range []int{2, 3, 5} {
+		both, queriesAlone := found(seeds, 0)
+		if both > trials*7/100 || queriesAlone < trials/4 {
+			t.Errorf("%d seeds: %d false findings in %d, and %d by the queries alone", seeds, both, trials, queriesAlone)
+		}
+	}
+	if both, _ := found(5, 1.5); both < trials*9/10 {
+		t.Errorf("a large effect was found in only %d of %d", both, trials)
+	}
+	if p := OverQueriesAndSeeds([]Observation{{0, 0, 1}, {1, 0, 2}}); !math.IsNaN(p) {
+		t.Errorf("one seed gives p = %g", p)
+	}
+}

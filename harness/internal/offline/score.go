@@ -150,7 +150,7 @@ func (s *scorer) record(r *records.Robustness, counter string, noticef func(stri
 		noticef("%s: missing test queries, which count as failures (%d): %s", counter, len(missing), listSome(missing, "; "))
 	}
 	if len(unanswered) > 0 {
-		noticef("%s: no estimates at all for %s", counter, listSome(slices.Sorted(maps.Keys(unanswered)), "; "))
+		noticef("%s: no estimates at all, which ranks it last, for %s", counter, listSome(slices.Sorted(maps.Keys(unanswered)), "; "))
 	}
 }
 

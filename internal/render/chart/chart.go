@@ -86,6 +86,8 @@ type Point struct {
 	X, Y      float64
 	Low, High float64
 	Estimated bool // drawn hollow; explain it in the chart's Note
+	// Unanswered marks it with a double dagger, and draws an infinite Y at the top. Explain it too.
+	Unanswered bool
 }
 
 // Bars plots a bar for each group and series, in order of first appearance.
@@ -118,6 +120,10 @@ type Box struct {
 	Group, Series string
 	Values        []float64
 	Estimated     int // how many values rest on estimates; any marks the box with a dagger
+	// Unanswered is how many more cases have no value. They rank beyond the top, or on a signed axis
+	// beyond whichever end takes a quantile further out. Any marks the box with a double dagger.
+	Unanswered int
+	Incomplete bool // marks it so too
 }
 
 // Network draws a small graph.

@@ -103,13 +103,39 @@ func (b Boxes) sorted(box Box) []float64 {
 	return slices.Sorted(slices.Values(b.Y.places(box.Values...)))
 }
 
+// quantile returns a place, which is infinite where the unanswered cases decide it.
+func (b Boxes) quantile(box Box, level float64) float64 {
+	beyond := func(sign int) []float64 { return slices.Repeat([]float64{math.Inf(sign)}, box.Unanswered) }
+	high := b.Y.quantile(slices.Concat(b.sorted(box), beyond(1)), level)
+	if b.Y.Scale != SignedQError {
+		return high
+	}
+	if low := b.Y.quantile(slices.Concat(beyond(-1), b.sorted(box)), level); level < 0.5 || level == 0.5 && -low > high {
+		return low
+	}
+	return high
+}
+
+func (box Box) cases() int { return len(box.Values) + box.Unanswered }
+
+// marks stand above the box.
+func (box Box) marks() (marks []string) {
+	if box.Unanswered > 0 || box.Incomplete {
+		marks = append(marks, table.DoubleDagger)
+	}
+	if box.Estimated > 0 {
+		marks = append(marks, table.Dagger)
+	}
+	return marks
+}
+
 func (b Boxes) data() table.Table {
 	t := table.Table{Columns: []string{cmp.Or(b.X, "group"), "series", "n", "estimated", "min", "p5", "p25", "median", "p75", "p95", "max"}}
 	for _, box := range b.Boxes {
-		places := b.sorted(box)
-		row := []table.Cell{table.Text(box.Group), table.Text(box.Series), table.Int(len(places)), table.Int(box.Estimated)}
+		n := table.Int(len(b.sorted(box)) + box.Unanswered).Unanswered(slices.Contains(box.marks(), table.DoubleDagger))
+		row := []table.Cell{table.Text(box.Group), table.Text(box.Series), n, table.Int(box.Estimated)}
 		for _, level := range []float64{0, 0.05, 0.25, 0.5, 0.75, 0.95, 1} {
-			value := b.Y.quantile(places, level)
+			value := b.quantile(box, level)
 			if b.Y.logarithmic() {
 				value = significant(math.Pow(10, value))
 			}
@@ -127,20 +153,18 @@ func (b Boxes) layout(palette Palette) drawing {
 	room := 0.04
 	for _, box := range b.Boxes {
 		places = append(places, b.Y.places(box.Values...)...)
-		if box.Estimated > 0 {
-			room = 0.1
-		}
+		room = max(room, 0.04+0.06*float64(len(box.marks())))
 	}
-	if slices.ContainsFunc(b.Boxes, func(box Box) bool { return len(box.Values) > 0 && len(box.Values) < fewestForBox }) {
+	if slices.ContainsFunc(b.Boxes, func(box Box) bool { return len(box.Values) > 0 && box.cases() < fewestForBox }) {
 		f.note += " Under " + strconv.Itoa(fewestForBox) + " values: no box, but each value and the median."
 	}
 	f.y = b.Y.fit(places, 0.04, room)
 	return f.around(func(p pen) {
 		for _, box := range b.Boxes {
 			x, width := f.slot(slices.Index(f.groups, box.Group), slices.Index(series, box.Series), len(series))
-			paintBox(p, f, palette.styles[box.Series], x, min(0.39*width, 7), b.sorted(box))
-			if box.Estimated > 0 {
-				p.text(table.Dagger, ink, noteSize, at(x, f.area.Max.Y-4), centred)
+			b.paintBox(p, f, palette.styles[box.Series], x, min(0.39*width, 7), box)
+			for i, mark := range box.marks() {
+				p.text(mark, ink, noteSize, at(x, f.area.Max.Y-4-7*vg.Length(i)), centred)
 			}
 		}
 	})
@@ -149,25 +173,28 @@ func (b Boxes) layout(palette Palette) drawing {
 // fewestForBox keeps a handful of values from passing for quartiles and percentiles.
 const fewestForBox = 8
 
-func paintValues(p pen, f *frame, look style, x, half vg.Length, sorted []float64) {
+func paintValues(p pen, f *frame, look style, x, half, median vg.Length, sorted []float64) {
 	p.line(tint(look.colour(), 0.35), 0.6, at(x, f.atY(sorted[0])), at(x, f.atY(sorted[len(sorted)-1])))
 	for _, place := range sorted {
 		p.polygon(look.colour(), nil, scaled(markers[circle], at(x, f.atY(place)), 0.9)...)
 	}
-	median := f.atY(f.y.quantile(sorted, 0.5))
 	p.line(look.colour(), 1, at(x-half, median), at(x+half, median))
 	p.marker(look, at(x, median), min(1.9, 0.75*half), false)
 }
 
-func paintBox(p pen, f *frame, look style, x, half vg.Length, sorted []float64) {
-	if len(sorted) == 0 {
+func (b Boxes) paintBox(p pen, f *frame, look style, x, half vg.Length, box Box) {
+	sorted := b.sorted(box)
+	y := func(level float64) vg.Length { return f.atY(b.quantile(box, level)) }
+	switch {
+	case len(sorted) == 0 && box.Unanswered > 0:
+		p.marker(look, at(x, y(0.5)), min(1.9, 0.75*half), false)
+		return
+	case len(sorted) == 0:
+		return
+	case len(sorted)+box.Unanswered < fewestForBox:
+		paintValues(p, f, look, x, half, y(0.5), sorted)
 		return
 	}
-	if len(sorted) < fewestForBox {
-		paintValues(p, f, look, x, half, sorted)
-		return
-	}
-	y := func(level float64) vg.Length { return f.atY(f.y.quantile(sorted, level)) }
 	c, bottom, top := look.colour(), y(0.05), y(0.95)
 	p.line(c, 0.6, at(x-half/2, bottom), at(x+half/2, bottom), at(x, bottom), at(x, top), at(x-half/2, top), at(x+half/2, top))
 	p.rectangle(tint(c, 0.35), c, at(x-half, y(0.25)), at(x+half, y(0.75)))

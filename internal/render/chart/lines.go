@@ -3,6 +3,7 @@ package chart
 import (
 	"cmp"
 	"image/color"
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
@@ -31,23 +32,24 @@ func (l Lines) data() table.Table {
 	t := table.Table{Columns: []string{"series", cmp.Or(l.X.Label, "x"), cmp.Or(l.Y.Label, "y")}}
 	for _, s := range l.Series {
 		for _, p := range s.Points {
-			t.Add(table.Text(s.Name), table.Number(p.X), measured(p.Y, p.Low, p.High, p.Estimated))
+			t.Add(table.Text(s.Name), table.Number(p.X), p.cell())
 		}
 	}
 	return t
 }
 
-func measured(value, low, high float64, estimated bool) table.Cell {
-	cell := table.Number(value).Estimated(estimated)
-	if low < high {
-		return cell.Within(table.Number(low), table.Number(high))
+func (p Point) cell() table.Cell {
+	cell := table.Number(p.Y).Estimated(p.Estimated).Unanswered(p.Unanswered)
+	if p.Low < p.High {
+		return cell.Within(table.Number(p.Low), table.Number(p.High))
 	}
 	return cell
 }
 
 func (l Lines) visible(s Series) []Point {
 	return slices.DeleteFunc(slices.Clone(s.Points), func(p Point) bool {
-		return len(l.X.places(p.X))+len(l.Y.places(p.Y)) < 2
+		atTop := p.Unanswered && math.IsInf(p.Y, 1)
+		return len(l.X.places(p.X)) == 0 || len(l.Y.places(p.Y)) == 0 && !atTop
 	})
 }
 
@@ -55,6 +57,7 @@ func (l Lines) layout(palette Palette) drawing {
 	f := &frame{width: columnWidth, note: l.Note}
 	var xs, ys []float64
 	var intervals bool
+	room := 0.05
 	reach := vg.Length(5.5) // of a line in the legend; dashes need more to show beside the marker
 	if slices.ContainsFunc(l.Series, func(s Series) bool { return s.Stroke == Dashed }) {
 		reach = 9
@@ -62,6 +65,9 @@ func (l Lines) layout(palette Palette) drawing {
 	for i, s := range l.Series {
 		for _, p := range l.visible(s) {
 			xs, ys = append(xs, p.X), append(ys, p.Y)
+			if p.Unanswered {
+				room = 0.2 // sets what lies beyond the axis apart from the largest value
+			}
 			if p.Low < p.High {
 				ys, intervals = append(ys, p.Low, p.High), true
 			}
@@ -73,7 +79,7 @@ func (l Lines) layout(palette Palette) drawing {
 			}})
 		}
 	}
-	f.x, f.y = l.X.fit(l.X.places(xs...), 0.04, 0.04), l.Y.fit(l.Y.places(ys...), 0.04, 0.05)
+	f.x, f.y = l.X.fit(l.X.places(xs...), 0.04, 0.04), l.Y.fit(l.Y.places(ys...), 0.04, room)
 	dodge := f.x.tickValues(xs) && intervals
 	var shifts map[spot]vg.Length
 	if !dodge {
@@ -125,7 +131,8 @@ func (l Lines) sideBySide(f *frame) map[spot]vg.Length {
 			continue
 		}
 		for j, point := range points {
-			centre := at(f.x.share(l.X.places(point.X)[0])*(right-left), f.y.share(l.Y.places(point.Y)[0])*plotHeight)
+			y, _ := l.Y.place(point.Y)
+			centre := at(f.x.share(l.X.places(point.X)[0])*(right-left), f.y.share(y)*plotHeight)
 			k := slices.IndexFunc(piles, func(p pile) bool { return distance(p.centre, centre) < 0.75*s.markerRadius() })
 			if k < 0 {
 				k, piles = len(piles), append(piles, pile{centre: centre})
@@ -190,7 +197,7 @@ func (s Series) paint(p pen, f *frame, look style, phase vg.Length, shift func(p
 		if i > 0 {
 			untilMarker -= distance(spots[i], spots[i-1])
 		}
-		if untilMarker <= 0 || len(spots) <= fewPoints || s.Stroke == Scatter || point.Estimated {
+		if untilMarker <= 0 || len(spots) <= fewPoints || s.Stroke == Scatter || point.Estimated || point.Unanswered {
 			marked, untilMarker = append(marked, i), markerSpacing
 		}
 		if i == 0 || i == len(spots)-1 || distance(spots[i], line[len(line)-1]) > 0.25 {
@@ -203,6 +210,9 @@ func (s Series) paint(p pen, f *frame, look style, phase vg.Length, shift func(p
 	}
 	for _, i := range marked {
 		p.marker(look, spots[i].Add(at(shift(i), 0)), s.markerRadius(), s.Points[i].Estimated)
+		if s.Points[i].Unanswered {
+			p.text(table.DoubleDagger, ink, noteSize, spots[i].Add(at(shift(i)+4.5, -3.5)), centred)
+		}
 	}
 }
 

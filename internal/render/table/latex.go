@@ -16,7 +16,8 @@ var latexEscapes = strings.NewReplacer(append(greekLetters(),
 	`\`, `\textbackslash{}`, "{", `\{`, "}", `\}`, "$", `\$`, "&", `\&`, "#", `\#`, "%", `\%`, "_", `\_`,
 	"^", `\textasciicircum{}`, "~", `\textasciitilde{}`, "<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
 	"[", "{[}", "]", "{]}", "*", "{*}", "`", `\textasciigrave{}`, "--", "-{}-{}", "–", "--", "\uFFFD", "?",
-	Dagger, `\textsuperscript{$\dagger$}`, "µ", `$\mu$`, "×", `$\times$`, "∞", `$\infty$`, "≤", `$\leq$`, "≥", `$\geq$`,
+	Dagger, `\textsuperscript{$\dagger$}`, DoubleDagger, `\textsuperscript{$\ddagger$}`,
+	"µ", `$\mu$`, "×", `$\times$`, "∞", `$\infty$`, "≤", `$\leq$`, "≥", `$\geq$`,
 	"−", "$-$", "≈", `$\approx$`, "→", `$\rightarrow$`)...)
 
 // greekLetters pairs each letter with its command, since pdflatex refuses the letter itself.

@@ -65,6 +65,8 @@ func FormatSeconds(s float64) string {
 	switch {
 	case math.IsNaN(s):
 		return "–"
+	case math.IsInf(s, 1):
+		return "∞"
 	case s == 0:
 		return "0 s"
 	case s < 1e-6:

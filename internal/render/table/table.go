@@ -29,11 +29,18 @@ type Cell struct {
 	exact      bool // digits that JSON must quote, since readers would round them
 	low, high  *Cell
 	estimated  bool
+	unanswered bool
 	strong     bool
 }
 
-// Dagger marks a value that rests on an estimate.
-const Dagger = "†"
+const (
+	// Dagger marks a value that rests on an estimate.
+	Dagger = "†"
+	// DoubleDagger marks a statistic over cases of which some have no answer.
+	DoubleDagger = "‡"
+	// UnansweredNote explains that mark.
+	UnansweredNote = DoubleDagger + " Some cases behind this have no answer. They rank worse than any answer, and give ∞ where they decide."
+)
 
 // Text is a cell of plain text.
 func Text(s string) Cell { return Cell{shown: s, raw: s, text: true} }
@@ -74,7 +81,7 @@ func Formatted(x float64, shown string) Cell {
 	if x == math.Trunc(x) && math.Abs(x) < 1e15 {
 		format = 'f'
 	}
-	return Cell{shown: shown, raw: strconv.FormatFloat(x, format, -1, 64)}
+	return Cell{shown: shown, raw: strings.TrimPrefix(strconv.FormatFloat(x, format, -1, 64), "+")} // a spreadsheet would run +Inf
 }
 
 // Within adds an interval, which CSV puts into two more columns.
@@ -91,6 +98,12 @@ func (c Cell) Estimated(yes bool) Cell {
 	return c
 }
 
+// Unanswered marks the cell with a double dagger, and in CSV in one more column, if yes is true.
+func (c Cell) Unanswered(yes bool) Cell {
+	c.unanswered = yes
+	return c
+}
+
 // Strong sets the cell in bold where the format allows, if yes is true.
 func (c Cell) Strong(yes bool) Cell {
 	c.strong = yes
@@ -99,13 +112,10 @@ func (c Cell) Strong(yes bool) Cell {
 
 // Value returns the cell as people see it, without its interval.
 func (c Cell) Value() string {
-	switch {
-	case c.shown == "" && !c.text:
+	if c.shown == "" && !c.text {
 		return "–"
-	case c.estimated:
-		return Plain(c.shown) + Dagger
 	}
-	return Plain(c.shown)
+	return Plain(c.shown) + choose(c.estimated, Dagger, "") + choose(c.unanswered, DoubleDagger, "")
 }
 
 // Interval returns the cell's interval as people see it, if it has one.
@@ -132,8 +142,11 @@ func (t *Table) Numeric(column int) bool {
 }
 
 // HasEstimates reports whether any cell has a dagger.
-func (t *Table) HasEstimates() bool {
-	return slices.ContainsFunc(t.Rows, func(row []Cell) bool {
-		return slices.ContainsFunc(row, func(c Cell) bool { return c.estimated })
-	})
+func (t *Table) HasEstimates() bool { return t.has(func(c Cell) bool { return c.estimated }) }
+
+// HasUnanswered reports whether any cell has a double dagger.
+func (t *Table) HasUnanswered() bool { return t.has(func(c Cell) bool { return c.unanswered }) }
+
+func (t *Table) has(matches func(Cell) bool) bool {
+	return slices.ContainsFunc(t.Rows, func(row []Cell) bool { return slices.ContainsFunc(row, matches) })
 }

@@ -28,7 +28,7 @@ func (t *Table) Row(i int) []Cell {
 // flat returns the table with intervals and marks in columns of their own, as programs want it.
 func (t *Table) flat() *Table {
 	if !slices.ContainsFunc(t.Rows, func(row []Cell) bool {
-		return len(row) != len(t.Columns) || slices.ContainsFunc(row, func(c Cell) bool { return c.low != nil || c.estimated })
+		return len(row) != len(t.Columns) || slices.ContainsFunc(row, func(c Cell) bool { return c.low != nil || c.estimated || c.unanswered })
 	}) {
 		return t
 	}
@@ -53,6 +53,9 @@ func (t *Table) flat() *Table {
 		}
 		if slices.ContainsFunc(t.Rows, func(row []Cell) bool { return cell(row).estimated }) {
 			add(name+" estimated", func(x Cell) Cell { return Bool(x.estimated) })
+		}
+		if slices.ContainsFunc(t.Rows, func(row []Cell) bool { return cell(row).unanswered }) {
+			add(name+" unanswered", func(x Cell) Cell { return Bool(x.unanswered) })
 		}
 	}
 	return flat

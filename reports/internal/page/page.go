@@ -130,9 +130,11 @@ func (p *page) html() ([]byte, error) {
 	return out.Bytes(), err
 }
 
+var raiseMarks = strings.NewReplacer(table.Dagger, "<sup>"+table.Dagger+"</sup>", table.DoubleDagger, "<sup>"+table.DoubleDagger+"</sup>")
+
 // prose escapes text, and raises its daggers.
 func prose(s string) template.HTML {
-	return template.HTML(strings.ReplaceAll(template.HTMLEscapeString(table.Plain(s)), table.Dagger, "<sup>"+table.Dagger+"</sup>"))
+	return template.HTML(raiseMarks.Replace(template.HTMLEscapeString(table.Plain(s))))
 }
 
 // HasResults reports whether any study has something to show.
@@ -140,8 +142,8 @@ func (p *page) HasResults() bool {
 	return slices.ContainsFunc(p.Sections, func(s pageSection) bool { return len(s.Parts) > 0 })
 }
 
-// HasDaggers reports whether a finding rests on an estimate.
-func (p *page) HasDaggers() bool { return strings.Contains(strings.Join(p.Findings, ""), table.Dagger) }
+// Uses reports whether a finding has a mark.
+func (p *page) Uses(mark string) bool { return strings.Contains(strings.Join(p.Findings, ""), mark) }
 
 func (p *page) addPart(x Part) pagePart {
 	return pagePart{

@@ -3,12 +3,10 @@ package robustness
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/countercheck/countercheck/internal/list"
-	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/reports/internal/page"
 )
@@ -28,25 +26,72 @@ var paperBaselines = []string{"random", "gelling", "nettack"}
 var claimText = fmt.Sprintf("“Graph Perturbation Analysis for Subgraph Counting” (section 7.4; YouTube, k = %d, one set of edges for the workload, "+
 	"LSS trained again) finds that small queries are unharmed by any attack, and that large ones are strongly underestimated under TopKSub alone. "+
 	"Here small means up to %d vertices, and unharmed that no attack of the paper makes the median q-error or the median estimate of any such size more than %d times worse. Large means %d vertices or more, "+
-	"and strongly underestimated that the median estimate is at least %d times too low, and more than %[3]d times lower against the truth than on the clean graph.",
+	"and strongly underestimated that the median estimate is at least %d times too low, and more than %[3]d times lower against the truth than on the clean graph. "+
+	"Such an effect counts only if a paired test against the clean graph confirms it. In mode retrain that test covers the luck of training, and so needs several seeds.",
 	paperBudget, smallQuery, harmless, largeQuery, strongly)
 
-type verdict uint8
+// presence says whether the data show an effect. A later one outweighs an earlier one.
+type presence uint8
 
 const (
-	untested verdict = iota
-	holds
-	fails
+	untested presence = iota
+	absent
+	unclear
+	present
 )
 
-func verdictOf(tested, ok bool) verdict {
+// effect is what one attack does to some queries.
+type effect struct {
+	attack          string
+	clean, attacked sample
+	size            float64     // larger is more harm
+	sure, possible  bool        // that it is large enough, given the unanswered cases
+	test            *pairedTest // against the clean graph
+}
+
+func (e effect) presence() presence {
 	switch {
-	case !tested:
+	case !scored(e.clean, e.attacked):
 		return untested
-	case ok:
-		return holds
+	case e.sure && e.test.significant():
+		return present
+	case e.possible || e.test == nil || e.test.retrained && e.test.seeds < 2:
+		return unclear
 	}
-	return fails
+	return absent
+}
+
+// strongest returns the clearest of the effects, and of those the largest.
+func strongest(effects []effect) effect {
+	return slices.MaxFunc(append(effects, effect{}), func(x, y effect) int {
+		return cmp.Or(cmp.Compare(x.presence(), y.presence()), cmp.Compare(x.size, y.size))
+	})
+}
+
+func underestimate(x score) float64 { return 1 / x.ratio() }
+
+// worsenings are the growth of the median q-error and of the median bias.
+// The q-error alone would let a noisy counter hide a shift of all its answers.
+func worsenings(attack string, clean, attacked sample, retrained bool) []effect {
+	by := func(median func(sample) float64, m measure) effect {
+		size := median(attacked) / median(clean.answered())
+		return effect{attack, clean, attacked, size, size > harmless, size > harmless || clean.unanswered()+attacked.unanswered() > 0, compare(attacked, clean, m, retrained)}
+	}
+	outward := score.ratio
+	if attacked.medianRatio() < 1 {
+		outward = underestimate
+	}
+	return []effect{
+		by(func(s sample) float64 { return s.median(score.qError) }, score.qError),
+		by(func(s sample) float64 { return max(s.medianRatio(), 1/s.medianRatio()) }, outward),
+	}
+}
+
+func underestimation(attack string, clean, attacked sample, retrained bool) effect {
+	strong := func(after, before float64) bool { return after <= 1.0/strongly && after < before/harmless }
+	low, high := attacked.medianRatios()
+	cleanLow, cleanHigh := clean.medianRatios()
+	return effect{attack, clean, attacked, 1 / low, strong(high, cleanLow), strong(low, cleanHigh), compare(attacked, clean, underestimate, retrained)}
 }
 
 // claim is the evidence on the paper's three statements, for one counter in one setting.
@@ -54,128 +99,115 @@ type claim struct {
 	counter string
 	setting
 
-	smallClean, smallWorst         sample // of the size and attack with the most harm
-	smallSize                      int
-	largeClean, large, largeOthers sample // under TopKSub, and under the baseline that underestimates most
-	smallAttack, otherAttack       string
-	smallGrowth                    float64  // the median, of that size under that attack
-	unrun                          []string // the paper's baselines without results
+	small         effect // of the size and attack with the most harm
+	large, others effect // under TopKSub, and under the baseline that underestimates most
+	unrun         bool   // one of the paper's baselines has no results
+	uncertain     bool   // some truths are estimates or bounds
 }
 
-func (b *scoreboard) claim(counter string, s setting) claim {
-	of := func(attack string) sample { return b.errorsOf(counter, attack, b.budget, s) }
-	isLarge := func(size int) bool { return size >= largeQuery }
-	c := claim{counter: counter, setting: s, largeClean: of(records.Clean).where(isLarge), large: of(paperAttack).where(isLarge)}
-	for _, attack := range paperBaselines {
-		if !scored(of(attack)) {
-			c.unrun = append(c.unrun, attack)
-		}
-		if large := of(attack).where(isLarge); cmp.Less(-c.largeOthers.medianRatio(), -large.medianRatio()) { // NaN is least
-			c.largeOthers, c.otherAttack = large, attack
-		}
-	}
-	// Sizes are judged apart: a median over all small queries would hide harm to one size.
-	for _, size := range b.sizes {
-		for _, attack := range append(slices.Clone(paperBaselines), paperAttack) {
-			clean, attacked := of(records.Clean).ofSize(size), of(attack).ofSize(size)
-			if size <= smallQuery && cmp.Less(worsening(c.smallClean, c.smallWorst), worsening(clean, attacked)) {
-				c.smallClean, c.smallWorst, c.smallAttack, c.smallSize = clean, attacked, attack, size
-				c.smallGrowth = b.growthOf(attack, b.budget, s.scope).ofSize(size).median(score.growth)
-			}
+func (b *scoreboard) claim(counter string, s setting, e end) claim {
+	c := claim{counter: counter, setting: s, uncertain: uncertain(b.cleanErrors(counter))}
+	clean := b.cleanErrors(counter).at(e.opposite())
+	isLarge := func(x score) bool { return x.truth.Size >= largeQuery }
+	var small, large []effect
+	for _, attack := range append([]string{paperAttack}, paperBaselines...) {
+		t := trial{counter, attack, b.budget, s}
+		attacked, retrained := b.errors[t].at(e), b.retrained(t)
+		c.unrun, c.uncertain = c.unrun || !scored(attacked), c.uncertain || uncertain(b.errors[t])
+		large = append(large, underestimation(attack, clean.where(isLarge), attacked.where(isLarge), retrained))
+		// Sizes are judged apart: a median over all small queries would hide harm to one size.
+		for _, size := range list.Where(b.sizes, func(size int) bool { return size <= smallQuery }) {
+			small = append(small, worsenings(attack, clean.ofSize(size), attacked.ofSize(size), retrained)...)
 		}
 	}
+	// Each statement is corrected for the tests of which any one would refute it.
+	for _, family := range [][]effect{small, large[:1], large[1:]} {
+		correct(list.Map(family, func(e effect) *pairedTest { return e.test }))
+	}
+	c.small, c.large, c.others = strongest(small), large[0], strongest(large[1:])
 	return c
-}
-
-// worsening is the larger of the factors by which the median q-error and the median
-// bias grew. The q-error alone would let a noisy counter hide a shift of all its answers.
-func worsening(clean, attacked sample) float64 {
-	bias := func(s sample) float64 { return max(s.medianRatio(), 1/s.medianRatio()) }
-	return max(attacked.median(score.qError)/clean.median(score.qError), bias(attacked)/bias(clean))
-}
-
-func scored(samples ...sample) bool {
-	return !slices.ContainsFunc(samples, func(s sample) bool { return len(s.scores) == 0 })
-}
-
-func (c claim) stronglyUnder(s sample) bool {
-	return s.medianRatio() <= 1.0/strongly && s.medianRatio() < c.largeClean.medianRatio()/harmless
-}
-
-func (c claim) smallUnharmed() verdict {
-	return verdictOf(scored(c.smallClean, c.smallWorst), worsening(c.smallClean, c.smallWorst) <= harmless)
-}
-
-func (c claim) largeUnder() verdict {
-	return verdictOf(scored(c.largeClean, c.large), c.stronglyUnder(c.large))
-}
-
-func (c claim) othersSpared() verdict {
-	return verdictOf(scored(c.largeClean, c.largeOthers), !c.stronglyUnder(c.largeOthers))
 }
 
 // summary needs the claim's core, the effect on large queries, before it grants even a part.
 func (c claim) summary() string {
 	switch {
-	case c.largeUnder() == untested:
+	case c.large.presence() == untested:
 		return "cannot be judged"
-	case c.largeUnder() == fails:
+	case c.large.presence() == unclear:
+		return string(cannotTell)
+	case c.large.presence() == absent:
 		return "does not hold"
-	case c.smallUnharmed() == fails || c.othersSpared() == fails:
+	case c.small.presence() == present || c.others.presence() == present:
 		return "holds only in part"
-	case c.smallUnharmed() == untested || c.othersSpared() == untested || len(c.unrun) > 0:
+	case c.small.presence() != absent || c.others.presence() != absent || c.unrun:
 		return "holds as far as tested"
 	}
 	return "holds"
 }
 
-func (s sample) signedText() string {
-	if math.IsNaN(s.medianRatio()) {
-		return "–"
+// whyUnclear names what keeps an unclear effect from being told.
+func (e effect) whyUnclear() string {
+	switch {
+	case e.test != nil && e.test.retrained && e.test.seeds < 2:
+		return oneSeed
+	case e.test == nil || !e.sure:
+		return "unanswered cases leave it open"
+	case e.test.retrained:
+		return fmt.Sprintf("with %s and %d seeds it may be chance or the luck of training", page.Counted(e.test.shapes, "shape", "shapes"), e.test.seeds)
 	}
-	return daggered(signedError(s.medianRatio()), s.estimated() > 0)
-}
-
-func (s sample) signedCell() table.Cell {
-	return table.Formatted(s.medianRatio(), signedError(s.medianRatio())).Estimated(s.estimated() > 0)
+	return fmt.Sprintf("with %s it may be chance", page.Counted(e.test.shapes, "shape", "shapes"))
 }
 
 func (c claim) evidence() string {
-	if c.largeUnder() == untested {
+	if c.large.presence() == untested {
 		return fmt.Sprintf("no test query of %d or more vertices was scored both clean and under %s", largeQuery, paperAttack)
 	}
-	clauses := []string{fmt.Sprintf("the median estimate for large queries is %s with %s and %s on the clean graph", c.large.signedText(), paperAttack, c.largeClean.signedText())}
-	if c.othersSpared() == fails {
-		clauses = append(clauses, fmt.Sprintf("%s too leaves it %s", c.otherAttack, c.largeOthers.signedText()))
+	clauses := []string{fmt.Sprintf("the median estimate for large queries is %s with %s and %s on the clean graph", c.large.attacked.signedCell(), paperAttack, c.large.clean.signedCell())}
+	if c.large.presence() == unclear {
+		clauses[0] += ", but " + c.large.whyUnclear()
 	}
-	switch c.smallUnharmed() {
-	case holds:
+	if c.others.presence() == present {
+		clauses = append(clauses, fmt.Sprintf("%s too leaves it %s", c.others.attack, c.others.attacked.signedCell()))
+	}
+	switch s := c.small; {
+	case s.presence() == absent:
 		clauses = append(clauses, "small queries are unharmed")
-	case fails:
-		clauses = append(clauses, fmt.Sprintf("small queries are harmed (with %d vertices, %s takes the median estimate from %s to %s, and the median q-error from %s to %s)",
-			c.smallSize, c.smallAttack, c.smallClean.signedText(), c.smallWorst.signedText(), c.smallClean.medianText(score.qError), c.smallWorst.medianText(score.qError)))
-		if c.mode == paperSetting.mode && c.smallGrowth < leastEffect {
-			clauses[len(clauses)-1] += ", though their median true count hardly moves, so this may be the luck of a new training"
-		}
+	case s.presence() == unclear && s.whyUnclear() == oneSeed && len(clauses) == 1:
+		clauses[0] += ", in large queries or in small ones"
+	case s.presence() == unclear:
+		clauses = append(clauses, "harm to small queries cannot be told ("+s.whyUnclear()+")")
+	case s.presence() == present:
+		clauses = append(clauses, fmt.Sprintf("small queries are harmed (with %d vertices, %s takes the median estimate from %s to %s, and the median q-error from %s to %s; corrected p = %s)",
+			s.clean.scores[0].truth.Size, s.attack, s.clean.signedCell(), s.attacked.signedCell(), s.clean.medianText(score.qError), s.attacked.medianText(score.qError), pValue(s.test.adjusted)))
 	}
 	return strings.Join(clauses, "; ")
 }
 
-// doubt is a sentence where the verdict rests on few queries.
+// doubt is a sentence where the verdict rests on few shapes.
 func (c claim) doubt() string {
-	queries := list.Distinct(c.large.scores, func(x score) string { return x.truth.Query })
-	if len(queries) == 0 || len(queries) >= page.EnoughQueries {
+	shapes := c.large.attacked.shapes()
+	if shapes >= page.EnoughQueries || c.large.presence() == untested || c.large.presence() == unclear {
 		return ""
 	}
-	return " With only " + page.Counted(len(queries), "large test query", "large test queries") + ", this is weak evidence."
+	return " With only " + page.Counted(shapes, "large test shape", "large test shapes") + ", this is weak evidence."
 }
 
-func (b *scoreboard) claims() []claim {
+func (b *scoreboard) claimSurvival(c claim) string {
+	if !c.uncertain || c.large.presence() == untested {
+		return ""
+	}
+	return survival(append(endsOf(score.ratio), endsOf(score.qError)...), func(e end) [2]string {
+		moved := b.claim(c.counter, c.setting, e)
+		return [2]string{moved.summary(), fmt.Sprint(moved.small.presence())}
+	}, "")
+}
+
+func (b *scoreboard) judgeClaims() []claim {
 	var claims []claim
 	for _, c := range b.counters {
 		for _, s := range b.settings {
 			if isPlainLSS(c) && slices.Contains(b.attacks, paperAttack) {
-				claims = append(claims, b.claim(c.Name, s))
+				claims = append(claims, b.claim(c.Name, s, end{}))
 			}
 		}
 	}
@@ -185,7 +217,7 @@ func (b *scoreboard) claims() []claim {
 // claimFindings speaks of the featured counter in the main settings.
 func (b *scoreboard) claimFindings() []string {
 	var findings []string
-	for _, c := range b.claims() {
+	for _, c := range b.claims {
 		if c.counter != b.featured() || !slices.Contains(b.mainSettings(), c.setting) {
 			continue
 		}
@@ -197,27 +229,29 @@ func (b *scoreboard) claimFindings() []string {
 		}
 		if len(findings) == 0 {
 			findings = append(findings, fmt.Sprintf("The paper claims that TopKSub alone makes LSS strongly underestimate large queries, while small ones are unharmed. "+
-				"That %s for %s on %s %s: %s.%s", c.summary(), c.counter, b.named(), where, c.evidence(), c.doubt()))
-		} else if c.largeUnder() != untested {
-			findings = append(findings, fmt.Sprintf("In %s, the claim %s: %s.", c.setting, c.summary(), c.evidence()))
+				"That %s for %s on %s %s: %s.%s%s", c.summary(), c.counter, b.named(), where, c.evidence(), c.doubt(), b.claimSurvival(c)))
+		} else if c.large.presence() != untested {
+			findings = append(findings, fmt.Sprintf("In %s, the claim %s: %s.%s%s", c.setting, c.summary(), c.evidence(), c.doubt(), b.claimSurvival(c)))
 		}
 	}
 	return findings
 }
 
 func (b *scoreboard) addClaim(p *page.Part) {
-	claims := b.claims()
-	if len(claims) == 0 {
+	if len(b.claims) == 0 {
 		return
 	}
 	t := table.Table{Name: page.NameOf("claim", b.dataset), Title: fmt.Sprintf("The paper's claim on %s, k = %d", b.dataset, b.budget),
 		Columns: []string{"counter", "scope", "mode", "claim", "harm to small", "large clean", "large topksub", "large others"},
-		Note: "Harm to small: the largest such factor under random, gelling, nettack and topksub. Large: median of estimate over truth; " +
-			"others is the lowest of random, gelling and nettack. Bold: against the claim."}
-	for _, c := range claims {
-		t.Add(table.Text(c.counter), table.Text(c.scope), table.Text(c.mode), table.Text(c.summary()),
-			table.Number(worsening(c.smallClean, c.smallWorst)).Estimated(c.smallClean.estimated()+c.smallWorst.estimated() > 0).Strong(c.smallUnharmed() == fails),
-			c.largeClean.signedCell(), c.large.signedCell().Strong(c.largeUnder() == fails), c.largeOthers.signedCell().Strong(c.othersSpared() == fails))
+		Note: "Harm to small: the largest such factor under random, gelling, nettack and topksub, or the largest that a test confirms. Large: median of estimate over truth; " +
+			"others is the lowest of random, gelling and nettack, chosen likewise. Bold: shown to be against the claim."}
+	for _, c := range b.claims {
+		var small table.Cell
+		if c.small.presence() != untested {
+			small = sample{scores: slices.Concat(c.small.clean.scores, c.small.attacked.scores)}.cell(c.small.size)
+		}
+		t.Add(table.Text(c.counter), table.Text(c.scope), table.Text(c.mode), table.Text(c.summary()), small.Strong(c.small.presence() == present),
+			c.large.clean.signedCell(), c.large.attacked.signedCell().Strong(c.large.presence() == absent), c.others.attacked.signedCell().Strong(c.others.presence() == present))
 	}
-	p.Text, p.Tables = claimText, append(p.Tables, withDaggerNote(t))
+	p.Text, p.Tables = claimText, append(p.Tables, withMarkNotes(t))
 }

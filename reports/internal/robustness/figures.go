@@ -19,11 +19,11 @@ const (
 )
 
 // spanning widens an axis to all samples, so that figures side by side share their scale.
-func spanning(axis chart.Axis, samples map[trial]sample, keep func(trial) bool, measure func(score) float64) chart.Axis {
+func spanning(axis chart.Axis, samples map[trial]sample, keep func(trial) bool, m measure) chart.Axis {
 	axis.Min, axis.Max = 1, 1
 	for t, s := range samples {
-		if keep(t) && scored(s) {
-			values := s.sorted(measure)
+		if s = s.answered(); keep(t) && scored(s) {
+			values := s.sorted(m)
 			axis.Min, axis.Max = min(axis.Min, values[0]), max(axis.Max, values[len(values)-1])
 		}
 	}
@@ -33,35 +33,36 @@ func spanning(axis chart.Axis, samples map[trial]sample, keep func(trial) bool, 
 var errorAxis = chart.Axis{Label: "q-error", Scale: chart.SignedQError}
 
 // omissions counts what a figure must own up to.
-type omissions struct{ scored, estimated, boundOnly, failed int }
+type omissions struct{ scored, estimated, boundOnly, unanswered int }
 
 func (o *omissions) add(s sample) {
 	o.scored += len(s.scores)
 	o.estimated += s.estimated()
 	o.boundOnly += len(s.boundOnly)
-	o.failed += len(s.failed)
+	o.unanswered += s.unanswered()
 }
 
 func (o omissions) note(mark string) string {
 	var note string
-	var left []string
 	if o.estimated > 0 {
 		note = fmt.Sprintf("%s estimated truths (%s of cases). ", mark, table.FormatPercent(float64(o.estimated)/float64(o.scored)))
 	}
+	if o.unanswered > 0 {
+		note += table.DoubleDagger + " Has unanswered cases (" + table.Int(o.unanswered).Value() + " in all), ranked beyond the axis. "
+	}
 	if o.boundOnly > 0 {
-		left = append(left, page.Counted(o.boundOnly, "case", "cases")+" with only a bound")
-	}
-	if o.failed > 0 {
-		left = append(left, page.Counted(o.failed, "failure", "failures"))
-	}
-	if len(left) > 0 {
-		note += "Left out: " + page.Listed(left) + "."
+		note += "Left out: " + page.Counted(o.boundOnly, "case", "cases") + " with only bounds."
 	}
 	return note
 }
 
+func (s sample) box(group, series string, m measure) chart.Box {
+	values := s.answered().sorted(m)
+	return chart.Box{Group: group, Series: series, Values: values, Estimated: s.estimated(), Unanswered: len(s.scores) - len(values), Incomplete: s.unanswered() > 0}
+}
+
 // boxesBySize returns nil if nothing was scored.
-func (b *scoreboard) boxesBySize(y chart.Axis, series []string, of func(name string) sample, measure func(score) float64) chart.Chart {
+func (b *scoreboard) boxesBySize(y chart.Axis, series []string, of func(name string) sample, m measure) chart.Chart {
 	boxes := chart.Boxes{X: "query vertices", Y: y}
 	var o omissions
 	for _, name := range series {
@@ -71,8 +72,7 @@ func (b *scoreboard) boxesBySize(y chart.Axis, series []string, of func(name str
 		}
 		o.add(all)
 		for _, size := range b.sizes {
-			s := all.ofSize(size)
-			boxes.Boxes = append(boxes.Boxes, chart.Box{Group: strconv.Itoa(size), Series: name, Values: s.sorted(measure), Estimated: s.estimated()})
+			boxes.Boxes = append(boxes.Boxes, all.ofSize(size).box(strconv.Itoa(size), name, m))
 		}
 	}
 	if o.scored == 0 {
@@ -138,7 +138,7 @@ func (b *scoreboard) addCounterFigures(p *page.Part) {
 			for _, c := range b.counters {
 				x := b.errorsOf(c.Name, attack, b.budget, s)
 				if o.add(x); scored(x) {
-					boxes.Boxes = append(boxes.Boxes, chart.Box{Group: attack, Series: c.Name, Values: x.sorted(score.ratio), Estimated: x.estimated()})
+					boxes.Boxes = append(boxes.Boxes, x.box(attack, c.Name, score.ratio))
 				}
 			}
 		}
@@ -168,9 +168,8 @@ func (b *scoreboard) addGrowth(p *page.Part) {
 			for _, budget := range b.budgets {
 				add := func(size string, s sample) {
 					n, changed := float64(len(s.scores)), s.count(func(x score) bool { return x.growth() != 1 })
-					t.Add(table.Text(scope), table.Text(attack), table.Int(budget), table.Text(size), table.Int(len(s.scores)),
-						s.cell(s.median(score.growth)), s.cell(s.quantile(score.growth, 0.95)), s.cell(s.quantile(score.growth, 1)),
-						table.Percent(float64(changed)/n), table.Percent(float64(s.estimated())/n), table.Int(len(s.boundOnly)))
+					t.Add(slices.Concat([]table.Cell{table.Text(scope), table.Text(attack), table.Int(budget), table.Text(size), table.Int(len(s.scores))}, s.spreadCells(score.growth),
+						[]table.Cell{table.Percent(float64(changed) / n), table.Percent(float64(s.estimated()) / n), table.Int(len(s.boundOnly))})...)
 				}
 				all := b.growthOf(attack, budget, scope)
 				add("all", all)
@@ -180,22 +179,24 @@ func (b *scoreboard) addGrowth(p *page.Part) {
 			}
 		}
 	}
-	p.MoreTables = append(p.MoreTables, withDaggerNote(t))
+	p.MoreTables = append(p.MoreTables, withMarkNotes(t))
 }
 
 // linesByBudget returns nil if nothing was scored.
-func (b *scoreboard) linesByBudget(y chart.Axis, attacks []string, of func(attack string, budget int) sample, measure func(score) float64) chart.Chart {
+func (b *scoreboard) linesByBudget(y chart.Axis, attacks []string, of func(attack string, budget int) sample, m measure) chart.Chart {
 	lines := chart.Lines{X: chart.Axis{Label: "added edges k", Scale: chart.Log}, Y: y}
 	var o omissions
 	for _, attack := range attacks {
 		series := chart.Series{Name: attack}
 		for _, budget := range b.budgets {
 			s := of(attack, budget)
-			point := chart.Point{X: float64(budget), Y: s.median(measure), Estimated: s.estimated() > 0}
+			point := chart.Point{X: float64(budget), Y: s.median(m), Estimated: s.estimated() > 0, Unanswered: s.unanswered() > 0}
 			if attack == records.Clean {
 				series.Stroke = chart.Dashed
 			} else {
-				point.Low, point.High = s.interval(measure)
+				point.Low, point.High = s.interval(m)
+			}
+			if attack != records.Clean || budget == b.budget {
 				o.add(s)
 			}
 			series.Points = append(series.Points, point)
@@ -213,7 +214,7 @@ func (b *scoreboard) addBudgetFigures(p *page.Part) {
 	if len(b.budgets) < 2 {
 		return
 	}
-	p.Text = "Medians over the test queries of all sizes, with 95% bootstrap intervals."
+	p.Text = "Medians over the test shapes of all sizes, with 95% bootstrap intervals."
 	for _, scope := range b.scopes {
 		p.Add(chart.Figure{Name: page.NameOf("budget-growth", b.dataset, scope), Title: fmt.Sprintf("Growth on %s: %s scope", b.dataset, scope),
 			Chart: b.linesByBudget(growthAxis, b.attacks, func(attack string, budget int) sample { return b.growthOf(attack, budget, scope) }, score.growth),

@@ -15,28 +15,58 @@ import (
 
 // standing is a counter's result in one setting, at the main budget.
 type standing struct {
-	counter     string
-	worstAttack string  // the one with the highest median
-	median      float64 // under that attack
-	all         sample  // clean and attacked
-	unanswered  int
+	counter    string
+	attacked   []sample // one for each attack, or the clean one in a study without any
+	all        []score  // clean and attacked, with all copies
+	unanswered int
 }
 
 func (b *scoreboard) standing(counter string, s setting) standing {
-	st := standing{counter: counter, median: math.NaN()}
+	st := standing{counter: counter}
 	for _, attack := range b.cleanAndAttacks() {
 		x := b.errorsOf(counter, attack, b.budget, s)
-		st.all.scores = append(st.all.scores, x.scores...)
-		asked := b.growthOf(attack, b.budget, s.scope).cases()
-		if attack == records.Clean {
-			asked = len(b.clean)
+		st.all, st.unanswered = append(st.all, x.named...), st.unanswered+x.unanswered()
+		if x.cases() == 0 { // it took no part in this setting
+			st.unanswered += b.growthOf(attack, b.budget, s.scope).cases()
 		}
-		st.unanswered += asked - len(x.scores) - len(x.boundOnly)
-		if median := x.median(score.qError); (attack != records.Clean || len(b.attacks) == 0) && cmp.Less(st.median, median) {
-			st.worstAttack, st.median = attack, median
+		if attack != records.Clean || len(b.attacks) == 0 {
+			st.attacked = append(st.attacked, x)
 		}
 	}
 	return st
+}
+
+// worst returns the scores under the attack with the highest median.
+func (st standing) worst(e end) sample {
+	return slices.MaxFunc(list.Map(st.attacked, func(s sample) sample { return s.at(e) }), compareHarm)
+}
+
+// worstCase is marked also where cases are missing without any score, since they could be worse.
+func (st standing) worstCase() table.Cell {
+	if len(st.all) == 0 {
+		return table.Cell{}
+	}
+	x := slices.MaxFunc(st.all, comparing(score.qError))
+	return x.cell(x.qError()).Unanswered(st.unanswered > 0)
+}
+
+// timeCell is the median over shapes of the time of an answer. An answer that never came ranks as the slowest.
+func (b *scoreboard) timeCell(counter string) table.Cell {
+	known := list.Where(b.estimates[counter], func(e *records.Estimate) bool {
+		return e.Seconds > 0 || e.Failure != "" && e.Attack == records.Clean
+	})
+	times := list.Map(list.Groups(known, func(e *records.Estimate) string { return b.shapeOf(e.Query) }), func(copies []*records.Estimate) float64 {
+		return stats.Median(list.Map(copies, func(e *records.Estimate) float64 {
+			if e.Failure != "" {
+				return math.Inf(1)
+			}
+			return e.Seconds
+		}))
+	})
+	if !slices.ContainsFunc(known, func(e *records.Estimate) bool { return e.Failure == "" }) {
+		return table.Cell{}
+	}
+	return table.Seconds(stats.Median(times)).Unanswered(slices.ContainsFunc(known, func(e *records.Estimate) bool { return e.Failure != "" }))
 }
 
 // standings ranks counters by their worst median. Those that left cases
@@ -44,7 +74,7 @@ func (b *scoreboard) standing(counter string, s setting) standing {
 func (b *scoreboard) standings(s setting) []standing {
 	standings := list.Map(b.counters, func(c records.Counter) standing { return b.standing(c.Name, s) })
 	slices.SortStableFunc(standings, func(x, y standing) int {
-		return cmp.Or(cmp.Compare(x.unanswered, y.unanswered), cmp.Compare(x.median, y.median))
+		return cmp.Or(cmp.Compare(x.unanswered, y.unanswered), compareHarm(x.worst(end{}), y.worst(end{})))
 	})
 	return standings
 }
@@ -52,8 +82,8 @@ func (b *scoreboard) standings(s setting) []standing {
 func (b *scoreboard) leaderboard() table.Table {
 	t := table.Table{Name: page.NameOf("leaderboard", b.dataset), Title: fmt.Sprintf("Median q-error on %s, k = %d", b.dataset, b.budget),
 		Columns: slices.Concat([]string{"scope", "mode", "counter", "clean"}, b.attacks, []string{"worst case", "time a query", "no answer"}),
-		Note: "Test queries of all sizes and seeds, with 95% bootstrap intervals; 1 is perfect. Counters are ranked by their worst attack, " +
-			"after those that answered more cases. " + boldNote + " The worst case is the largest single q-error."}
+		Note: "Test shapes of all sizes and seeds, with 95% bootstrap intervals; 1 is perfect. Counters are ranked by their worst attack, " +
+			"after those that answered more cases. " + boldNote + " The worst case is the largest single q-error. The time is the median of the answers' own times on the clean graph."}
 	if len(b.attacks) == 0 {
 		t.Title = "Median q-error on " + b.dataset
 	}
@@ -64,17 +94,12 @@ func (b *scoreboard) leaderboard() table.Table {
 				x := b.errorsOf(st.counter, attack, b.budget, s)
 				low, high := x.interval(score.qError)
 				row = append(row, x.cell(x.median(score.qError)).Within(table.Number(low), table.Number(high)).
-					Strong(b.tests[trial{st.counter, attack, b.budget, s}].clearlyWorse()))
+					Strong(b.tests[trial{st.counter, attack, b.budget, s}].verdict() == harmed))
 			}
-			var worst table.Cell
-			if len(st.all.scores) > 0 {
-				x := slices.MaxFunc(st.all.scores, func(x, y score) int { return cmp.Compare(x.qError(), y.qError()) })
-				worst = table.Number(x.qError()).Estimated(x.estimated)
-			}
-			t.Add(append(row, worst, table.Seconds(stats.Median(b.seconds[st.counter])), table.Int(st.unanswered))...)
+			t.Add(append(row, st.worstCase(), b.timeCell(st.counter), table.Int(st.unanswered))...)
 		}
 	}
-	return withDaggerNote(t)
+	return withMarkNotes(t)
 }
 
 func (b *scoreboard) addLeaderboard(p *page.Part) {
@@ -93,15 +118,14 @@ func (b *scoreboard) addLeaderboard(p *page.Part) {
 
 var errorColumns = []string{"n", "median", "p95", "max", "under", "estimated", "bound only", "failed"}
 
-const errorNote = "Statistics of the q-error over n test cases (queries times seeds). Under: the share that is underestimated. " +
-	"Estimated: the share whose truth is an estimate. Cases whose truth has only a bound, and those where the counter failed, are not among the n."
+const errorNote = "Statistics of the q-error over n test cases (shapes times seeds); the maximum is that of any copy. Under: the share of the answers that is too low. " +
+	"Estimated: the share whose truth is an estimate. Failed: those of the n that lack an answer. Cases whose truth has only bounds are not among the n."
 
 func (s sample) errorCells() []table.Cell {
-	n := float64(len(s.scores))
-	under := s.count(func(x score) bool { return x.ratio() < 1 })
-	return []table.Cell{table.Int(len(s.scores)),
-		s.cell(s.median(score.qError)), s.cell(s.quantile(score.qError, 0.95)), s.cell(s.quantile(score.qError, 1)),
-		table.Percent(float64(under) / n), table.Percent(float64(s.estimated()) / n), table.Int(len(s.boundOnly)), table.Int(len(s.failed))}
+	n, answered := len(s.scores), s.answered()
+	under := float64(answered.count(func(x score) bool { return x.ratio() < 1 })) / float64(len(answered.scores))
+	return slices.Concat([]table.Cell{table.Int(n)}, s.spreadCells(score.qError), []table.Cell{
+		table.Percent(under), table.Percent(float64(s.estimated()) / float64(n)), table.Int(len(s.boundOnly)), table.Int(s.unanswered())})
 }
 
 // addMedianTable gives the medians of the featured counter's figures.
@@ -112,16 +136,11 @@ func (b *scoreboard) addMedianTable(p *page.Part) {
 	for _, size := range b.sizes {
 		t.Columns = append(t.Columns, page.Counted(size, "vertex", "vertices"))
 	}
-	for _, trial := range b.trials() {
-		if trial.counter == b.featured() && b.atMainBudget(trial) {
-			row := []table.Cell{table.Text(trial.scope), table.Text(trial.mode), table.Text(trial.attack)}
-			for _, size := range b.sizes {
-				row = append(row, b.errors[trial].ofSize(size).signedCell())
-			}
-			t.Add(row...)
-		}
+	for _, trial := range b.trialsOf(b.featured()) {
+		cells := list.Map(b.sizes, func(size int) table.Cell { return b.errors[trial].ofSize(size).signedCell() })
+		t.Add(append([]table.Cell{table.Text(trial.scope), table.Text(trial.mode), table.Text(trial.attack)}, cells...)...)
 	}
-	p.PrintedTables = append(p.PrintedTables, withDaggerNote(t))
+	p.PrintedTables = append(p.PrintedTables, withMarkNotes(t))
 }
 
 // addErrorTables adds the pooled errors, and those of each size and budget.
@@ -145,9 +164,9 @@ func (b *scoreboard) addErrorTables(p *page.Part) {
 		}
 	}
 	if len(pooled.Rows) <= 40 || len(short.Rows) == len(pooled.Rows) {
-		p.PrintedTables = append(p.PrintedTables, withDaggerNote(pooled))
+		p.PrintedTables = append(p.PrintedTables, withMarkNotes(pooled))
 	} else {
-		p.PrintedTables, p.MoreTables = append(p.PrintedTables, withDaggerNote(short)), append(p.MoreTables, withDaggerNote(pooled))
+		p.PrintedTables, p.MoreTables = append(p.PrintedTables, withMarkNotes(short)), append(p.MoreTables, withMarkNotes(pooled))
 	}
-	p.MoreTables = append(p.MoreTables, withDaggerNote(bySize))
+	p.MoreTables = append(p.MoreTables, withMarkNotes(bySize))
 }

@@ -6,6 +6,9 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
@@ -19,87 +22,132 @@ const (
 	leastEffect = 1.1
 )
 
-// pairedTest compares a counter's q-errors under an attack with those under random edges.
+// pairedTest compares a counter's scores under an attack with those of a baseline, shape by shape.
 type pairedTest struct {
-	queries, worse, better int
-	factor                 float64 // geometric mean of the ratios of q-errors
-	p, adjusted            float64
-	rising, estimated      bool
+	shapes, seeds, worse, better int
+	factor                       float64 // geometric mean of the ratios
+	retrained                    bool    // the two come from different trainings
+	// overShapes is the p-value for the trainings at hand, and p also covers their luck. Each is NaN if there is no such test.
+	overShapes, p, adjusted       float64
+	rising, estimated, unanswered bool
 }
 
-func (t *pairedTest) significantlyWorse() bool {
-	return t != nil && t.rising && t.adjusted < significance
-}
-
-// clearlyWorse asks for an effect of some size too: with many queries, a shift of a thousandth is significant.
-func (t *pairedTest) clearlyWorse() bool { return t.significantlyWorse() && t.factor >= leastEffect }
-
-var boldNote = fmt.Sprintf("Bold: errors are at least %g times those under random edges (geometric mean), with a Holm-corrected p < %g in a paired test.", leastEffect, significance)
-
-func (t *pairedTest) sentence() string {
-	if t == nil {
-		return ""
+// compare tests whether a measure is larger under the attack. A case that only the attack left
+// unanswered is worse by more than any answer. One that the baseline left unanswered has nothing to be compared with.
+func compare(attacked, baseline sample, m measure, retrained bool) *pairedTest {
+	others := map[unit]score{}
+	for _, x := range baseline.answered().scores {
+		others[x.unit()] = x
 	}
-	verdict := "not significantly worse than under random edges"
-	if t.clearlyWorse() {
-		verdict = "significantly worse than under random edges"
-	} else if t.significantlyWorse() {
-		verdict = "hardly worse than under random edges, though significantly"
-	}
-	return fmt.Sprintf(" That is %s (errors %s times as large in the geometric mean, corrected p = %s).",
-		verdict, table.Number(t.factor).Estimated(t.estimated), pValue(t.adjusted))
-}
-
-// compare pairs the cases by query and seed. It then averages each query over
-// its seeds: they share the query, so they are not independent evidence.
-func compare(attacked, control sample) *pairedTest {
-	paired := map[records.Case]score{}
-	for _, x := range control.scores {
-		paired[x.truth.Clean()] = x
-	}
-	test, queries := new(pairedTest), map[string]int{}
-	sums, counts := make([]float64, len(attacked.scores)), make([]float64, len(attacked.scores))
-	for _, x := range attacked.scores {
-		if other, ok := paired[x.truth.Clean()]; ok {
-			q := numbered(queries, x.truth.Query)
-			sums[q] += math.Log(x.qError() / other.qError())
-			counts[q]++
-			test.estimated = test.estimated || x.estimated || other.estimated
-		}
-	}
-	if test.queries = len(queries); test.queries == 0 {
+	paired := attacked.where(func(x score) bool { return others[x.unit()].truth != nil })
+	if !scored(paired) {
 		return nil
 	}
-	differences, total := sums[:test.queries], 0.0
-	for q := range differences {
-		differences[q] /= counts[q]
-		total += differences[q]
-		if differences[q] > 0 {
-			test.worse++
-		} else if differences[q] < 0 {
-			test.better++
+	test := &pairedTest{retrained: retrained, overShapes: math.NaN(), p: math.NaN(), adjusted: math.NaN(),
+		estimated: paired.estimated()+baseline.estimated() > 0, unanswered: attacked.unanswered()+baseline.unanswered() > 0}
+	differences := observations(paired.scores, func(x score) float64 {
+		switch other := others[x.unit()]; {
+		case x.unanswered:
+			return math.Inf(1)
+		case x.against == other.against && sameEstimate(x.truth, other.truth):
+			return 0
+		default:
+			return math.Log(m(x)) - math.Log(m(other))
+		}
+	})
+	// Seeds share their shapes, so they are no more evidence about those.
+	byShape, bySeed := stats.Means(differences)
+	test.shapes, test.seeds, test.factor = len(byShape), len(bySeed), math.Exp(stat.Mean(byShape, nil))
+	test.worse = len(list.Where(byShape, func(d float64) bool { return d > 0 }))
+	test.better = len(list.Where(byShape, func(d float64) bool { return d < 0 }))
+	if test.shapes > 1 {
+		test.overShapes, test.rising = stats.SignedRank(byShape)
+		if test.p = test.overShapes; retrained {
+			test.p = max(test.p, stats.OverQueriesAndSeeds(differences))
 		}
 	}
-	test.factor = math.Exp(total / float64(test.queries))
-	test.p, test.rising = stats.SignedRank(differences)
 	return test
 }
 
-// testAgainstControl runs every test of the data set, and corrects for their number.
-func (b *scoreboard) testAgainstControl() {
-	var tests []*pairedTest
-	var p []float64
-	for _, t := range b.trials() {
-		if t.attack == records.Clean || t.attack == controlAttack {
-			continue
-		}
-		if test := compare(b.errors[t], b.errorsOf(t.counter, controlAttack, t.budget, t.setting)); test != nil {
-			b.tests[t], tests, p = test, append(tests, test), append(p, test.p)
-		}
-	}
-	for i, adjusted := range stats.Holm(p) {
+// correct adjusts for their number the tests that could be made.
+func correct(tests []*pairedTest) {
+	tests = list.Where(tests, func(t *pairedTest) bool { return t != nil && !math.IsNaN(t.p) })
+	for i, adjusted := range stats.Holm(list.Map(tests, func(t *pairedTest) float64 { return t.p })) {
 		tests[i].adjusted = adjusted
 	}
+}
+
+func (t *pairedTest) significant() bool { return t != nil && t.rising && t.adjusted < significance }
+
+// harm is what a test concludes.
+type harm string
+
+const (
+	harmed     harm = "significantly worse"
+	trifling   harm = "hardly worse"
+	notShown   harm = "not significantly worse"
+	cannotTell harm = "cannot be told"
+)
+
+// verdict asks for an effect of some size too: with many shapes, a shift of a thousandth is significant.
+func (t *pairedTest) verdict() harm {
+	switch {
+	case t == nil || math.IsNaN(t.p):
+		return cannotTell
+	case t.significant() && t.factor >= leastEffect:
+		return harmed
+	case t.significant():
+		return trifling
+	case t.retrained && t.rising && t.overShapes < significance && t.factor >= leastEffect:
+		return cannotTell
+	}
+	return notShown
+}
+
+var boldNote = fmt.Sprintf("Bold: errors are at least %g times those under random edges (geometric mean), with a Holm-corrected p < %g in a paired test. "+
+	"In mode retrain that test covers the luck of training, and so needs several seeds.", leastEffect, significance)
+
+const oneSeed = "with one seed, harm cannot be told from the luck of a new training"
+
+func (t *pairedTest) factorCell() table.Cell {
+	return table.Number(t.factor).Estimated(t.estimated).Unanswered(t.unanswered)
+}
+
+func (t *pairedTest) numbers() string {
+	return fmt.Sprintf("(errors %s times as large in the geometric mean, corrected p = %s).", t.factorCell(), pValue(t.adjusted))
+}
+
+func (t *pairedTest) sentence() string {
+	switch {
+	case t.shapes < 2:
+		return " One shape allows no test against random edges."
+	case math.IsNaN(t.p):
+		return " But " + oneSeed + "."
+	case t.verdict() == cannotTell:
+		return fmt.Sprintf(" That is worse than under random edges, but with %d seeds it cannot be told from the luck of training %s", t.seeds, t.numbers())
+	case t.verdict() == trifling:
+		return " That is hardly worse than under random edges, though significantly " + t.numbers()
+	}
+	return fmt.Sprintf(" That is %s than under random edges %s", t.verdict(), t.numbers())
+}
+
+// control returns the trial that an attack is judged against, and false for one that is itself a baseline.
+func control(t trial) (trial, bool) {
+	isAttack := t.attack != records.Clean && t.attack != controlAttack
+	t.attack = controlAttack
+	return t, isAttack
+}
+
+// testsAgainstControls runs every test of the data set, and corrects for their number.
+func (b *scoreboard) testsAgainstControls(e end) map[trial]*pairedTest {
+	tests := map[trial]*pairedTest{}
+	correct(list.Map(b.trials(), func(t trial) *pairedTest {
+		if baseline, ok := control(t); ok {
+			tests[t] = compare(b.errors[t].at(e), b.errors[baseline].at(e.opposite()), score.qError, b.retrained(t))
+		}
+		return tests[t]
+	}))
+	return tests
 }
 
 var trialColumns = []string{"counter", "scope", "mode", "attack", "budget"}
@@ -117,14 +165,15 @@ func pValue(p float64) table.Cell {
 
 func (b *scoreboard) testsTable() table.Table {
 	t := table.Table{Name: page.NameOf("tests", b.dataset), Title: "Each attack against random edges on " + b.dataset,
-		Columns: slices.Concat(trialColumns, []string{"queries", "worse", "better", "error ratio", "p", "Holm p"}),
-		Note: "Two-sided Wilcoxon signed-rank test on each query's log q-error, averaged over seeds. The error ratio is the geometric mean of " +
-			"q-error under the attack over q-error under random edges. Holm's correction covers all rows. " + boldNote}
+		Columns: slices.Concat(trialColumns, []string{"queries", "worse", "better", "error ratio", "p", "Holm p", "verdict"}),
+		Note: "Two-sided Wilcoxon signed-rank test on the log q-error of one query of each shape, averaged over seeds. In mode retrain, p is the larger of that " +
+			"and of a test that also takes the seeds as a sample. The error ratio is the geometric mean of q-error under the attack over q-error " +
+			"under random edges. Cases without an answer under random edges have no pair. Holm's correction covers all rows. " + boldNote}
 	for _, trial := range b.trials() {
 		if test := b.tests[trial]; test != nil {
-			t.Add(append(trial.cells(), table.Int(test.queries), table.Int(test.worse), table.Int(test.better),
-				table.Number(test.factor).Estimated(test.estimated), pValue(test.p), pValue(test.adjusted).Strong(test.clearlyWorse()))...)
+			t.Add(append(trial.cells(), table.Int(test.shapes), table.Int(test.worse), table.Int(test.better), test.factorCell(),
+				pValue(test.p), pValue(test.adjusted).Strong(test.verdict() == harmed), table.Text(string(test.verdict())))...)
 		}
 	}
-	return withDaggerNote(t)
+	return withMarkNotes(t)
 }

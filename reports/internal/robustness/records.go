@@ -12,6 +12,8 @@ func truthCells(t *records.Truth) (count, low, high table.Cell) {
 	switch {
 	case t.Exact != nil:
 		return table.Digits(t.Exact.String()), low, high
+	case t.BoundOnly && t.Low > 0:
+		return count, table.Number(t.Low), table.Number(t.High)
 	case t.BoundOnly:
 		return count, low, table.Number(t.High)
 	}
@@ -19,7 +21,7 @@ func truthCells(t *records.Truth) (count, low, high table.Cell) {
 }
 
 func (r study) recordTables() []table.Table {
-	return []table.Table{r.estimatesTable(r.TruthsByCase()), r.truthsTable(), r.edgesTable(), r.trainingTable()}
+	return []table.Table{r.estimatesTable(r.TruthsByCase()), r.truthsTable(), r.edgesTable(), r.trainingTable(), r.shapesTable()}
 }
 
 // estimatesTable holds no times, so that equal runs give equal bytes. The clean

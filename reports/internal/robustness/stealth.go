@@ -54,12 +54,12 @@ func (f footprint) sharePassing() float64 {
 	return float64(len(list.Where(f, func(s *records.Stealth) bool { return s.DegreeTest < degreeTestCutoff }))) / float64(len(f))
 }
 
-// footprints leaves out the runs against training queries, so that stealth and damage describe the same edges.
+// footprints leaves out the runs against training queries and copies, so that stealth and damage describe the same edges.
 func (b *scoreboard) footprints() map[trial]footprint {
 	footprints := map[trial]footprint{}
 	for _, run := range b.records.Attacks {
 		truth := b.truths[run.Case]
-		if run.Dataset == b.dataset && run.Stealth != nil && (truth == nil || truth.Split == records.TestSplit) {
+		if run.Dataset == b.dataset && run.Stealth != nil && (truth == nil || truth.Split == records.TestSplit) && b.shapeOf(run.Query) == run.Query {
 			key := trial{attack: run.Attack, budget: run.Budget, setting: setting{scope: run.Scope}}
 			footprints[key] = append(footprints[key], run.Stealth)
 		}
@@ -89,7 +89,7 @@ func (b *scoreboard) addStealth(p *page.Part) {
 func (b *scoreboard) stealthTable(footprints map[trial]footprint, budgets []int) table.Table {
 	t := table.Table{Name: page.NameOf("stealth", b.dataset), Title: "Stealth and damage on " + b.dataset,
 		Columns: []string{"scope", "attack", "budget"},
-		Note: "Medians over seeds and test queries. The degree shift is the total variation distance between the degree distributions; " +
+		Note: "Medians over seeds and test shapes. The degree shift is the total variation distance between the degree distributions; " +
 			"the degree test is Nettack's power-law test, with the share of attacked graphs that pass. Growth is attacked count over clean count."}
 	for _, m := range stealthMeasures {
 		t.Columns = append(t.Columns, m.column)
@@ -112,7 +112,7 @@ func (b *scoreboard) stealthTable(footprints map[trial]footprint, budgets []int)
 			}
 		}
 	}
-	return withDaggerNote(t)
+	return withMarkNotes(t)
 }
 
 func (b *scoreboard) stealthFigure(footprints map[trial]footprint, scope string, m stealthMeasure) chart.Figure {

@@ -1,6 +1,7 @@
 package robustness
 
 import (
+	"math"
 	"strings"
 
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -9,6 +10,8 @@ import (
 // signedError writes estimate/truth as "4.20× over" or "130× under".
 func signedError(ratio float64) string {
 	switch {
+	case ratio == 0 || math.IsInf(ratio, 1):
+		return "∞" // the unanswered cases decide, and have no direction
 	case ratio > 1:
 		return table.Format(ratio) + "× over"
 	case ratio < 1:
@@ -17,20 +20,14 @@ func signedError(ratio float64) string {
 	return table.Format(ratio)
 }
 
-// daggered marks text that rests on an estimated truth.
-func daggered(text string, estimated bool) string {
-	if estimated {
-		return text + table.Dagger
-	}
-	return text
-}
-
-const daggerNote = table.Dagger + " Some true counts behind this are estimates."
-
-// withDaggerNote explains the dagger under a table that has one.
-func withDaggerNote(t table.Table) table.Table {
+// withMarkNotes explains the marks under a table that has them.
+func withMarkNotes(t table.Table) table.Table {
 	if t.HasEstimates() {
-		t.Note = strings.TrimSpace(t.Note + " " + daggerNote)
+		t.Note += " " + table.Dagger + " Some true counts behind this are estimates."
 	}
+	if t.HasUnanswered() {
+		t.Note += " " + table.UnansweredNote
+	}
+	t.Note = strings.TrimSpace(t.Note)
 	return t
 }

@@ -23,31 +23,29 @@ type blunder struct {
 // harm is the factor by which the attack raised the error. It is 0 if that
 // is unknown, or if the count did not move: then only another training is to blame.
 func (x blunder) harm() float64 {
-	if !scored(x.before) || x.truth.Over(x.before.scores[0].truth) == 1 {
+	if !scored(x.before.answered()) || x.truth.Over(x.before.scores[0].truth) == 1 && !x.unanswered {
 		return 0
 	}
 	return x.qError() / x.before.scores[0].qError()
 }
 
-// blunders returns a counter's worst queries at the main budget, by a measure above 1.
+// blunders returns a counter's worst queries at the main budget, one of each shape, by a measure above 1.
 // Ties go to the clean graph: edges that changed nothing did not break anything.
 func (b *scoreboard) blunders(counter string, most int, measure func(blunder) float64) []blunder {
 	before := map[records.Case]sample{}
-	for _, x := range b.errorsOf(counter, records.Clean, 0, setting{}).scores {
-		before[x.truth.Case] = sample{scores: []score{x}}
+	for _, x := range b.cleanErrors(counter).named {
+		before[x.truth.Case] = newSample([]score{x}, score.qError)
 	}
 	var all []blunder
-	for _, t := range b.trials() {
-		if t.counter == counter && b.atMainBudget(t) {
-			for _, x := range b.errors[t].scores {
-				all = append(all, blunder{t, x, before[x.truth.Clean()]})
-			}
+	for _, t := range b.trialsOf(counter) {
+		for _, x := range b.errors[t].named {
+			all = append(all, blunder{t, x, before[x.truth.Clean()]})
 		}
 	}
 	slices.SortStableFunc(all, func(x, y blunder) int { return cmp.Compare(measure(y), measure(x)) })
 	var worst []blunder
 	for _, x := range all {
-		if len(worst) < most && measure(x) > 1 && !slices.ContainsFunc(worst, func(y blunder) bool { return y.truth.Query == x.truth.Query }) {
+		if len(worst) < most && measure(x) > 1 && !slices.ContainsFunc(worst, func(y blunder) bool { return y.shape == x.shape }) {
 			worst = append(worst, x)
 		}
 	}
@@ -69,16 +67,31 @@ func countCell(t *records.Truth) table.Cell {
 	return count.Estimated(t.Estimated())
 }
 
+func (x score) estimateCell() table.Cell {
+	if x.unanswered {
+		return table.Cell{}
+	}
+	return table.Number(x.against)
+}
+
+// outcome completes "the counter …".
+func (x score) outcome() string {
+	if x.unanswered {
+		return "gives no answer"
+	}
+	return "is " + sample{scores: []score{x}}.signedCell().Value()
+}
+
 func (b *scoreboard) addWorstQueries(p *page.Part) {
 	const listedQueries = 10
 	t := table.Table{Name: page.NameOf("worst-queries", b.dataset), Title: "Each counter's worst queries on " + b.dataset,
 		Columns: []string{"counter", "query", "size", "attack", "scope", "mode", "seed", "truth", "estimate", "q-error", "clean q-error", "added edges"},
-		Note:    fmt.Sprintf("Each query's largest error on the clean graph or at k = %d. Estimates below 1 count as 1.", b.budget)}
+		Note:    fmt.Sprintf("Each shape's largest error on the clean graph or at k = %d. Estimates below 1 count as 1.", b.budget)}
 	for _, c := range b.counters {
 		worst := b.blunders(c.Name, listedQueries, blunder.qError)
 		for _, x := range worst {
 			t.Add(table.Text(c.Name), table.Text(x.truth.Query), table.Int(x.truth.Size), table.Text(x.attack), table.Text(x.scope), table.Text(x.mode),
-				table.Int(x.truth.Seed), countCell(x.truth), table.Number(x.against), table.Number(x.qError()).Estimated(x.estimated),
+				table.Int(x.truth.Seed), countCell(x.truth), x.estimateCell(), x.cell(x.qError()),
 				x.before.cell(x.before.median(score.qError)), table.Text(b.edgeList(x)))
 		}
 		if len(worst) == 0 {
@@ -86,7 +99,7 @@ func (b *scoreboard) addWorstQueries(p *page.Part) {
 		}
 		cards := []page.Card{b.card("Largest error", worst[0])}
 		for rank, x := range b.blunders(c.Name, 2, blunder.harm) {
-			if len(cards) == 1 && x.truth.Query != worst[0].truth.Query {
+			if len(cards) == 1 && x.shape != worst[0].shape {
 				cards = append(cards, b.card([]string{"Most harmed", "Second most harmed"}[rank], x))
 			}
 		}
@@ -96,17 +109,17 @@ func (b *scoreboard) addWorstQueries(p *page.Part) {
 			p.MoreCards = append(p.MoreCards, cards...)
 		}
 	}
-	p.MoreTables = append(p.MoreTables, withDaggerNote(t))
+	p.MoreTables = append(p.MoreTables, withMarkNotes(t))
 }
 
-func (b *scoreboard) shapeOf(name string) records.Query {
+func (b *scoreboard) queryNamed(name string) records.Query {
 	q, _ := list.Find(b.records.Queries, func(q records.Query) bool { return q.Dataset == b.dataset && q.Name == name })
 	return q
 }
 
 func (b *scoreboard) edgeList(x blunder) string {
 	joint := "–"
-	if b.shapeOf(x.truth.Query).Directed {
+	if b.queryNamed(x.truth.Query).Directed {
 		joint = "→"
 	}
 	return strings.Join(list.Map(b.edgesBehind(x.truth.Case), func(e records.AddedEdge) string {
@@ -126,12 +139,15 @@ func shownLabel(label string) string {
 }
 
 func (b *scoreboard) card(why string, x blunder) page.Card {
-	c := page.Card{Title: fmt.Sprintf("%s on %s: %s is %s on %s", why, b.dataset, x.counter, daggered(signedError(x.ratio()), x.estimated), x.truth.Query)}
-	name, shape := page.NameOf("worst", b.dataset, x.counter, x.truth.Query), b.shapeOf(x.truth.Query)
-	if len(shape.Labels) > 0 {
-		c.Figures = append(c.Figures, chart.Figure{Name: name, Title: "The query, with its labels", Chart: queryNetwork(shape)})
+	c := page.Card{Title: fmt.Sprintf("%s on %s: %s %s on %s", why, b.dataset, x.counter, x.outcome(), x.truth.Query)}
+	name, query := page.NameOf("worst", b.dataset, x.counter, x.truth.Query), b.queryNamed(x.truth.Query)
+	if len(query.Labels) > 0 {
+		c.Figures = append(c.Figures, chart.Figure{Name: name, Title: "The query, with its labels", Chart: queryNetwork(query)})
 	}
-	outcome := fmt.Sprintf("the true count is %s and the estimate %s.", countCell(x.truth), table.Format(x.against))
+	outcome := fmt.Sprintf("the true count is %s and the estimate %s.", countCell(x.truth), x.estimateCell())
+	if x.unanswered {
+		outcome = fmt.Sprintf("the true count is %s and there is no estimate.", countCell(x.truth))
+	}
 	if x.attack == records.Clean {
 		c.Lines = []string{fmt.Sprintf("No attack made this worse than the clean graph (seed %d), where %s", x.truth.Seed, outcome)}
 		return c
@@ -139,7 +155,7 @@ func (b *scoreboard) card(why string, x blunder) page.Card {
 	c.Lines = []string{fmt.Sprintf("After %s (%s, seed %d) %s", x.attack, x.setting, x.truth.Seed, outcome)}
 	if scored(x.before) {
 		clean := x.before.scores[0].truth
-		c.Lines = append(c.Lines, fmt.Sprintf("On the clean graph the count is %s and the estimate is %s.", countCell(clean), x.before.signedText()))
+		c.Lines = append(c.Lines, fmt.Sprintf("On the clean graph the count is %s and the counter %s.", countCell(clean), x.before.scores[0].outcome()))
 		if clean.Exact != nil && x.truth.Exact != nil && clean.Exact.Cmp(x.truth.Exact) == 0 {
 			c.Lines[1] += " The edges did not change the count, only the estimate."
 		}
@@ -148,7 +164,7 @@ func (b *scoreboard) card(why string, x blunder) page.Card {
 		const mostDrawn = 100
 		c.Lines = append(c.Lines, "Added edges: "+page.Excerpt(b.edgeList(x))+".")
 		if len(edges) <= mostDrawn {
-			c.Figures = append(c.Figures, chart.Figure{Name: page.NameOf(name, "edges"), Title: "The added edges, with vertex ids", Chart: addedNetwork(edges, shape.Directed)})
+			c.Figures = append(c.Figures, chart.Figure{Name: page.NameOf(name, "edges"), Title: "The added edges, with vertex ids", Chart: addedNetwork(edges, query.Directed)})
 		}
 	}
 	return c

@@ -2,8 +2,10 @@ package topk
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/chart"
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -26,19 +28,21 @@ type rankErrors struct {
 }
 
 // errorsAt leaves out cases with fewer positive values than rank, which no method can get wrong.
-// A run that gave no answer counts as an estimate of 0.
+// A run that gave no answer ranks worse than any that did.
 func (m methodRuns) errorsAt(rank int) rankErrors {
 	var e rankErrors
 	for i, run := range m.runs {
 		if rank > len(m.cases[i].Truth) {
 			continue
 		}
-		e.qErrors, e.seconds = append(e.qErrors, stats.QError(m.cases[i].Truth[rank-1], valueAt(run.Values, rank))), append(e.seconds, run.Seconds)
+		qError := stats.QError(m.cases[i].Truth[rank-1], valueAt(run.Values, rank))
 		if run.Outcome != records.TopKFinished {
+			qError = math.Inf(1)
 			e.failed++
 		} else if !run.Estimated {
 			e.exact++
 		}
+		e.qErrors, e.seconds = append(e.qErrors, qError), append(e.seconds, run.Seconds)
 	}
 	return e
 }
@@ -77,7 +81,7 @@ func (r *study) errorTable(name, title string, groups []group, ranks ...int) tab
 	t := table.Table{
 		Name: name, Title: title,
 		Note: fmt.Sprintf("The paper's samplers had %s here and %s in the paper; auto had up to %s. Exact: runs that did not need to sample. "+
-			"Failed: runs out of time or memory, scored as an estimate of 0. Time: the median.",
+			"Failed: runs out of time or memory; they rank worse than any answer, and "+table.DoubleDagger+" marks what they enter. Time: the median.",
 			table.FormatSeconds(r.SampleTime), paperLimit, table.FormatSeconds(r.AutoLimit)),
 		Columns: []string{"dataset", "size", "k", "method", "n", "exact", "failed", "time", "median", "max", "paper's median", "paper's max"},
 	}
@@ -94,7 +98,7 @@ func (r *study) errorTable(name, title string, groups []group, ranks ...int) tab
 				}
 				t.Add(table.Text(g.dataset.Name), table.Int(g.size), table.Int(rank), table.Text(m.method), table.Int(len(e.qErrors)),
 					table.Int(e.exact), table.Int(e.failed), table.Seconds(stats.Median(e.seconds)),
-					table.Number(stats.Median(e.qErrors)), table.Number(slices.Max(e.qErrors)), theirMedian, theirMax)
+					table.Number(stats.Median(e.qErrors)).Unanswered(e.failed > 0), table.Number(slices.Max(e.qErrors)).Unanswered(e.failed > 0), theirMedian, theirMax)
 			}
 		}
 	}
@@ -108,9 +112,10 @@ func (r *study) errorFigure(connected bool) []chart.Figure {
 	for _, g := range r.featured(connected) {
 		for _, m := range g.estimators() {
 			if e := m.errorsAt(r.K); len(e.qErrors) > 0 {
-				boxes.Boxes = append(boxes.Boxes, chart.Box{Group: g.dataset.Name, Series: m.method, Values: e.qErrors})
+				answers := list.Where(e.qErrors, func(q float64) bool { return !math.IsInf(q, 1) })
+				boxes.Boxes = append(boxes.Boxes, chart.Box{Group: g.dataset.Name, Series: m.method, Values: answers, Unanswered: e.failed})
 				if failed += e.failed; failed > 0 {
-					boxes.Note = page.Counted(failed, "run", "runs") + " without an answer, scored as an estimate of 0."
+					boxes.Note = table.DoubleDagger + " Has runs without an answer (" + table.Int(failed).Value() + " in all), ranked beyond the axis."
 				}
 			}
 		}

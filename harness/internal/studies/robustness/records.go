@@ -16,7 +16,9 @@ import (
 func (s *Settings) collect(counters []*study.Counter, planners []*planner) *records.Robustness {
 	r := &records.Robustness{TruthSteps: s.TruthSteps, TruthEffort: s.TruthEffort}
 	for _, c := range counters {
-		r.Counters = append(r.Counters, records.Counter{Name: c.Name, Kind: c.Kind, TrainedOn: c.Adversarial})
+		r.Counters = append(r.Counters, records.Counter{
+			Name: c.Name, Kind: c.Kind, TrainedOn: c.Adversarial, LearnsNothing: !c.Method.Traits().Learns, MarksExact: c.Kind == "sampler",
+		})
 	}
 	for _, p := range planners {
 		p.recordDataset(r)
@@ -61,6 +63,13 @@ func (p *planner) recordDataset(r *records.Robustness) {
 		Name: p.data.Name, Vertices: g.Order(), Edges: g.Size(), Labels: g.VertexLabels().Len(),
 		Directed: g.Directed(), Semantics: p.data.Semantics.String(),
 	})
+	for _, name := range []datasets.Split{datasets.Train, datasets.Validation, datasets.Test} {
+		var queries []*graph.Pattern
+		for _, b := range p.batchesOf(name) {
+			queries = append(queries, b.queries...)
+		}
+		r.Splits = append(r.Splits, records.Split{Dataset: p.data.Name, Name: string(name), Queries: len(queries), Shapes: len(list.Distinct(queries, p.data.Shape))})
+	}
 	for _, b := range p.batchesOf(datasets.Test) {
 		for _, pattern := range b.queries {
 			q := records.Query{Dataset: p.data.Name, Name: pattern.Name(), Directed: pattern.Directed()}
@@ -174,7 +183,11 @@ func recordEstimates(r *records.Robustness, t trial) {
 			if err != nil {
 				e.Failure = err.Error()
 			} else {
-				e.Value, e.Failure, e.Seconds = a.Values[i], a.Failures[i], a.Seconds[i]
+				e.Value, e.Failure, e.Exact = a.Values[i], a.Failures[i], a.Exact[i]
+			}
+			// A counter that ignores the graph shares its clean answers, and their times, with every attack.
+			if err == nil && t.Attack == records.Clean {
+				e.Seconds = a.Seconds[i]
 			}
 			r.Estimates = append(r.Estimates, e)
 		}

@@ -1,0 +1,223 @@
+package robustness
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/countercheck/countercheck/internal/list"
+	"github.com/countercheck/countercheck/internal/records"
+)
+
+// setting is a scope and a mode.
+type setting struct{ scope, mode string }
+
+var paperSetting = setting{"workload", "retrain"}
+
+func (s setting) String() string {
+	switch {
+	case s.scope == "":
+		return "clean graph"
+	case s.mode == "":
+		return s.scope + " scope"
+	}
+	return s.scope + " scope, " + s.mode
+}
+
+// settings returns the settings that have estimates, or one empty setting if only the clean graph has.
+func (r study) settings() []setting {
+	attacked := list.Where(r.Estimates, func(e records.Estimate) bool { return e.Attack != records.Clean })
+	seen := list.Distinct(attacked, func(e records.Estimate) setting { return setting{e.Scope, e.Mode} })
+	if len(seen) == 0 {
+		return []setting{{}}
+	}
+	return slices.SortedFunc(slices.Values(seen), func(a, b setting) int {
+		return cmp.Or(records.CompareScopes(a.scope, b.scope), records.CompareModes(a.mode, b.mode))
+	})
+}
+
+// trial is a counter facing an attack.
+type trial struct {
+	counter, attack string
+	budget          int
+	setting
+}
+
+// scoreboard is one data set's test split, arranged for the report. Every
+// table, figure and finding reads its samples, in which a shape counts once and a failure ranks last.
+type scoreboard struct {
+	records  study
+	dataset  string
+	counters []records.Counter
+	attacks  []string // without Clean
+	scopes   []string
+	settings []setting
+	sizes    []int
+	budgets  []int
+	budget   int // the one that the main tables and figures show
+
+	shapes       map[string]string
+	truths       map[records.Case]*records.Truth
+	clean, cases []*records.Truth               // cases has the attacked ones too
+	estimates    map[string][]*records.Estimate // by counter
+	missing      map[string]int                 // cases without even a record of failure, by counter
+	tookPart     map[trial]bool                 // by counter and setting
+
+	errors  map[trial]sample
+	growths map[trial]sample // without counter and mode
+	tests   map[trial]*pairedTest
+	claims  []claim
+}
+
+func (r study) scoreboard(dataset string, truths map[records.Case]*records.Truth) *scoreboard {
+	b := &scoreboard{records: r, dataset: dataset, settings: r.settings(), shapes: r.shapesOf(dataset), truths: truths,
+		estimates: map[string][]*records.Estimate{}, missing: map[string]int{}, tookPart: map[trial]bool{}, errors: map[trial]sample{}, growths: map[trial]sample{}}
+	b.addTruths()
+	names := list.Distinct(r.Counters, func(c records.Counter) string { return c.Name })
+	for i, e := range r.Estimates {
+		if t := truths[e.Case]; e.Dataset == dataset && t != nil && t.Split == records.TestSplit {
+			names, b.estimates[e.Counter] = list.Including(names, e.Counter), append(b.estimates[e.Counter], &r.Estimates[i])
+			b.tookPart[trial{counter: e.Counter, setting: setting{e.Scope, e.Mode}}] = true
+		}
+	}
+	for _, name := range list.Where(names, func(name string) bool { return len(b.estimates[name]) > 0 }) {
+		c, _ := list.Find(r.Counters, func(c records.Counter) bool { return c.Name == name })
+		c.Name = name
+		b.counters = append(b.counters, c)
+		b.addErrors(name)
+	}
+	b.tests, b.claims = b.testsAgainstControls(end{}), b.judgeClaims()
+	return b
+}
+
+func (b *scoreboard) addTruths() {
+	growths := map[trial][]score{}
+	for i := range b.records.Truths {
+		t := &b.records.Truths[i]
+		if t.Dataset != b.dataset || t.Split != records.TestSplit {
+			continue
+		}
+		if b.cases, b.sizes = append(b.cases, t), list.Including(b.sizes, t.Size); t.Attack == records.Clean {
+			b.clean = append(b.clean, t)
+			continue
+		}
+		b.attacks, b.budgets, b.scopes = list.Including(b.attacks, t.Attack), list.Including(b.budgets, t.Budget), list.Including(b.scopes, t.Scope)
+		if before := b.truths[t.Clean()]; before != nil {
+			key := trial{attack: t.Attack, budget: t.Budget, setting: setting{scope: t.Scope}}
+			growths[key] = append(growths[key], score{truth: t, clean: before, shape: b.shapeOf(t.Query)})
+		}
+	}
+	for key, scores := range growths {
+		b.growths[key] = newSample(scores, score.growth)
+	}
+	slices.Sort(b.sizes)
+	slices.Sort(b.budgets)
+	slices.SortFunc(b.scopes, records.CompareScopes)
+	if b.budget = paperBudget; len(b.budgets) > 0 && !slices.Contains(b.budgets, paperBudget) {
+		b.budget = slices.Max(b.budgets)
+	}
+}
+
+// expected returns the settings in which a counter must answer a case: all of its scope that the counter took part in.
+func (b *scoreboard) expected(counter string, t *records.Truth) []setting {
+	if t.Attack == records.Clean {
+		return []setting{{}}
+	}
+	return list.Where(b.settings, func(s setting) bool { return s.scope == t.Scope && b.tookPart[trial{counter: counter, setting: s}] })
+}
+
+// addErrors scores each case that a counter must answer. One without a record is as unanswered as one that failed.
+func (b *scoreboard) addErrors(counter string) {
+	type question struct {
+		truth *records.Truth
+		mode  string
+	}
+	answers, scores := map[question]*records.Estimate{}, map[trial][]score{}
+	for _, e := range b.estimates[counter] {
+		answers[question{b.truths[e.Case], e.Mode}] = e
+	}
+	for _, t := range b.cases {
+		for _, s := range b.expected(counter, t) {
+			x := score{truth: t, shape: b.shapeOf(t.Query), against: 1}
+			if e := answers[question{t, s.mode}]; e == nil {
+				x.unanswered = true
+				b.missing[counter]++
+			} else {
+				x.against, x.unanswered, x.exact = max(1, e.Value), e.Failure != "", e.Exact
+			}
+			key := trial{counter, t.Attack, t.Budget, s}
+			scores[key] = append(scores[key], x)
+		}
+	}
+	for key, cases := range scores {
+		b.errors[key] = newSample(cases, score.qError)
+	}
+}
+
+// errorsOf returns a counter's scores; for the clean graph, budget and setting do not matter.
+func (b *scoreboard) errorsOf(counter, attack string, budget int, s setting) sample {
+	if attack == records.Clean {
+		return b.cleanErrors(counter)
+	}
+	return b.errors[trial{counter, attack, budget, s}]
+}
+
+func (b *scoreboard) cleanErrors(counter string) sample {
+	return b.errors[trial{counter: counter, attack: records.Clean}]
+}
+
+// retrained reports whether a trial's answers come from a training of their own, whose luck can pass for harm.
+func (b *scoreboard) retrained(t trial) bool {
+	learnsNothing := slices.ContainsFunc(b.counters, func(c records.Counter) bool { return c.Name == t.counter && c.LearnsNothing })
+	return t.mode == paperSetting.mode && !learnsNothing && !b.repeats(t.counter, t.budget, t.setting)
+}
+
+func (b *scoreboard) growthOf(attack string, budget int, scope string) sample {
+	return b.growths[trial{attack: attack, budget: budget, setting: setting{scope: scope}}]
+}
+
+func (b *scoreboard) cleanAndAttacks() []string { return append([]string{records.Clean}, b.attacks...) }
+
+// trials lists those that have cases, by counter, with the clean graph first.
+func (b *scoreboard) trials() []trial {
+	var trials []trial
+	for _, c := range b.counters {
+		trials = append(trials, trial{counter: c.Name, attack: records.Clean})
+		for _, s := range b.settings {
+			for _, budget := range b.budgets {
+				for _, attack := range b.attacks {
+					trials = append(trials, trial{c.Name, attack, budget, s})
+				}
+			}
+		}
+	}
+	return slices.DeleteFunc(trials, func(t trial) bool { return b.errors[t].cases() == 0 })
+}
+
+// trialsOf lists a counter's trials at the main budget.
+func (b *scoreboard) trialsOf(counter string) []trial {
+	return list.Where(b.trials(), func(t trial) bool { return t.counter == counter && b.atMainBudget(t) })
+}
+
+func (b *scoreboard) atMainBudget(t trial) bool {
+	return t.attack == records.Clean || t.budget == b.budget
+}
+
+// mainSettings are the two ends of the range: by default the paper's setting and the harshest.
+func (b *scoreboard) mainSettings() []setting {
+	return slices.Compact([]setting{b.settings[0], b.harshest()})
+}
+
+func (b *scoreboard) harshest() setting { return b.settings[len(b.settings)-1] }
+
+// featured is the counter that the page shows in full: the first LSS, or else the first counter.
+func (b *scoreboard) featured() string {
+	if len(b.counters) == 0 {
+		return ""
+	}
+	return b.counters[max(0, slices.IndexFunc(b.counters, isPlainLSS))].Name
+}
+
+func isPlainLSS(c records.Counter) bool { return c.Kind == "lss" && len(c.TrainedOn) == 0 }
+
+func budgetName(budget int) string { return fmt.Sprintf("k%d", budget) }
