@@ -55,9 +55,9 @@ func overwrite(t *testing.T, path string, content []byte) {
 	}
 }
 
-// FuzzSideFiles reads the content as a label file and as a list of added edges.
+// FuzzSideFiles reads the content as a label file, as a list of added edges and as one of changes.
 func FuzzSideFiles(f *testing.F) {
-	for _, seed := range []string{"1 a\n2 b c\n", "id;label\n1;\"a\"\n", "a\nb\nc\nd\n", "u v label score\n1 4 0 2\n", "2 4 {'label': 1}"} {
+	for _, seed := range []string{"1 a\n2 b c\n", "id;label\n1;\"a\"\n", "a\nb\nc\nd\n", "u v label score\n1 4 0 2\n", "2 4 {'label': 1}", "remove 1 2\nadd 1 4 x\n", "change,u,v\nremove,1,2"} {
 		f.Add([]byte(seed))
 	}
 	graphPath, path := save(f, "graph", samples[EdgeList]), filepath.Join(f.TempDir(), "input")
@@ -69,6 +69,9 @@ func FuzzSideFiles(f *testing.F) {
 		}
 		if g, _, err := AddEdges(t.Context(), clean, path, Options{}); err == nil && g.Size() != clean.Size()+len(g.Added()) {
 			t.Fatal("the added edges do not add up")
+		}
+		if g, _, err := ApplyChanges(t.Context(), clean, path, Options{}); err == nil && g.Size() != clean.Size()+2*len(g.Added())-len(g.Changes()) {
+			t.Fatal("the changes do not add up")
 		}
 	})
 }

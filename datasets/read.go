@@ -142,21 +142,3 @@ func appendQueries(queries []*graph.Pattern, r *parse.Reader, file namedFile, fo
 	}
 	return queries, err
 }
-
-// AddEdges reads an edge list, "u v [label]" a line in the user's ids, and
-// returns g with those edges added. Loops, and edges that g has already, are left out with a notice.
-func AddEdges(ctx context.Context, g *graph.Graph, path string, o Options) (*graph.Graph, []Notice, error) {
-	var notices []Notice
-	r := Options{Encoding: o.Encoding, Undirected: true}.reader(ctx, &notices)
-	if o.EdgeLabel == parse.NoLabels {
-		r.EdgeLabel = parse.NoLabels
-	}
-	err := r.ReadText(path, func() (err error) {
-		g, err = r.AddEdges(g)
-		return err
-	})
-	if err != nil {
-		return nil, nil, err
-	}
-	return g, notices, nil
-}

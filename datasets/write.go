@@ -155,12 +155,3 @@ func WriteGenerated(ctx context.Context, out io.Writer, o GenerateOptions, forma
 	}
 	return w.writeAll(out, l)
 }
-
-// WriteEdges writes edges of g as AddEdges reads them.
-func WriteEdges(w io.Writer, g *graph.Graph, edges []graph.Edge) error {
-	o := emit.NewOutput(w)
-	for _, e := range edges {
-		o.Text(g.ID(e.From)).Text(g.ID(e.To)).Text(g.EdgeLabels().Text(e.Label)).End()
-	}
-	return o.Close()
-}

@@ -2,6 +2,7 @@ package parse
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/countercheck/countercheck/graph"
 )
@@ -31,14 +32,14 @@ func (r *Reader) AddEdges(g *graph.Graph) (*graph.Graph, error) {
 	var edges []graph.Edge
 	t, given := r.NewEdgeTable(r.Preview.Separators(), true), map[graph.Edge]bool{}
 	for t.next() {
-		var ends [2]graph.Vertex
-		for i, id := range [][]byte{t.from, t.to} {
-			var known bool
-			if ends[i], known = g.Lookup(string(id)); !known {
-				return nil, r.File.Errorf("the edge names vertex %.40s, which is not in the graph", id)
-			}
+		if t.holdsChange(g) {
+			return nil, r.File.Errorf("the file lists changes, not only edges to add: pass it as --changes")
 		}
-		e, label := graph.Edge{From: ends[0], To: ends[1]}, string(t.label)
+		from, to, err := lookUpEnds(g, string(t.from), string(t.to))
+		if err != nil {
+			return nil, r.File.Errorf("%w", err)
+		}
+		e, label := graph.Edge{From: from, To: to}, string(t.label)
 		if label == "" {
 			label = graph.DefaultLabel
 		}
@@ -66,4 +67,13 @@ func (r *Reader) AddEdges(g *graph.Graph) (*graph.Graph, error) {
 		}
 	}
 	return g.With(edges...)
+}
+
+// holdsChange reports whether the current row starts with the word of a change, or is a removal by its column "change".
+func (t *EdgeTable) holdsChange(g *graph.Graph) bool {
+	if column := changeColumn(t.header); column >= 0 && column < len(t.rows.Fields) {
+		return strings.EqualFold(string(t.rows.Fields[column]), RemoveWord)
+	}
+	_, isVertex := g.Lookup(string(t.from))
+	return isChangeWord(string(t.from)) && !isVertex
 }
