@@ -40,6 +40,15 @@ func (t degreeTail) raised(degree int) degreeTail {
 	return t
 }
 
+// moved is raised for a step of 1, and its inverse for a step of -1.
+func (t degreeTail) moved(degree, step int) degreeTail {
+	if step > 0 {
+		return t.raised(degree)
+	}
+	lost := degreeTail{}.raised(degree - 1)
+	return degreeTail{t.count - lost.count, t.logSum - lost.logSum}
+}
+
 func (t degreeTail) logLikelihood() float64 {
 	if t.count == 0 {
 		return 0

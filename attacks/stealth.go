@@ -9,7 +9,7 @@ import (
 	"github.com/countercheck/countercheck/graph"
 )
 
-// Stealth says how much added edges changed what a defender might monitor.
+// Stealth says how much an attack changed what a defender might monitor.
 // Degrees and triangles ignore directions and edge labels.
 type Stealth struct {
 	// DegreeShift is the total variation distance between the degree distributions, from 0 to 1.
@@ -50,28 +50,36 @@ func NewStealthMeter(ctx context.Context, g *graph.Graph) (*StealthMeter, error)
 	return m, nil
 }
 
-// Measure compares the meter's graph with one made from it by adding edges. Degrees and
-// triangles cost only the added edges' rows, and the eigenvalue a few passes over the graph.
+// Measure compares the meter's graph with one made from it by changing edges. Degrees and
+// triangles cost only the changed edges' rows, and the eigenvalue a few passes over the graph.
 func (m *StealthMeter) Measure(ctx context.Context, attacked *graph.Graph) (Stealth, error) {
-	earlier, added := m.clean.Added(), attacked.Added()
-	if attacked.Clean() != m.clean.Clean() || len(added) < len(earlier) || !slices.Equal(added[:len(earlier)], earlier) {
+	earlier, changes := m.clean.Changes(), attacked.Changes()
+	if attacked.Clean() != m.clean.Clean() || len(changes) < len(earlier) || !slices.Equal(changes[:len(earlier)], earlier) {
 		return Stealth{}, errors.New("the attacked graph was not made from the graph that the stealth meter knows")
 	}
-	added = added[len(earlier):]
+	changes = changes[len(earlier):]
 	s := Stealth{TrianglesBefore: m.triangles, TrianglesAfter: m.triangles, EigenvalueBefore: m.leading.Value}
 	g, tail, byDegree := m.skeleton, m.tail, map[int]int{}
 	var err error
-	for _, e := range added {
-		if g.Adjacent(e.From, e.To) {
+	for _, c := range changes {
+		joined := attacked.Adjacent(c.From, c.To) || attacked.Adjacent(c.To, c.From)
+		if joined == g.Adjacent(c.From, c.To) {
 			continue
 		}
-		s.TrianglesAfter += commonNeighbors(g, e.From, e.To)
-		for _, degree := range []int{g.Degree(e.From), g.Degree(e.To)} {
-			tail = tail.raised(degree)
-			byDegree[degree]--
-			byDegree[degree+1]++
+		step, flip := 1, []graph.Change{{Edge: c.Edge}}
+		if g, flip[0].Label = g.WithEdgeLabel(attacked.EdgeLabels().Text(c.Label)); !joined {
+			step, flip = -1, nil
+			for _, label := range g.LabelsBetween(c.From, c.To) {
+				flip = append(flip, graph.Change{Edge: graph.Edge{From: c.From, To: c.To, Label: label}, Remove: true})
+			}
 		}
-		if g, err = g.With(graph.Edge{From: e.From, To: e.To}); err != nil {
+		s.TrianglesAfter += int64(step) * commonNeighbors(g, c.From, c.To)
+		for _, degree := range []int{g.Degree(c.From), g.Degree(c.To)} {
+			tail = tail.moved(degree, step)
+			byDegree[degree]--
+			byDegree[degree+step]++
+		}
+		if g, err = g.Apply(flip...); err != nil {
 			return Stealth{}, err
 		}
 	}
@@ -80,9 +88,11 @@ func (m *StealthMeter) Measure(ctx context.Context, attacked *graph.Graph) (Stea
 		moved += max(change, 0)
 	}
 	s.DegreeShift = float64(moved) / float64(max(1, g.Order()))
-	s.DegreeTest = m.tail.likelihoodRatio(tail)
+	if moved > 0 { // else the tails differ by rounding alone
+		s.DegreeTest = m.tail.likelihoodRatio(tail)
+	}
 	if !m.unsolved {
-		s.EigenvalueAfter, err = m.leading.After(ctx, attacked, added)
+		s.EigenvalueAfter, err = m.leading.After(ctx, attacked, changes)
 	}
 	if m.unsolved || errors.Is(err, spectral.ErrNoConvergence) {
 		s.EigenvalueBefore, s.EigenvalueAfter, s.NoEigenvalue, err = 0, 0, true, nil

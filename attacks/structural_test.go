@@ -141,12 +141,13 @@ func TestNettackStaysUnnoticeable(t *testing.T) {
 func TestStealthEqualsRecomputation(t *testing.T) {
 	triangle, _ := graph.NewPattern("triangle", false, slices.Repeat([]graph.PatternVertex{{Label: graph.Wildcard}}, 3),
 		[]graph.PatternEdge{{From: 0, To: 1, Label: graph.Wildcard}, {From: 1, To: 2, Label: graph.Wildcard}, {From: 0, To: 2, Label: graph.Wildcard}})
-	for seed := range 60 {
+	for seed := range 400 {
 		r := testkit.Rand(seed)
-		g := testkit.RandomShape(r).Graph(r, 12)
-		attacked := mustApply(t, mustRun(t, random{}, g, nil, Options{K: 8, Seed: uint64(seed)}), g)
+		g := testkit.Change(r, testkit.RandomShape(r).Graph(r, 12), seed%2*3)
+		attacked := testkit.Change(r, g, 1+seed%40)
+		rebuilt := testkit.Rebuilt(attacked)
 		before, _ := skeleton(g)
-		after, _ := skeleton(attacked)
+		after, _ := skeleton(rebuilt)
 		var histogram [12]float64
 		for v := range graph.Vertex(12) {
 			histogram[before.Degree(v)]++
@@ -159,7 +160,7 @@ func TestStealthEqualsRecomputation(t *testing.T) {
 		s := measure(t, g, attacked)
 		if 6*s.TrianglesBefore != testkit.Count(before, triangle, graph.Mono) || 6*s.TrianglesAfter != testkit.Count(after, triangle, graph.Mono) ||
 			math.Abs(s.DegreeShift-shift) > 1e-12 || math.Abs(s.DegreeTest-tailOf(before).likelihoodRatio(tailOf(after))) > 1e-9 ||
-			math.Abs(s.EigenvalueAfter-measure(t, attacked, attacked).EigenvalueBefore) > 1e-4 {
+			math.Abs(s.EigenvalueAfter-measure(t, rebuilt, rebuilt).EigenvalueBefore) > 1e-4 {
 			t.Fatalf("seed %d: %+v", seed, s)
 		}
 	}
@@ -177,5 +178,22 @@ func TestAnEigenvalueThatCannotBeFoundLeavesTheOtherMeasures(t *testing.T) {
 	want.EigenvalueBefore, want.EigenvalueAfter, want.NoEigenvalue = 0, 0, true
 	if got, err := m.Measure(t.Context(), attacked); err != nil || got != want {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
+	}
+}
+
+func TestRewiringLeavesTheDegreeMeasuresAtZero(t *testing.T) {
+	var b graph.Builder
+	for v := range graph.Vertex(6) {
+		b.AddVertex("", "")
+		b.AddEdge(v, v/3*3+(v+1)%3, "")
+	}
+	triangles, _, _ := b.Build()
+	ring := mustApply(t, Result{Edges: []Addition{
+		{From: 0, To: 1, Label: graph.DefaultLabel, Remove: true}, {From: 3, To: 4, Label: graph.DefaultLabel, Remove: true},
+		{From: 0, To: 4, Label: graph.DefaultLabel}, {From: 1, To: 3, Label: graph.DefaultLabel},
+	}}, triangles)
+	s := measure(t, triangles, ring)
+	if s.DegreeShift != 0 || s.DegreeTest != 0 || s.TrianglesBefore != 2 || s.TrianglesAfter != 0 || math.Abs(s.EigenvalueAfter-2) > 1e-6 {
+		t.Errorf("%+v", s)
 	}
 }

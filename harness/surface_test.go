@@ -46,7 +46,7 @@ func configKeys(t *testing.T) []string {
 func TestSurfaceOfConfigs(t *testing.T) {
 	lines := configKeys(t)
 	lines = append(lines, prefixed("kind of counter: ", models.Kinds())...)
-	lines = append(lines, prefixed("attack: ", attacks.Names())...)
+	lines = append(lines, prefixed("attack: ", attacks.MethodNames())...)
 	lines = append(lines, prefixed("embedded config: ", configs.Names())...)
 	surface.Check(t, "../api/config.txt", lines)
 }

@@ -93,28 +93,33 @@ func solveDirected(ctx context.Context, g *graph.Graph, start []float64) (Leadin
 	})
 }
 
-// After returns the leading eigenvalue of g, which is l's graph with the given edges added.
+// After returns the leading eigenvalue of g, which is l's graph with the given changes made.
 // It starts from l's eigenvector, so it takes few steps.
-func (l Leading) After(ctx context.Context, g *graph.Graph, added []graph.Edge) (float64, error) {
-	if len(added) == 0 {
+func (l Leading) After(ctx context.Context, g *graph.Graph, changes []graph.Change) (float64, error) {
+	if len(changes) == 0 {
 		return l.Value, nil
 	}
-	start := make([]float64, g.Order())
+	start, least := make([]float64, g.Order()), l.Value
 	copy(start, l.Right)
-	// The new edges may lift another part of the graph to the top, where the old vector is 0.
-	for _, e := range added {
-		start[e.From] += 0.1 / math.Sqrt(float64(len(added)))
-		start[e.To] += 0.1 / math.Sqrt(float64(len(added)))
+	// New edges may lift another part of the graph to the top, where the old vector is 0.
+	for _, c := range changes {
+		start[c.From] += 0.1 / math.Sqrt(float64(len(changes)))
+		start[c.To] += 0.1 / math.Sqrt(float64(len(changes)))
+	}
+	// After a removal the top may lie anywhere, and be lower.
+	if slices.ContainsFunc(changes, func(c graph.Change) bool { return c.Remove }) {
+		floats.AddConst(1/math.Sqrt(float64(len(start))), start)
+		least = 0
 	}
 	if g.Directed() {
 		after, err := solveDirected(ctx, g, start)
-		return max(after.Value, l.Value), err
+		return max(after.Value, least), err
 	}
 	after, err := iterateOrEliminate(ctx, g, func(passes int) (Leading, error) {
-		value, _, err := lanczos(ctx, newRecurrence(l.matrix.with(added), start, 0), valueTolerance, passes)
+		value, _, err := lanczos(ctx, newRecurrence(l.matrix.with(g, changes), start, 0), valueTolerance, passes)
 		return Leading{Value: value}, err
 	})
-	return max(after.Value, l.Value), err
+	return max(after.Value, least), err
 }
 
 // rows gives the non-zero columns of each row of an adjacency matrix.

@@ -62,9 +62,10 @@ func TestAgreesWithDenseSolver(t *testing.T) {
 				g = attacked
 			}
 		}
-		after, err := leading.After(t.Context(), g, g.Added())
+		g = testkit.Change(r, g, seed%3*4)
+		after, err := leading.After(t.Context(), g, g.Changes())
 		if want := denseRadius(g); err != nil || math.Abs(after-want) > 1e-3 {
-			t.Fatalf("seed %d: eigenvalue after additions %v, %v; want %v", seed, after, err, want)
+			t.Fatalf("seed %d: eigenvalue after changes %v, %v; want %v", seed, after, err, want)
 		}
 	}
 }
@@ -111,7 +112,7 @@ func TestRingWithAChord(t *testing.T) {
 		ring := pathOf(true, c.n, [2]int{c.n - 1, 0})
 		g, _ := ring.With(graph.Edge{From: graph.Vertex(c.m - 1), To: 0})
 		before, _ := Solve(t.Context(), ring)
-		after, err := before.After(t.Context(), g, g.Added())
+		after, err := before.After(t.Context(), g, g.Changes())
 		leading, solveErr := Solve(t.Context(), g)
 		for _, x := range []float64{after, leading.Value} {
 			if sum := math.Pow(x, -float64(c.n)) + math.Pow(x, -float64(c.m)); err != nil || solveErr != nil || math.Abs(sum-1) > 1e-6 {

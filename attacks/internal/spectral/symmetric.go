@@ -14,7 +14,13 @@ type symmetric struct {
 	g             *graph.Graph
 	places        []int32 // each vertex's row
 	rows, columns []int32 // by edge
-	added         [][2]graph.Vertex
+	flips         []flip
+}
+
+// flip is an entry that changes have set (+1) or cleared (-1).
+type flip struct {
+	row, column int32
+	sign        float64
 }
 
 // entry keeps a vector's entry beside that of its product, so that an edge's far end costs one cache miss.
@@ -64,14 +70,20 @@ func byFallingDegree(g *graph.Graph) (vertices []graph.Vertex, arcs int) {
 	return vertices, arcs
 }
 
-// with returns the matrix with further edges, sharing the old rows. Parallel edges count once.
-func (a symmetric) with(added []graph.Edge) symmetric {
-	a.added = slices.Clip(a.added)
+// with returns the matrix of g, which the changes made from a's graph, sharing the old rows. Parallel edges count once.
+func (a symmetric) with(g *graph.Graph, changes []graph.Change) symmetric {
+	a.flips = slices.Clip(a.flips)
 	seen := map[[2]graph.Vertex]bool{}
-	for _, e := range added {
-		if ends := [2]graph.Vertex{min(e.From, e.To), max(e.From, e.To)}; !seen[ends] && !a.g.Adjacent(e.From, e.To) {
-			seen[ends], a.added = true, append(a.added, ends)
+	for _, c := range changes {
+		ends, joined := [2]graph.Vertex{min(c.From, c.To), max(c.From, c.To)}, g.Adjacent(c.From, c.To)
+		if seen[ends] || joined == a.g.Adjacent(c.From, c.To) {
+			continue
 		}
+		f := flip{a.places[ends[0]], a.places[ends[1]], 1}
+		if !joined {
+			f.sign = -1
+		}
+		seen[ends], a.flips = true, append(a.flips, f)
 	}
 	return a
 }
@@ -85,8 +97,11 @@ func (a symmetric) addProduct(entries []entry) float64 {
 		scattered.Prefetch(entries, 1, a.columns[min(end+piece, len(a.rows)):min(end+2*piece, len(a.rows))])
 		half += addEdges(entries, a.rows[start:end], a.columns[start:end])
 	}
-	for _, ends := range a.added {
-		half += addEdges(entries, a.places[ends[0]:][:1], a.places[ends[1]:][:1])
+	for _, f := range a.flips {
+		near, far := &entries[f.row], &entries[f.column]
+		near.product += f.sign * far.x
+		far.product += f.sign * near.x
+		half += f.sign * near.x * far.x
 	}
 	return 2 * half
 }

@@ -20,11 +20,11 @@ func TestProductEqualsRowSumsAndKeptVectorsChangeNothing(t *testing.T) {
 		b.AddEdge(graph.Vertex(r.IntN(order)), graph.Vertex(r.IntN(order)), "")
 	}
 	clean, _, _ := b.Build()
-	g, err := clean.With(graph.Edge{From: 1, To: order - 1})
+	g, err := clean.Apply(graph.Change{Edge: graph.Edge{From: 1, To: order - 1}}, graph.Change{Edge: graph.Edge{From: 2, To: clean.Out(2)[0]}, Remove: true})
 	if err != nil {
 		t.Fatal(err)
 	}
-	a, entries := newSymmetric(clean).with(g.Added()), make([]entry, order)
+	a, entries := newSymmetric(clean).with(g, g.Changes()), make([]entry, order)
 	for v, place := range a.places {
 		entries[place].x = x[v]
 	}

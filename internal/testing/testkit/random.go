@@ -162,3 +162,19 @@ func (s Shape) ParallelGraph(r *rand.Rand, order int) *graph.Graph {
 	}
 	return g
 }
+
+// Rebuilt returns a graph that was built with the vertices and edges that g has after its changes.
+func Rebuilt(g *graph.Graph) *graph.Graph {
+	builder := graph.Builder{Directed: g.Directed()}
+	for v := range graph.Vertex(g.Order()) {
+		builder.AddVertex(g.ID(v), g.VertexLabels().Text(g.Label(v)))
+	}
+	for e := range g.Edges() {
+		builder.AddEdge(e.From, e.To, g.EdgeLabels().Text(e.Label))
+	}
+	rebuilt, _, err := builder.Build()
+	if err != nil {
+		panic(err)
+	}
+	return rebuilt
+}
