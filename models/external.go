@@ -2,14 +2,13 @@ package models
 
 import (
 	"cmp"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"time"
 
 	"github.com/BurntSushi/toml"
 
+	"github.com/countercheck/countercheck/internal/child"
 	"github.com/countercheck/countercheck/internal/program"
 )
 
@@ -42,21 +41,7 @@ func (c *externalCounter) Traits() Traits {
 func (c *externalCounter) locate(dir string) { c.dir = dir }
 
 func (c *externalCounter) Validate() error {
-	if len(c.Command) == 0 {
-		return errors.New(`command is missing; give the program and its arguments, such as ["python3", "counter.py"]`)
-	}
-	if _, err := json.Marshal(c.Options); err != nil {
-		return fmt.Errorf("options cannot be sent as JSON: %w", err)
-	}
-	return cmp.Or(c.Program().Validate(), checkTimeout("timeout", c.Timeout), checkTimeout("train_timeout", c.TrainTimeout))
-}
-
-func checkTimeout(key string, timeout time.Duration) error {
-	// TOML reads a bare number as nanoseconds.
-	if timeout < 10*time.Millisecond {
-		return fmt.Errorf(`%s is %v; give at least 10ms, with a unit, such as "30s"`, key, timeout)
-	}
-	return nil
+	return cmp.Or(c.Program().Validate(), child.CheckTimeout("timeout", c.Timeout), child.CheckTimeout("train_timeout", c.TrainTimeout))
 }
 
 // Program lets a study watch the counter's files while it runs.

@@ -1,35 +1,24 @@
 package models
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/list"
+	"github.com/countercheck/countercheck/internal/wire"
 )
 
 // protocolVersion rises only with a change that an old program could misread. New fields are no such change.
 const protocolVersion = 1
 
-type startRequest struct {
-	Type     string `json:"type"`
-	Protocol int    `json:"protocol"`
-	Setting
-	Options map[string]any `json:"options"`
-	Graph   wireGraph      `json:"graph"`
-}
-
 type trainRequest struct {
 	Type string `json:"type"`
-	wireChanges
+	wire.Changes
 	Train      []wireExample `json:"train"`
 	Validation []wireExample `json:"validation"`
 }
@@ -55,23 +44,9 @@ type reply struct {
 	abilities
 }
 
-// wireGraph numbers vertices from 0, in the order of Labels.
-type wireGraph struct {
-	Directed bool      `json:"directed"`
-	Labels   []string  `json:"labels"`
-	Edges    wireEdges `json:"edges"`
-}
-
 type wireQuery struct {
-	Name string `json:"name"`
-	wireGraph
-	wireChanges
-}
-
-// wireChanges is the difference of a data graph from the clean one.
-type wireChanges struct {
-	Added   wireEdges `json:"added"`
-	Removed wireEdges `json:"removed"`
+	wire.Query
+	wire.Changes
 }
 
 type wireExample struct {
@@ -79,57 +54,8 @@ type wireExample struct {
 	Count float64 `json:"count"`
 }
 
-// wireEdges is written as [[from, to, "label"], ...] without a copy of the edges.
-type wireEdges iter.Seq[graph.PatternEdge]
-
-func (edges wireEdges) MarshalJSON() ([]byte, error) {
-	text, quoted := []byte("["), map[string][]byte{}
-	for e := range edges {
-		if quoted[e.Label] == nil {
-			var err error
-			if quoted[e.Label], err = json.Marshal(e.Label); err != nil {
-				return nil, err
-			}
-		}
-		text = fmt.Appendf(text, "[%d,%d,%s],", e.From, e.To, quoted[e.Label])
-	}
-	return append(bytes.TrimSuffix(text, []byte(",")), ']'), nil
-}
-
-func edgesOnWire(g *graph.Graph, edges iter.Seq[graph.Edge]) wireEdges {
-	return func(yield func(graph.PatternEdge) bool) {
-		for e := range edges {
-			if !yield(graph.PatternEdge{From: int(e.From), To: int(e.To), Label: g.EdgeLabels().Text(e.Label)}) {
-				return
-			}
-		}
-	}
-}
-
-func changesOnWire(g *graph.Graph) wireChanges {
-	var added, removed []graph.Edge
-	for _, c := range g.Changes() {
-		if c.Remove {
-			removed = append(removed, c.Edge)
-		} else {
-			added = append(added, c.Edge)
-		}
-	}
-	return wireChanges{edgesOnWire(g, slices.Values(added)), edgesOnWire(g, slices.Values(removed))}
-}
-
-func graphOnWire(g *graph.Graph) wireGraph {
-	labels := make([]string, g.Order())
-	for v := range labels {
-		labels[v] = g.VertexLabels().Text(g.Label(graph.Vertex(v)))
-	}
-	return wireGraph{g.Directed(), labels, edgesOnWire(g, g.Edges())}
-}
-
 func queryOnWire(q Query) wireQuery {
-	labels := list.Map(q.Pattern.Vertices(), func(v graph.PatternVertex) string { return v.Label })
-	edges := wireEdges(slices.Values(q.Pattern.Edges()))
-	return wireQuery{q.Pattern.Name(), wireGraph{q.Pattern.Directed(), labels, edges}, changesOnWire(q.Graph)}
+	return wireQuery{wire.QueryOf(q.Pattern), wire.ChangesOf(q.Graph)}
 }
 
 func examplesOnWire(examples []Example) []wireExample {

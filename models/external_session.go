@@ -9,7 +9,8 @@ import (
 	"time"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/models/internal/child"
+	"github.com/countercheck/countercheck/internal/child"
+	"github.com/countercheck/countercheck/internal/wire"
 )
 
 // maxBreakdowns is how many queries in a row may crash or hang the program before the rest of a batch goes unasked.
@@ -32,7 +33,8 @@ func (c *externalCounter) start(ctx context.Context, s Setting, clean *graph.Gra
 		return nil, &Failure{Cause: "the command did not start: " + err.Error()}
 	}
 	running := &session{process: process, graph: clean}
-	r, err := running.demand(ctx, "start", startRequest{"start", protocolVersion, s, c.Options, graphOnWire(clean)}, c.Timeout)
+	request := wire.Start{Type: "start", Protocol: protocolVersion, Semantics: s.Semantics, Seed: s.Seed, Options: c.Options, Graph: wire.GraphOf(clean)}
+	r, err := running.demand(ctx, "start", request, c.Timeout)
 	if err == nil && r.Protocol != protocolVersion {
 		err = running.abort("start", fmt.Errorf(`answered with protocol %d, not {"protocol": %d}`, r.Protocol, protocolVersion))
 	}
@@ -93,7 +95,7 @@ func (c *externalCounter) Fit(ctx context.Context, t Training) (Model, error) {
 		s.process.Stop()
 		return nil, ErrRemovals
 	}
-	request := trainRequest{"train", changesOnWire(t.Graph), examplesOnWire(t.Train), examplesOnWire(t.Validation)}
+	request := trainRequest{"train", wire.ChangesOf(t.Graph), examplesOnWire(t.Train), examplesOnWire(t.Validation)}
 	r, err := s.demand(ctx, "train", request, c.TrainTimeout)
 	if err != nil {
 		return nil, err

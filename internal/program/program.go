@@ -6,6 +6,7 @@
 package program
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os/exec"
@@ -43,9 +44,15 @@ func (p Program) Cmd() (*exec.Cmd, error) {
 	return cmd, nil
 }
 
-// Validate reports a program, a script or an entry of Files that is not there.
+// Validate reports a program, a script or an entry of Files that is not there, and Options that JSON cannot hold.
 // The error starts with the config's key.
 func (p Program) Validate() error {
+	if len(p.Command) == 0 {
+		return errors.New(`command is missing; give the program and its arguments, such as ["python3", "mine.py"]`)
+	}
+	if _, err := json.Marshal(p.Options); err != nil {
+		return fmt.Errorf("options cannot be sent as JSON: %w", err)
+	}
 	_, err := p.search()
 	return err
 }

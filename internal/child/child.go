@@ -28,6 +28,18 @@ const (
 	settling = 25 * time.Millisecond
 )
 
+// CheckTimeout refuses a config's timeout that is too short to be meant.
+func CheckTimeout(key string, timeout time.Duration) error {
+	// TOML reads a bare number as nanoseconds.
+	if timeout < 10*time.Millisecond {
+		return fmt.Errorf(`%s is %v; give at least 10ms, with a unit, such as "30s"`, key, timeout)
+	}
+	return nil
+}
+
+// ErrTimeout is wrapped by the error of an Ask that waited in vain.
+var ErrTimeout = errors.New("gave no answer")
+
 // Process is a running program. After an error from Ask, only Output and Stop may be called.
 type Process struct {
 	cmd     *exec.Cmd
@@ -109,7 +121,7 @@ func (p *Process) Ask(ctx context.Context, request any, timeout time.Duration) (
 		return nil, p.whyEnded()
 	case <-deadline.C:
 		kill(p.cmd.Process)
-		return nil, fmt.Errorf("gave no answer within %v", timeout)
+		return nil, fmt.Errorf("%w within %v", ErrTimeout, timeout)
 	case <-ctx.Done():
 		kill(p.cmd.Process)
 		return nil, ctx.Err()
