@@ -107,10 +107,17 @@ func applyChange(g *graph.Graph, text json.RawMessage) (*graph.Graph, error) {
 	switch {
 	case verb != "add" && verb != "remove":
 		return nil, errForm
-	case label == "" || label == graph.Wildcard:
-		return nil, fmt.Errorf("an edge of the data graph cannot have the label %q", label)
+	case label == "":
+		return nil, errors.New("the label is empty")
+	case min(c.From, c.To) < 0 || int(max(c.From, c.To)) >= g.Order():
+		return nil, fmt.Errorf("the vertices are numbered from 0 to %d", g.Order()-1)
 	}
 	c.Remove = verb == "remove"
+	if present := g.LabelsBetween(c.From, c.To); c.Remove && len(parts) == 3 && len(present) > 1 {
+		return nil, fmt.Errorf("%d edges join these vertices, so it needs a label", len(present))
+	} else if c.Remove && len(parts) == 3 && len(present) == 1 {
+		label = g.EdgeLabels().Text(present[0])
+	}
 	g, c.Label = g.WithEdgeLabel(label)
 	return g.Apply(c)
 }

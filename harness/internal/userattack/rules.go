@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/graph"
@@ -21,6 +22,16 @@ const allMoves = attacks.AddEdge | attacks.RemoveEdge | attacks.Rewire
 type changed struct{ before, after *graph.Graph }
 
 func (c changed) changes() []graph.Change { return c.after.Changes()[len(c.before.Changes()):] }
+
+// first returns the graphs before and after the first n changes.
+func (c changed) first(n int) (changed, error) {
+	g, changes := c.before, slices.Clone(c.changes()[:n])
+	for i, change := range changes {
+		g, changes[i].Label = g.WithEdgeLabel(c.after.EdgeLabels().Text(change.Label))
+	}
+	g, err := g.Apply(changes...)
+	return changed{c.before, g}, err
+}
 
 // name words the change at position i as a file of changes would.
 func (c changed) name(i int) string {
