@@ -148,7 +148,7 @@ func TestUnansweredCasesAreMarkedInEveryOutput(t *testing.T) {
 		"tables/leaderboard-d.md": "**∞‡**", "tables/leaderboard-d.tex": `$\infty$\textsuperscript{$\ddagger$}`, "tables/leaderboard-d.csv": "topksub unanswered",
 		"tables/errors-d.md": table.UnansweredNote, "tables/medians-d.md": "∞‡", "tables/tests-d.md": "∞‡", "tables/claim-d.md": "∞‡", "tables/worst-queries-d.md": "∞‡",
 		"figures/qerror-d-c-workload-frozen-k10.svg": ">‡<", "figures/qerror-d-c-workload-frozen-k10.csv": "16,topksub,30,true,0,0,0,0,Inf,Inf,Inf,Inf",
-		"figures/budget-qerror-d-c-workload-frozen.svg": ">‡<", "figures/budget-qerror-d-c-workload-frozen.csv": "topksub,10,Inf",
+		"figures/budget-qerror-d-c-workload-frozen.svg": ">∞‡<", "figures/budget-qerror-d-c-workload-frozen.csv": "topksub,10,Inf",
 	} {
 		if !strings.Contains(files[name], want) {
 			t.Errorf("%s lacks %q:\n%s", name, want, page.Excerpt(files[name]))

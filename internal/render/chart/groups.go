@@ -164,7 +164,12 @@ func (b Boxes) layout(palette Palette) drawing {
 			x, width := f.slot(slices.Index(f.groups, box.Group), slices.Index(series, box.Series), len(series))
 			b.paintBox(p, f, palette.styles[box.Series], x, min(0.39*width, 7), box)
 			for i, mark := range box.marks() {
-				p.text(mark, ink, noteSize, at(x, f.area.Max.Y-4-7*vg.Length(i)), centred)
+				centre := at(x, f.area.Max.Y-4-7*vg.Length(i))
+				if box.Unanswered > 0 { // the whisker may run through the mark
+					centre.Y -= 3
+					p.rectangle(white, nil, centre.Sub(at(2, 3.5)), centre.Add(at(2, 3.5)))
+				}
+				p.text(mark, ink, noteSize, centre, centred)
 			}
 		}
 	})

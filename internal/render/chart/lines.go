@@ -210,7 +210,9 @@ func (s Series) paint(p pen, f *frame, look style, phase vg.Length, shift func(p
 	}
 	for _, i := range marked {
 		p.marker(look, spots[i].Add(at(shift(i), 0)), s.markerRadius(), s.Points[i].Estimated)
-		if s.Points[i].Unanswered {
+		if math.IsInf(s.Points[i].Y, 1) { // or it would be read off the axis
+			p.text("∞"+table.DoubleDagger, ink, labelSize, spots[i].Add(at(shift(i)+2, -8)), centred)
+		} else if s.Points[i].Unanswered {
 			p.text(table.DoubleDagger, ink, noteSize, spots[i].Add(at(shift(i)+4.5, -3.5)), centred)
 		}
 	}

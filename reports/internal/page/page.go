@@ -130,11 +130,11 @@ func (p *page) html() ([]byte, error) {
 	return out.Bytes(), err
 }
 
-var raiseMarks = strings.NewReplacer(table.Dagger, "<sup>"+table.Dagger+"</sup>", table.DoubleDagger, "<sup>"+table.DoubleDagger+"</sup>")
+var marks = regexp.MustCompile("[" + table.Dagger + table.DoubleDagger + "]+")
 
 // prose escapes text, and raises its daggers.
 func prose(s string) template.HTML {
-	return template.HTML(raiseMarks.Replace(template.HTMLEscapeString(table.Plain(s))))
+	return template.HTML(marks.ReplaceAllString(template.HTMLEscapeString(table.Plain(s)), "<sup>$0</sup>"))
 }
 
 // HasResults reports whether any study has something to show.

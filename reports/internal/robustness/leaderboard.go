@@ -53,7 +53,7 @@ func (st standing) worstCase() table.Cell {
 // timeCell is the median over shapes of the time of an answer. An answer that never came ranks as the slowest.
 func (b *scoreboard) timeCell(counter string) table.Cell {
 	known := list.Where(b.estimates[counter], func(e *records.Estimate) bool {
-		return e.Seconds > 0 || e.Failure != "" && e.Attack == records.Clean
+		return e.Attack == records.Clean && (e.Seconds > 0 || e.Failure != "")
 	})
 	times := list.Map(list.Groups(known, func(e *records.Estimate) string { return b.shapeOf(e.Query) }), func(copies []*records.Estimate) float64 {
 		return stats.Median(list.Map(copies, func(e *records.Estimate) float64 {

@@ -114,6 +114,9 @@ func (t *pairedTest) factorCell() table.Cell {
 }
 
 func (t *pairedTest) numbers() string {
+	if math.IsInf(t.factor, 1) {
+		return fmt.Sprintf("(worse or unanswered for %s of %s shapes, corrected p = %s).", table.Int(t.worse), table.Int(t.shapes), pValue(t.adjusted))
+	}
 	return fmt.Sprintf("(errors %s times as large in the geometric mean, corrected p = %s).", t.factorCell(), pValue(t.adjusted))
 }
 
