@@ -11,30 +11,32 @@ import (
 	"github.com/countercheck/countercheck/models/internal/nn"
 )
 
-// awareCounter learns a correction to statistics of each query's own graph, and so sees added edges.
+// awareCounter learns a correction to statistics of each query's own graph, and so sees changed edges.
 type awareCounter struct {
 	descent
 	Width int `toml:"width"`
+	// SearchSteps bounds the search that refutes parts of the candidate space; 0 turns it off.
+	SearchSteps int `toml:"search_steps"`
 }
 
 func newGraphAware() Counter {
-	return &awareCounter{descent{Epochs: 100, BatchSize: 32, LearningRate: 0.003, WeightDecay: 0.1, Patience: 50}, 64}
+	return &awareCounter{descent{Epochs: 100, BatchSize: 32, LearningRate: 0.003, WeightDecay: 0.1, Patience: 50}, 64, 1_000_000}
 }
 
 func (*awareCounter) Traits() Traits {
-	return Traits{Kind: "graph-aware", Version: 1, Learns: true, ReadsGraph: true}
+	return Traits{Kind: "graph-aware", Version: 2, Learns: true, ReadsGraph: true}
 }
 
 func (c *awareCounter) Validate() error {
-	return cmp.Or(c.validate(), within("width", c.Width, 1, 1024))
+	return cmp.Or(c.validate(), within("width", c.Width, 1, 1024), within("search_steps", c.SearchSteps, 0, 1_000_000_000))
 }
 
 func (c *awareCounter) Fit(ctx context.Context, t Training) (Model, error) {
-	encoded, err := encodeForAware(ctx, t.Train, t.Semantics)
+	encoded, err := c.encode(ctx, t.Train, t.Semantics)
 	if err != nil {
 		return nil, err
 	}
-	validation, err := encodeForAware(ctx, t.Validation, t.Semantics)
+	validation, err := c.encode(ctx, t.Validation, t.Semantics)
 	if err != nil {
 		return nil, err
 	}
@@ -49,14 +51,14 @@ func (c *awareCounter) Fit(ctx context.Context, t Training) (Model, error) {
 		}
 		err = training.run(ctx, encoded, c.Epochs, c.LearningRate)
 	}
-	return &awareModel{semantics: t.Semantics, net: net}, err
+	return &awareModel{semantics: t.Semantics, searchSteps: int64(c.SearchSteps), net: net}, err
 }
 
-// encodeForAware leaves out the queries that filtering answers, since the network is never asked about those.
-func encodeForAware(ctx context.Context, examples []Example, semantics graph.Semantics) ([]encodedExample[*aware.Statistics], error) {
+// encode leaves out the queries that are proved to have no embedding, since the network is never asked about those.
+func (c *awareCounter) encode(ctx context.Context, examples []Example, semantics graph.Semantics) ([]encodedExample[*aware.Statistics], error) {
 	var encoded []encodedExample[*aware.Statistics]
 	for _, e := range examples {
-		s, err := aware.Measure(ctx, e.Graph, e.Pattern, semantics)
+		s, err := aware.Measure(ctx, e.Graph, e.Pattern, semantics, int64(c.SearchSteps))
 		if err != nil {
 			return nil, err
 		}
@@ -76,13 +78,21 @@ func (c *awareCounter) Restore(s Setting, state []byte) (Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &awareModel{semantics: s.Semantics, net: net}, net.Params().SetWeights(weights)
+	return &awareModel{semantics: s.Semantics, searchSteps: int64(c.SearchSteps), net: net}, net.Params().SetWeights(weights)
+}
+
+// RestoreVersion gives version 1, which did not search.
+func (c *awareCounter) RestoreVersion(_ int, s Setting, state []byte) (Model, error) {
+	unsearching := *c
+	unsearching.SearchSteps = 0
+	return unsearching.Restore(s, state)
 }
 
 type awareModel struct {
-	semantics graph.Semantics
-	busy      sync.Mutex
-	net       *aware.Network
+	semantics   graph.Semantics
+	searchSteps int64
+	busy        sync.Mutex
+	net         *aware.Network
 }
 
 func (m *awareModel) MarshalBinary() ([]byte, error) {
@@ -93,7 +103,7 @@ func (m *awareModel) Estimate(ctx context.Context, queries []Query) ([]Estimate,
 	return inBatches(ctx, queries, func(batch []Query) (estimates []Estimate, err error) {
 		statistics := make([]*aware.Statistics, len(batch))
 		for i, q := range batch {
-			if statistics[i], err = aware.Measure(ctx, q.Graph, q.Pattern, m.semantics); err != nil {
+			if statistics[i], err = aware.Measure(ctx, q.Graph, q.Pattern, m.semantics, m.searchSteps); err != nil {
 				return nil, err
 			}
 		}

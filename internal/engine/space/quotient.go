@@ -36,9 +36,13 @@ func BuildQuotient(ctx context.Context, q *Query, semantics graph.Semantics) (*Q
 	if err != nil {
 		return nil, err
 	}
+	return f.quotient(ctx)
+}
+
+func (f *filter) quotient(ctx context.Context) (s *Quotient, err error) {
 	leaders := f.twinLeaders()
 	classOf, representatives := f.numberClasses(leaders)
-	s := &Quotient{Semantics: semantics, Sizes: make([]int32, len(representatives)), vertices: f.region.vertices, classOf: classOf}
+	s = &Quotient{Semantics: f.semantics, Sizes: make([]int32, len(representatives)), vertices: f.region.vertices, classOf: classOf}
 	s.listMembers()
 	for _, set := range f.candidates {
 		classes := make([]int32, 0, len(set))
@@ -51,7 +55,7 @@ func BuildQuotient(ctx context.Context, q *Query, semantics graph.Semantics) (*Q
 		s.Candidates = append(s.Candidates, classes)
 	}
 	merged := f.region.merge(classOf, representatives)
-	if semantics == graph.Induced {
+	if f.semantics == graph.Induced {
 		s.Adjacency = merged.asLink()
 	}
 	s.Links, err = f.join(ctx, merged, s.Candidates, false)

@@ -32,13 +32,46 @@ func (l *Link) Row(i int32) []int32 {
 // Size returns the number of candidate edges.
 func (l *Link) Size() int { return len(l.targets) }
 
+// Without returns the link less the candidate edges that dropped accepts.
+func (l *Link) Without(dropped func(from, to int32) bool) *Link {
+	rest := &Link{To: l.To, first: l.first, offsets: make([]int32, len(l.offsets)), targets: make([]int32, 0, l.Size())}
+	for row := 1; row < len(l.offsets); row++ {
+		from := l.first + int32(row-1)
+		for _, to := range l.Row(from) {
+			if !dropped(from, to) {
+				rest.targets = append(rest.targets, to)
+			}
+		}
+		rest.offsets[row] = int32(len(rest.targets))
+	}
+	return rest
+}
+
 // Build filters the candidates of q and joins them.
 func Build(ctx context.Context, q *Query, semantics graph.Semantics) (*Space, error) {
 	f, err := runFilter(ctx, q, semantics)
 	if err != nil {
 		return nil, err
 	}
-	s := &Space{candidates: make([][]graph.Vertex, q.Order())}
+	return f.space(ctx)
+}
+
+// BuildBoth gives the results of Build and BuildQuotient, and filters once.
+func BuildBoth(ctx context.Context, q *Query, semantics graph.Semantics) (*Space, *Quotient, error) {
+	f, err := runFilter(ctx, q, semantics)
+	if err != nil {
+		return nil, nil, err
+	}
+	s, err := f.space(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	quotient, err := f.quotient(ctx)
+	return s, quotient, err
+}
+
+func (f *filter) space(ctx context.Context) (s *Space, err error) {
+	s = &Space{candidates: make([][]graph.Vertex, len(f.candidates))}
 	for u, set := range f.candidates {
 		s.candidates[u] = make([]graph.Vertex, len(set))
 		for i, x := range set {

@@ -30,9 +30,12 @@ func TestStatisticsAgainstBruteForce(t *testing.T) {
 		r := testkit.Rand(seed)
 		shape, semantics := testkit.RandomShape(r), graph.Semantics(seed%3)
 		g, p := shape.Graph(r, 10), shape.Pattern(r, 1+r.IntN(5))
-		s, count := must(Measure(t.Context(), g, p, semantics)), float64(testkit.Count(g, p, semantics))
+		s, count := must(Measure(t.Context(), g, p, semantics, int64(seed%2)*100_000)), float64(testkit.Count(g, p, semantics))
 		if s.Impossible && count > 0 {
 			t.Fatalf("seed %d: %g embeddings called impossible", seed, count)
+		}
+		if seed%2 == 1 && count == 0 && !s.Impossible {
+			t.Fatalf("seed %d: the search did not refute an empty result", seed)
 		}
 		for _, x := range append(s.features[:], float32(s.Base)) {
 			if math.IsNaN(float64(x)) || math.IsInf(float64(x), 0) {
@@ -51,6 +54,39 @@ func TestStatisticsAgainstBruteForce(t *testing.T) {
 	}
 }
 
+// The query is the path a-b-c-d-a with six leaves on c. The graph holds it once as a path, and once closed
+// to a cycle, where both ends would need the same vertex. The cycle's c has far more leaves.
+func TestTheSearchDropsARegionWithoutEmbeddings(t *testing.T) {
+	var b graph.Builder
+	for _, closed := range []bool{false, true} {
+		var chain []graph.Vertex
+		for _, label := range []string{"a", "b", "c", "d", "a"} {
+			chain = append(chain, b.AddVertex("", label))
+		}
+		leaves := 6
+		if closed {
+			chain[4], leaves = chain[0], 60
+		}
+		for i := range 4 {
+			b.AddEdge(chain[i], chain[i+1], "")
+		}
+		for range leaves {
+			b.AddEdge(chain[2], b.AddVertex("", "leaf"), "")
+		}
+	}
+	g, _, err := b.Build()
+	vertices := []graph.PatternVertex{{Label: "a"}, {Label: "b"}, {Label: "c"}, {Label: "d"}, {Label: "a"}}
+	edges := []graph.PatternEdge{{From: 0, To: 1}, {From: 1, To: 2}, {From: 2, To: 3}, {From: 3, To: 4}}
+	for leaf := range 6 {
+		vertices, edges = append(vertices, graph.PatternVertex{Label: "leaf"}), append(edges, graph.PatternEdge{From: 2, To: 5 + leaf})
+	}
+	p := must(graph.NewPattern("", false, vertices, edges))
+	misled, sound := must(Measure(t.Context(), must(g, err), p, graph.Mono, 0)), must(Measure(t.Context(), g, p, graph.Mono, 100_000))
+	if math.Exp2(misled.Base) < 100*720 || math.Abs(math.Exp2(sound.Base)-720) > 1 {
+		t.Errorf("6! = 720 embeddings; got %g without the search and %g with it", math.Exp2(misled.Base), math.Exp2(sound.Base))
+	}
+}
+
 func TestTwinLeavesDoNotCollide(t *testing.T) {
 	var b graph.Builder
 	hub := b.AddVertex("", "hub")
@@ -62,11 +98,11 @@ func TestTwinLeavesDoNotCollide(t *testing.T) {
 	for leaf := range 20 {
 		falling += math.Log2(float64(1000 - leaf))
 	}
-	if s := must(Measure(t.Context(), must(g, err), star(20), graph.Mono)); math.Abs(s.Base-falling) > 1e-6 {
+	if s := must(Measure(t.Context(), must(g, err), star(20), graph.Mono, 100_000)); math.Abs(s.Base-falling) > 1e-6 {
 		t.Errorf("got 2^%g, want 1000!/980! = 2^%g", s.Base, falling)
 	}
 	// This count is beyond a float64.
-	if s := must(Measure(t.Context(), g, star(110), graph.Homo)); math.Abs(s.Base-110*math.Log2(1000)) > 1e-6 {
+	if s := must(Measure(t.Context(), g, star(110), graph.Homo, 100_000)); math.Abs(s.Base-110*math.Log2(1000)) > 1e-6 {
 		t.Errorf("got 2^%g, want 1000^110", s.Base)
 	}
 }

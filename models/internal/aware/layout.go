@@ -17,7 +17,9 @@ type layout struct {
 }
 
 type vertex struct {
-	label string
+	// number is the vertex's own in the query.
+	number int
+	label  string
 	// slots numbers the candidates in a way that all query vertices share.
 	slots []int32
 	// arcs is by ascending to. The tree's arc to the parent is arcs[parent].
@@ -46,7 +48,7 @@ func newLayout(s *space.Space, p *graph.Pattern) *layout {
 	slotOf := map[graph.Vertex]int32{}
 	for i, u := range order {
 		v := &l.vertices[i]
-		v.label, v.parent = p.Vertices()[u].Label, -1
+		v.number, v.label, v.parent = u, p.Vertices()[u].Label, -1
 		for _, x := range s.Candidates(u) {
 			slot, seen := slotOf[x]
 			if !seen {

@@ -1,7 +1,7 @@
 // Package aware is the graph-aware counter: statistics of a query's candidate
 // space in the graph that it is given, and a network that corrects them.
 //
-// Nothing here samples or searches. Every statistic is a fixed number of passes
+// Every statistic is a fixed number of passes
 // over the candidate edges, whatever the count, and so moves with an added edge
 // by about as much as the count does. The network learns only a correction, which
 // is why it still holds where counts are far larger than any that it was trained on.
@@ -12,6 +12,10 @@
 // the same summed over groups of the first vertex's candidates, because propagation
 // around a cycle finds only the densest region. The network reads their differences,
 // the entropy of the beliefs and the query's shape.
+//
+// Passes cannot see that a part of the space holds no embedding, and an attacker can build
+// such a part. So a bounded search first tries to refute what the messages believe in most.
+// It only ever drops candidates; no count or sample of it enters an estimate.
 package aware
 
 import (
@@ -33,7 +37,7 @@ const (
 
 // Statistics describes one query in one graph.
 type Statistics struct {
-	// Impossible is set if filtering has proved the count to be 0. The other fields are then zero.
+	// Impossible is set if filtering or the search has proved the count to be 0. The other fields are then zero.
 	Impossible bool
 	// Base is the uncorrected estimate of log2(count).
 	Base     float64
@@ -52,16 +56,25 @@ type refinements struct {
 	split, earlySplit float64
 }
 
-// Measure returns the statistics of p in g.
-func Measure(ctx context.Context, g *graph.Graph, p *graph.Pattern, semantics graph.Semantics) (*Statistics, error) {
-	s, err := space.Build(ctx, space.Bind(g, p), semantics)
-	if err != nil {
-		return nil, err
+// Measure returns the statistics of p in g. The search for what holds no embedding takes about searchSteps at the most.
+func Measure(ctx context.Context, g *graph.Graph, p *graph.Pattern, semantics graph.Semantics, searchSteps int64) (*Statistics, error) {
+	var s *space.Space
+	var classes *space.Quotient
+	var err error
+	if searchSteps > 0 {
+		s, classes, err = space.BuildBoth(ctx, space.Bind(g, p), semantics)
+	} else {
+		s, err = space.Build(ctx, space.Bind(g, p), semantics)
 	}
-	if s.Empty() {
-		return &Statistics{Impossible: true}, nil
+	if err != nil || s.Empty() {
+		return &Statistics{Impossible: true}, err
 	}
 	messages := newPropagation(newLayout(s, p))
+	if classes != nil {
+		if empty, err := newRefuter(messages, s, classes, searchSteps).run(ctx); empty || err != nil {
+			return &Statistics{Impossible: true}, err
+		}
+	}
 	l, spread := messages.refineEstimates(ctx, semantics != graph.Homo)
 	l.repair()
 	// Messages around a cycle now and then fail to settle, which one of three opinions then shows.
@@ -86,7 +99,7 @@ func (p *propagation) refineEstimates(ctx context.Context, injective bool) (l re
 	}
 	l.densities += l.candidates
 	setOnes(p.roots)
-	p.treeOnly = true
+	p.treeOnly, p.injective = true, false
 	_, l.tree = p.settle(ctx, 1)
 	p.injective = injective
 	_, l.injectiveTree = p.settle(ctx, 2)
