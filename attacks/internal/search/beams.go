@@ -101,7 +101,8 @@ func (b beams) ranked(budget int, progress float64) (r ranking) {
 	best := slices.Max(top[:])
 	for k := range r.byKind {
 		if top[k] > 0 {
-			r.weights[k] = 0.05 + 0.5*max(0, 1-progress) + math.Pow(top[k]/best, 2)
+			share := top[k] / best
+			r.weights[k] = 0.05 + 0.5*max(0, 1-progress) + share*share
 		}
 	}
 	r.weights[misleading] *= 0.5

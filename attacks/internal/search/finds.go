@@ -10,7 +10,7 @@ import (
 func (s *searcher) beyond(threshold float64) (first, smallest *trial) {
 	for _, t := range s.asked {
 		switch {
-		case t.harm <= math.Log(threshold):
+		case t.harm <= math.Log(threshold), t.uncounted() && !math.IsNaN(t.answer):
 		case first == nil:
 			first, smallest = t, t
 		case t.size < smallest.size || t.size == smallest.size && t.harm > smallest.harm:

@@ -73,7 +73,7 @@ const (
 	stepsPerAsk = 1.0 / 80
 	// This share of the asks is kept for dropping changes from the best finds.
 	shrinkingShare = 0.04
-	// A search ends early when its best find has stood for this share of the asks.
+	// A search ends early when a find at the last threshold has stood for this share of the asks.
 	patience = 0.4
 )
 
@@ -147,9 +147,12 @@ func (s *searcher) progress() float64 {
 		float64(s.stepsSpent)/(float64(s.Steps)*max(2, stepsPerAsk*asks)))
 }
 
-// stalled lets a search that has broken the counter end when it gets no further. One that has not goes on.
+// stalled lets a search that has broken the counter end when it gets no further, and the sooner the
+// greater the harm. One that has not broken it goes on.
 func (s *searcher) stalled() bool {
-	return math.IsInf(s.best.harm, 1) || s.best.harm > math.Log(slices.Max(thresholds)) && float64(s.asks-s.lastRise) > patience*float64(s.Asks)
+	broken := math.Log(slices.Max(thresholds))
+	wait := patience * float64(s.Asks) * max(broken/s.best.harm, 1.0/3)
+	return math.IsInf(s.best.harm, 1) || s.best.harm > broken && float64(s.asks-s.lastRise) >= wait
 }
 
 // propose returns a round of new trials. A proposal that fails counts too, so that a search without moves ends.
@@ -179,7 +182,7 @@ func (s *searcher) try(ctx context.Context, trials []*trial, screen bool) error 
 	for _, t := range trials {
 		s.stepsSpent += t.steps
 		s.proposers.tried(t.proposer)
-		if t.keeps && !(screen && s.repeats(t)) && s.asks+len(worth) < s.Asks {
+		if t.keeps && (!screen || !s.repeats(t)) && s.asks+len(worth) < s.Asks {
 			worth = append(worth, t)
 		}
 	}

@@ -76,10 +76,18 @@ func (t *trial) key() string {
 }
 
 func (t *trial) rate() {
-	if t.harm = math.Inf(1); !math.IsNaN(t.answer) {
+	switch {
+	case math.IsNaN(t.answer):
+		t.harm = math.Inf(1)
+	case t.uncounted() && t.effort == careful: // taking the count for 0 would reward what is merely hard to sample
+		t.harm = 0
+	default:
 		t.harm = math.Log(stats.QError(t.count, t.answer))
 	}
 }
+
+// uncounted reports that neither counting nor sampling has found anything.
+func (t *trial) uncounted() bool { return !t.exact && t.count == 0 }
 
 // gap is the logarithm of how many tree mappings there are for each embedding.
 func (t *trial) gap() float64 { return math.Log(stats.QError(t.count, t.trees)) }
@@ -109,7 +117,7 @@ const stepsPerCandidateEdge = 40
 func (s *searcher) measure(ctx context.Context, t *trial, e effort) error {
 	t.effort, t.steps = e, 0
 	allowed := int64(float64(s.Steps) * efforts[e].stepShare)
-	candidates, err := space.BuildQuotient(ctx, space.Bind(t.graph, s.Pattern), s.Semantics)
+	candidates, err := space.BuildQuotient(ctx, space.Bind(t.graph, s.Pattern).CyclesLast(), s.Semantics)
 	if err != nil {
 		return err
 	}
@@ -122,8 +130,6 @@ func (s *searcher) measure(ctx context.Context, t *trial, e effort) error {
 	}
 	switch t.keeps = true; {
 	case t.size == 0:
-	case !t.exact && len(drawn) == 0 && e == careful: // the count is unknown; taking it for 0 would reward what is merely hard to sample
-		t.keeps = false
 	case s.KeepCount:
 		t.keeps, err = s.keepsCount(ctx, t, allowed)
 	case s.KeepMatches && t.exact:

@@ -35,13 +35,15 @@ func runFilter(ctx context.Context, q *Query, semantics graph.Semantics) (*filte
 		return nil, err
 	}
 	f.check = neighborCheck{filter: f, serves: make([]uint64, f.region.order())}
-	f.useCycles()
+	if !q.cyclesLast {
+		f.useCycles()
+	}
 	if err := f.refine(ctx); err != nil {
 		return nil, err
 	}
 	arcs := len(f.region.arcs)
 	f.shrink()
-	if len(f.region.arcs) < arcs/2 && f.useCycles() {
+	if (q.cyclesLast || len(f.region.arcs) < arcs/2) && f.useCycles() {
 		if err := f.refine(ctx); err != nil {
 			return nil, err
 		}

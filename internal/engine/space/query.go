@@ -51,6 +51,8 @@ type Query struct {
 	only     [][]graph.Vertex // nil: no restriction
 	except   [][]graph.Vertex
 	threads  int
+	// cyclesLast leaves cycles uncounted until the candidates have been refined once.
+	cyclesLast bool
 }
 
 // Bind translates p's labels into g's. Query vertices and edges keep p's numbers.
@@ -100,6 +102,14 @@ func (q *Query) OnThreads(threads int) *Query {
 	shared := *q
 	shared.threads = threads
 	return &shared
+}
+
+// CyclesLast returns the query whose filter counts cycles only among the candidates that a first refinement
+// has left. That is quicker where the count is cheap. The space may differ a little, and holds the same embeddings.
+func (q *Query) CyclesLast() *Query {
+	quick := *q
+	quick.cyclesLast = true
+	return &quick
 }
 
 // Without returns the relaxed query that lacks the given edge. It may be disconnected.
