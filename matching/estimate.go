@@ -9,7 +9,6 @@ import (
 	"math/big"
 
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/engine/exact"
 	"github.com/countercheck/countercheck/internal/engine/sample"
 	"github.com/countercheck/countercheck/internal/engine/space"
 )
@@ -24,13 +23,14 @@ type EstimateOptions struct {
 	Threads int
 }
 
-// Estimation is a count that is exact, or estimated without bias.
+// Estimation is a count that is exact, estimated, or only bounded.
 type Estimation struct {
 	// Value is the count or its estimate; Low and High enclose the count with 95% confidence.
 	Value, Low, High float64
 	// Exact is set when the count is exact. It has any size, while the others end at the largest float64.
 	Exact *big.Int
-	// BoundOnly says that no sample succeeded. The count is then not known to be 0: only High means anything.
+	// BoundOnly says that the samples were too few or too uneven to vouch for Value, which is then
+	// only a guess, and 0 if none succeeded. Low and High still enclose the count, but may lie far apart.
 	BoundOnly bool
 	// Samples were drawn, and Successes of them were embeddings.
 	Samples, Successes int64
@@ -43,8 +43,6 @@ const (
 	methodTrees      = "trees"
 	methodStratified = "stratified"
 
-	// Sampling costs about this many steps at the least, so an exact count gets as many first.
-	stepsBeforeSampling = 400_000
 )
 
 var errTooLarge = errors.New("the count is beyond 10^308, which an estimate cannot express; count it exactly")
@@ -54,9 +52,8 @@ func Estimate(ctx context.Context, g *graph.Graph, p *graph.Pattern, o EstimateO
 	if o.Effort = cmp.Or(o.Effort, 1); !(o.Effort > 0) || math.IsInf(o.Effort, 0) {
 		return Estimation{}, fmt.Errorf("the effort is %v; it must be a positive number", o.Effort)
 	}
-	budget := &exact.Budget{Left: int64(min(stepsBeforeSampling*o.Effort, 1<<60))}
 	sampling := sample.Options{Seed: o.Seed, Effort: o.Effort, Threads: o.Threads}
-	return estimationOf(sample.CountOrEstimate(ctx, space.Bind(g, p), o.Semantics, budget, sampling))
+	return estimationOf(sample.CountOrEstimate(ctx, space.Bind(g, p), o.Semantics, sampling.TrialBudget(), sampling))
 }
 
 // estimationOf gives the engine's answer its public form.
@@ -70,7 +67,7 @@ func estimationOf(answer sample.Answer, err error) (Estimation, error) {
 	case r.High == 0: // not even a spanning tree fits
 		return exactly(new(big.Int)), nil
 	}
-	e := Estimation{Value: r.Value, Low: r.Low, High: r.High, BoundOnly: r.Successes == 0, Samples: r.Samples, Successes: r.Successes}
+	e := Estimation{Value: r.Value, Low: r.Low, High: r.High, BoundOnly: r.BoundOnly, Samples: r.Samples, Successes: r.Successes}
 	if e.Method = methodTrees; r.Stratified {
 		e.Method = methodStratified
 	}
@@ -91,17 +88,19 @@ func (e Estimation) finite() (Estimation, error) {
 	return e, nil
 }
 
-// plus adds an independent estimation. The distances to the ends of the intervals add in squares.
+// plus adds an independent estimation. The distances to the ends of two intervals add in squares; bounds just add.
 func (e Estimation) plus(other Estimation) Estimation {
 	if e.Exact != nil && other.Exact != nil {
 		return exactly(new(big.Int).Add(e.Exact, other.Exact))
 	}
 	sum := Estimation{Value: e.Value + other.Value, Samples: e.Samples + other.Samples, Successes: e.Successes + other.Successes}
-	sum.Low = max(e.Low+other.Low, sum.Value-math.Hypot(e.Value-e.Low, other.Value-other.Low))
-	sum.High = sum.Value + math.Hypot(e.High-e.Value, other.High-other.Value)
+	sum.Low, sum.High, sum.BoundOnly = e.Low+other.Low, e.High+other.High, e.BoundOnly || other.BoundOnly
+	if !sum.BoundOnly {
+		sum.Low = max(sum.Low, sum.Value-math.Hypot(e.Value-e.Low, other.Value-other.Low))
+		sum.High = sum.Value + math.Hypot(e.High-e.Value, other.High-other.Value)
+	}
 	if sum.Method = e.Method; e.Exact != nil || other.Method == methodStratified {
 		sum.Method = other.Method
 	}
-	sum.BoundOnly = e.BoundOnly || other.BoundOnly
 	return sum
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math/big"
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/exact"
@@ -91,7 +92,7 @@ func (t *truthFinder) recount(ctx context.Context, g *graph.Graph, p *graph.Patt
 func (t *truthFinder) addGains(ctx context.Context, g *graph.Graph, p *graph.Pattern, total Estimation) (Estimation, error) {
 	// A part that outruns the budget must not make the many easy parts after it estimates too.
 	share := t.budget.Left / int64(4*max(1, len(p.Edges())))
-	unseen := 0.0
+	bounded := exactly(new(big.Int))
 	for q := range space.Bind(g, p).Beyond(g.Clean()) {
 		t.budget.Left = max(t.budget.Left, share)
 		t.sampling.Seed = t.sampling.Seed*0x9E3779B97F4A7C15 + 1
@@ -100,11 +101,14 @@ func (t *truthFinder) addGains(ctx context.Context, g *graph.Graph, p *graph.Pat
 			return Estimation{}, err
 		}
 		if gain.BoundOnly {
-			unseen += gain.High
+			bounded = bounded.plus(gain)
+		} else {
+			total = total.plus(gain)
 		}
-		total = total.plus(gain)
 	}
-	// Parts without a success widen the interval; they hide the estimate only if they could outweigh it.
-	total.BoundOnly = unseen > total.Value
+	// Parts with only bounds widen the interval; they hide the estimate only if their doubt could outweigh it.
+	known := total.Value + bounded.Low
+	total = total.plus(bounded)
+	total.BoundOnly = bounded.High-bounded.Low > known
 	return total.finite()
 }

@@ -133,3 +133,13 @@ func TestEstimatesDependOnTheSeedAndNotOnThreads(t *testing.T) {
 		t.Errorf("got %+v\n%s", got, diff)
 	}
 }
+
+func TestBoundsAddUpInFull(t *testing.T) {
+	interval := Estimation{Value: 100, Low: 70, High: 130}
+	if got := interval.plus(Estimation{Value: 100, Low: 60, High: 140}); got.Low != 150 || got.High != 250 || got.BoundOnly {
+		t.Errorf("two intervals give %+v", got)
+	}
+	if got := interval.plus(Estimation{Value: 100, Low: 60, High: 140, BoundOnly: true}); got.Low != 130 || got.High != 270 || !got.BoundOnly {
+		t.Errorf("an interval and bounds give %+v", got)
+	}
+}

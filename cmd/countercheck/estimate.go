@@ -33,7 +33,7 @@ type estimateLine struct {
 	Method   string   `json:"method"`
 	Seconds  float64  `json:"seconds" table:"%.4f"`
 	Count    *string  `json:"count" table:"-"`
-	// BoundOnly says that no sample succeeded, so that only High means anything.
+	// BoundOnly says that Estimate is only a guess, and that Low and High are bounds.
 	BoundOnly bool `json:"bound_only" table:"-"`
 }
 
@@ -45,8 +45,8 @@ func newEstimate() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "estimate -g GRAPH QUERY...",
 		Short: "Estimate each query's count, with a 95% interval",
-		Long: "Estimate each query's count. The default method samples without bias and gives a 95% interval;\n" +
-			"it counts exactly where that is cheaper. A trained model gives no interval.",
+		Long: "Estimate each query's count. The default method samples and gives a 95% interval, or only bounds\n" +
+			"where it cannot vouch for the estimate. It counts exactly where that is cheaper. A trained model gives no interval.",
 		Example: `  countercheck estimate -g yeast.graph queries/
   countercheck estimate -g yeast.graph queries/ --model lss.model --add edges.txt`,
 		Args: cobra.MinimumNArgs(1),
@@ -163,7 +163,7 @@ func (c *estimateCommand) sample(cmd *cobra.Command, g *graph.Graph, p *graph.Pa
 	}
 	if e.BoundOnly {
 		line.Method = "bound"
-		notef(cmd, "query %s: no sample succeeded, so only the upper bound means anything; try a larger --effort", p.Name())
+		notef(cmd, "query %s: the samples cannot vouch for this estimate, so rely on the bounds alone; try a larger --effort", p.Name())
 	}
 	return line, err
 }

@@ -24,6 +24,11 @@ func (a Answer) Rounded() natural.Number {
 	return a.Exact
 }
 
+// TrialBudget is for an exact count that is worth trying first: about the least steps that sampling takes.
+func (o Options) TrialBudget() *exact.Budget {
+	return &exact.Budget{Left: int64(min(400_000*o.Effort, 1<<60))}
+}
+
 // CountOrEstimate counts q exactly if the budget suffices, and else estimates the count.
 func CountOrEstimate(ctx context.Context, q *space.Query, semantics graph.Semantics, budget *exact.Budget, o Options) (Answer, error) {
 	s, err := space.BuildQuotient(ctx, q.OnThreads(o.Threads), semantics)

@@ -13,10 +13,15 @@ import (
 // A positive weight never falls below this, so that underflow cannot hide an embedding.
 const leastWeight = 1e-150
 
+// classRange is the length of a slice that is indexed by u's classes, counted from the first.
+func classRange(s *space.Quotient, u int) int {
+	candidates := s.Candidates[u]
+	return int(candidates[len(candidates)-1]-candidates[0]) + 1
+}
+
 // memberWeights gives each of u's classes its number of members.
 func memberWeights(s *space.Quotient, u int) []float64 {
-	candidates := s.Candidates[u]
-	weights := make([]float64, candidates[len(candidates)-1]-candidates[0]+1)
+	candidates, weights := s.Candidates[u], make([]float64, classRange(s, u))
 	for _, x := range candidates {
 		weights[x-candidates[0]] = float64(s.Sizes[x])
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 // truthVersion rises when matching.Truth comes to give other estimates.
-const truthVersion = 2
+const truthVersion = 3
 
 type truth struct {
 	matching.Estimation
