@@ -110,6 +110,7 @@ func parseSetup(file, text, dir string) (*setup, error) {
 		topKeys
 		Datasets []config.Table `toml:"dataset"`
 		Counters []config.Table `toml:"counter"`
+		Attacks  []config.Table `toml:"attack"`
 	}{topKeys: topKeys{Name: strings.TrimSuffix(filepath.Base(file), ".toml"), Seeds: []uint64{1}}}
 	rest, _ := table.Claim(append(studyKeys(), slurmKey)...)
 	if err := rest.Decode(&top); err != nil {
@@ -129,6 +130,11 @@ func parseSetup(file, text, dir string) (*setup, error) {
 	}
 	if err := s.readSlurm(table); err != nil {
 		return nil, err
+	}
+	for _, attack := range top.Attacks {
+		if err := s.env.AddAttack(attack); err != nil {
+			return nil, err
+		}
 	}
 	for _, counter := range top.Counters {
 		if err := s.env.AddCounter(counter); err != nil {
@@ -200,6 +206,7 @@ func (s *setup) plan(ctx context.Context, store string, redo ...string) (_ *task
 				return chosen.table.Locate(err)
 			}
 		}
+		s.env.NoteUnusedAttacks()
 		return nil
 	})
 }
@@ -217,6 +224,9 @@ func (s *setup) resolved() (string, error) {
 	tables := []string{encode(topKeys{s.name, s.env.Seeds})}
 	for _, d := range s.env.AllDatasets() {
 		tables = append(tables, encode(map[string][]study.DatasetKeys{"dataset": {d.DatasetKeys}}))
+	}
+	for _, a := range s.env.DefinedAttacks() {
+		tables = append(tables, "[[attack]]\n"+encode(a.AttackKeys))
 	}
 	counters, _ := s.env.Counters(nil)
 	for _, c := range counters {

@@ -32,6 +32,8 @@ type TrainOptions struct {
 	TruthSteps        int64
 	Adversarial       []string
 	AdversarialBudget int
+	// AdversarialQueries is the config key adversarial_queries.
+	AdversarialQueries int
 	// Counts, if set, is a CSV file with the columns query and count. Its queries are not counted.
 	Counts string
 	// Model is the file to write. Curve, if set, is the stem of the training curve's files.
@@ -49,10 +51,15 @@ type SplitScore struct {
 // Train saves the model that a robustness study trains on the clean graph, and scores it
 // on each split. Of o it reads Jobs, Memory and Notice.
 func Train(ctx context.Context, counter models.Counter, t TrainOptions, o Options) ([]SplitScore, error) {
+	trainee := &study.Counter{Method: counter, CounterKeys: study.CounterKeys{
+		Name: "the counter", AdversarialBudget: t.AdversarialBudget, AdversarialQueries: max(0, t.AdversarialQueries),
+	}}
 	for _, name := range t.Adversarial {
-		if _, err := attacks.Lookup(name); err != nil {
+		method, err := attacks.Lookup(name)
+		if err != nil {
 			return nil, err
 		}
+		trainee.TrainsOn = append(trainee.TrainsOn, study.BuiltIn(method))
 	}
 	if t.Graph == nil || len(t.Queries) == 0 || t.Model == "" {
 		return nil, errors.New("training needs a graph, queries and a file for the model")
@@ -68,7 +75,7 @@ func Train(ctx context.Context, counter models.Counter, t TrainOptions, o Option
 	o.noticef("counting %d of %d queries", len(t.Queries)-len(counts), len(t.Queries))
 	trained, scores, err := robustness.Single{
 		Data:    &study.Dataset{DatasetKeys: study.DatasetKeys{Name: "the graph", Semantics: t.Semantics}, Graph: t.Graph, Queries: t.Queries},
-		Counter: &study.Counter{CounterKeys: study.CounterKeys{Adversarial: t.Adversarial, AdversarialBudget: t.AdversarialBudget}, Method: counter},
+		Counter: trainee,
 		Seed:    t.Seed, SplitSeed: t.SplitSeed, TruthSteps: t.TruthSteps, Counts: counts, Noticef: o.noticef,
 	}.Train(ctx, o.limits())
 	if trained == nil {

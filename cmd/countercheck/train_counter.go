@@ -61,7 +61,8 @@ func newTrainCounter() *cobra.Command {
 	flags.StringArrayVar(&c.settings, "set", nil, "change a setting, as `KEY=VALUE` with the keys of a [[counter]] table")
 	flags.StringVar(&o.Curve, "curve", "", "plot the training curve as `STEM`.pdf, .svg and .png, with its data as .csv")
 	flags.StringSliceVar(&o.Adversarial, "adversarial", nil, "also train on each training query under these `ATTACKS`")
-	flags.IntVarP(&o.AdversarialBudget, "k", "k", 10, "the number of edges that those attacks add")
+	flags.IntVarP(&o.AdversarialBudget, "k", "k", 10, "the number of edges that those attacks change")
+	flags.IntVar(&o.AdversarialQueries, "adversarial-queries", 0, "attack at most `N` training queries; 0 attacks all")
 	flags.Uint64Var(&o.Seed, "seed", 1, "the `SEED` of the training")
 	flags.Uint64Var(&o.SplitSeed, "split-seed", 1, "the `SEED` of the split")
 	flags.StringVar(&o.Counts, "counts", "", "take true counts from this CSV `FILE` with the columns query and count; other queries are counted")
@@ -112,6 +113,9 @@ func (c *trainCounterCommand) check(args []string) (models.Counter, error) {
 		if _, err := attacks.Lookup(name); err != nil {
 			return nil, usageError{err}
 		}
+	}
+	if n := c.options.AdversarialQueries; n < 0 || n > 0 && len(c.options.Adversarial) == 0 {
+		return nil, usagef("--adversarial-queries is %d; it needs --adversarial, and cannot be negative", n)
 	}
 	outputs := []string{c.out.path}
 	if stem := c.options.Curve; stem != "" {

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/harness/internal/config"
 	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/keys"
@@ -23,17 +22,21 @@ type CounterKeys struct {
 	// Adversarial lists attacks whose results on the training queries are trained on too.
 	Adversarial       []string `toml:"adversarial,omitempty"`
 	AdversarialBudget int      `toml:"adversarial_budget,omitzero"`
+	// AdversarialQueries limits the training queries that are attacked; 0 means all.
+	AdversarialQueries int `toml:"adversarial_queries,omitzero"`
 }
 
 const defaultAdversarialBudget = 10
 
-// MaxBudget is the most edges that a study lets an attack add.
+// MaxBudget is the most edges that a study lets an attack change.
 const MaxBudget = 10_000
 
 // Counter is one [[counter]] table.
 type Counter struct {
 	CounterKeys
 	Method models.Counter
+	// TrainsOn holds the attacks that Adversarial names.
+	TrainsOn []*Attack
 	// Fingerprint changes with the method's settings and version, and with the files that it runs.
 	Fingerprint string
 	// Watch holds those files, and is nil for a built-in counter.
@@ -64,7 +67,9 @@ func AddCounterTask[T any](e *Env, c *Counter, spec task.Spec, run func(context.
 		})
 		return result, err
 	})
-	c.tasks[t] = true
+	if c.tasks != nil { // a counter outside a config keeps no list
+		c.tasks[t] = true
+	}
 	return t
 }
 
@@ -118,7 +123,7 @@ func (e *Env) AddCounter(table config.Table) error {
 	return nil
 }
 
-func (e *Env) checkCounter(c *Counter) error {
+func (e *Env) checkCounter(c *Counter) (err error) {
 	if err := CheckName(c.Name); err != nil {
 		return err
 	}
@@ -127,14 +132,19 @@ func (e *Env) checkCounter(c *Counter) error {
 		return fmt.Errorf("name %q is taken by an earlier counter", c.Name)
 	case len(c.Adversarial) == 0 && c.AdversarialBudget != 0:
 		return errors.New("adversarial_budget needs adversarial, the list of attacks to train on")
+	case len(c.Adversarial) == 0 && c.AdversarialQueries != 0:
+		return errors.New("adversarial_queries needs adversarial, the list of attacks to train on")
 	case len(c.Adversarial) == 0:
 		return nil
 	case !c.Method.Traits().Learns:
 		return fmt.Errorf("adversarial training needs a counter that learns, and %q does not", c.Kind)
 	case c.AdversarialBudget < 1 || c.AdversarialBudget > MaxBudget:
 		return fmt.Errorf("adversarial_budget is %d; it must be from 1 to %d", c.AdversarialBudget, MaxBudget)
+	case c.AdversarialQueries < 0:
+		return fmt.Errorf("adversarial_queries is %d; it must be positive, or 0 for all", c.AdversarialQueries)
 	}
-	return CheckList("adversarial", c.Adversarial, attacks.Names()...)
+	c.TrainsOn, err = e.Attacks("adversarial", c.Adversarial)
+	return err
 }
 
 // Counters returns the counters that a study's key "counters" names, or all if names is nil.

@@ -48,6 +48,7 @@ type Env struct {
 
 	datasets []*Dataset
 	counters []*Counter
+	attacks  []*Attack
 	inputs   []records.Input
 	notices  []string
 }
@@ -109,6 +110,9 @@ func CheckList[T comparable](key string, items []T, choices ...T) error {
 func Describe(c records.Case) string {
 	if c.Attack == records.Clean {
 		return fmt.Sprintf("%s, clean, seed %d", c.Dataset, c.Seed)
+	}
+	if c.Against != "" {
+		return fmt.Sprintf("%s, %s k=%d against %s, seed %d", c.Dataset, c.Attack, c.Budget, c.Against, c.Seed)
 	}
 	return fmt.Sprintf("%s, %s k=%d, %s scope, seed %d", c.Dataset, c.Attack, c.Budget, c.Scope, c.Seed)
 }

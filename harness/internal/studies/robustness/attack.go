@@ -1,12 +1,13 @@
 package robustness
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
 )
 
@@ -16,6 +17,8 @@ type attackRun struct {
 	traits  attacks.Traits
 	options attacks.Options
 	name    string
+	// removes says that it may remove edges.
+	removes bool
 }
 
 // attackTask gives one result for each query of a batch, or one for all queries.
@@ -23,23 +26,30 @@ type attackTask struct {
 	task.Task[[]attacks.Result]
 	// name calls the attack, whichever queries it saw.
 	name string
-	// parts are the tasks whose results it merged.
+	// parts are the tasks whose results it merged or gathered.
 	parts []task.Task[[]attacks.Result]
 	// results is how many results it gives.
 	results int
 }
 
-func (p *planner) attackRun(name string, budget int, seed uint64) attackRun {
-	attack, _ := attacks.Lookup(name) // the name was checked with the config
-	run := attackRun{attack: attack, traits: attack.Traits(), options: attacks.Options{K: budget}}
-	run.name = fmt.Sprintf("%s, %s", p.data.Name, name)
-	// A search draws samples only in place of values that it could not count. It is
-	// no random attack, so one result, the costliest of a study, serves all seeds.
+func (p *planner) runOf(a *study.Attack, o attacks.Options) attackRun {
+	return attackRun{attack: a.Method, traits: a.Method.Traits(), options: o, name: p.data.Name + ", " + a.Name, removes: a.Removes()}
+}
+
+// attackRun returns the run that serves a budget. For most attacks its edges are the first of those for the largest.
+func (p *planner) attackRun(a *study.Attack, budget, largestBudget int, seed uint64) attackRun {
+	run := p.runOf(a, a.Options(largestBudget, p.data.Semantics))
+	if run.traits.PerBudget {
+		run.options.K = budget
+	}
 	if run.traits.Searches {
 		run.options.Steps, run.options.Scoring = p.AttackSteps, p.Scoring
-	} else if run.traits.UsesSeed {
+	}
+	// A search that asks no counter draws samples only in place of values that it could not count.
+	// It is no random attack, so one result, the costliest of a study, serves all seeds.
+	if run.traits.UsesSeed && (!run.traits.Searches || run.traits.AsksCounter) {
 		run.options.Seed = seed
-		run.name += fmt.Sprintf(", seed %d", seed)
+		run.name += fmt.Sprintf(", seed %d", seed&^adversarialSeed)
 	}
 	return run
 }
@@ -80,6 +90,9 @@ func (p *planner) attackEach(run attackRun, b *batch) *attackTask {
 }
 
 func (run attackRun) guess(b *batch) float64 {
+	if run.traits.AsksCounter {
+		return b.weight() * float64(cmp.Or(run.options.Asks, attacks.DefaultAsks)) * 1e-5
+	}
 	if run.traits.Searches {
 		return b.weight() * 5e-4
 	}
@@ -116,19 +129,16 @@ func (p *planner) mergeAttacks(run attackRun, merger attacks.Merger) *attackTask
 	spec := p.attackSpec(run, ", all queries", "merged")
 	spec.Needs, spec.Threads = task.Refs(parts...), 1
 	t := task.Add(p.env.Tasks, spec, func(context.Context, int) ([]attacks.Result, error) {
-		perBatch := make([][]attacks.Result, len(parts))
-		for i, part := range parts {
-			var err error
-			if perBatch[i], err = part.Result(); err != nil {
-				return nil, err
-			}
+		perQuery, err := concat(parts)
+		if err != nil {
+			return nil, err
 		}
-		return []attacks.Result{merger.Merge(slices.Concat(perBatch...), run.options)}, nil
+		return []attacks.Result{merger.Merge(perQuery, run.options)}, nil
 	})
 	return &attackTask{Task: t, name: spec.Name, parts: parts, results: 1}
 }
 
-// graphs returns the clean graph with the first budget edges of each result added.
+// graphs returns the clean graph with the first budget changes of each result made.
 func (a *attackTask) graphs(clean *graph.Graph, budget int) ([]*graph.Graph, error) {
 	results, err := a.Result()
 	if err != nil {

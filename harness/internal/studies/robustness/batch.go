@@ -1,7 +1,9 @@
 package robustness
 
 import (
+	"cmp"
 	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"maps"
 	"slices"
@@ -9,6 +11,8 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
+	"github.com/countercheck/countercheck/internal/list"
+	"github.com/countercheck/countercheck/internal/splitmix"
 )
 
 // batch is a few queries of one size and split, which share their tasks.
@@ -59,6 +63,52 @@ func (p *planner) split() {
 			}
 		}
 	}
+	p.tests = p.limited(datasets.Test, p.TestQueries)
+}
+
+// limitedLength is short, because a larger limit shares only the full batches of a smaller one.
+const limitedLength = 4
+
+// limited returns the batches of a split or, if it has more than limit queries, batches of that many. The
+// sizes take turns, in an order that the limit does not change, and copies come last. A limit of 0 is none.
+func (p *planner) limited(split datasets.Split, limit int) (batches []*batch) {
+	type drawn struct {
+		query      *graph.Pattern
+		copy, turn int
+	}
+	var all []drawn
+	for _, same := range list.Groups(p.batchesOf(split), func(b *batch) [2]int { return [2]int{b.queries[0].Order(), b.copyRank()} }) {
+		queries := slices.Concat(list.Map(same, func(b *batch) []*graph.Pattern { return b.queries })...)
+		slices.SortStableFunc(queries, func(a, b *graph.Pattern) int { return cmp.Compare(p.lot(a), p.lot(b)) })
+		for turn, query := range queries {
+			all = append(all, drawn{query, same[0].copyRank(), turn})
+		}
+	}
+	if limit == 0 || limit >= len(all) {
+		return p.batchesOf(split)
+	}
+	slices.SortStableFunc(all, func(a, b drawn) int { return cmp.Or(a.copy-b.copy, a.turn-b.turn) })
+	for _, same := range list.Groups(all[:limit], func(d drawn) [2]int { return [2]int{d.query.Order(), d.copy} }) {
+		for part := range slices.Chunk(same, limitedLength) {
+			first := part[0]
+			name := fmt.Sprintf("drawn %s %s %d-%d of size %d", split, []string{"queries", "copies"}[first.copy], first.turn+1, first.turn+len(part), first.query.Order())
+			batches = append(batches, &batch{name, split, list.Map(part, func(d drawn) *graph.Pattern { return d.query }), first.copy == 1})
+		}
+	}
+	return batches
+}
+
+func (b *batch) copyRank() int {
+	if b.copies {
+		return 1
+	}
+	return 0
+}
+
+// lot is a query's place in the draw.
+func (p *planner) lot(query *graph.Pattern) uint64 {
+	digest := query.Digest()
+	return splitmix.Numbers(p.SplitSeed, binary.LittleEndian.Uint64(digest[:]))
 }
 
 // checkSplit refuses a workload that is too small to study.

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/datasets"
-	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/models"
@@ -25,13 +24,13 @@ type answers struct {
 }
 
 // estimate plans a model's answers to the test queries of a trial. It sees no true count.
-func (p *planner) estimate(c *study.Counter, m task.Task[model], t trial) task.Task[answers] {
+func (p *planner) estimate(m trialModel, t trial) task.Task[answers] {
 	views := t.viewsOf(datasets.Test)
 	spec := task.Spec{
 		Kind: "estimate", Version: 2,
 		Inputs: task.Inputs{t.Budget},
-		Needs:  []task.Ref{m},
-		Name:   c.Name + " on " + t.String(),
+		Needs:  []task.Ref{m.model},
+		Name:   m.counter.Name + " on " + t.String(),
 		// The time that a query takes is measured on the clean graph.
 		Alone: t.Attack == records.Clean,
 	}
@@ -42,32 +41,35 @@ func (p *planner) estimate(c *study.Counter, m task.Task[model], t trial) task.T
 			spec.Needs = append(spec.Needs, v.attack)
 		}
 	}
-	return study.AddCounterTask(p.env, c, spec, func(ctx context.Context) (answers, error) {
-		saved, err := m.Result()
-		if err != nil {
-			return answers{}, err
+	return addCounterTask(p, m.counter, t.removes, spec, func(ctx context.Context) (answers, error) {
+		var queries []models.Query
+		for _, v := range views {
+			posed, err := v.posed()
+			if err != nil {
+				return answers{}, err
+			}
+			queries = append(queries, posed...)
 		}
-		trained, err := models.LoadAs(c.Method, bytes.NewReader(saved.File))
-		if err != nil {
-			return answers{}, err
-		}
-		return ask(ctx, trained, views, spec.Alone)
+		return m.ask(ctx, queries, spec.Alone)
 	})
 }
 
-func ask(ctx context.Context, trained *models.Trained, views []view, timed bool) (answers, error) {
-	var queries []models.Query
-	for _, v := range views {
-		posed, err := v.posed()
-		if err != nil {
-			return answers{}, err
-		}
-		queries = append(queries, posed...)
+func (m trialModel) load() (*models.Trained, error) {
+	saved, err := m.model.Result()
+	if err != nil {
+		return nil, err
+	}
+	return models.LoadAs(m.counter.Method, bytes.NewReader(saved.File))
+}
+
+func (m trialModel) ask(ctx context.Context, queries []models.Query, timed bool) (answers, error) {
+	trained, err := m.load()
+	if err != nil {
+		return answers{}, err
 	}
 	n := len(queries)
 	a := answers{make([]float64, n), make([]string, n), make([]bool, n), make([]float64, n)}
 	var estimates []models.Estimate
-	var err error
 	if timed {
 		estimates, a.Seconds, err = trained.EstimateTimed(ctx, queries)
 	} else {

@@ -13,8 +13,8 @@ import (
 	"github.com/countercheck/countercheck/models"
 )
 
-func (s *Settings) collect(counters []*study.Counter, planners []*planner) *records.Robustness {
-	r := &records.Robustness{TruthSteps: s.TruthSteps, TruthEffort: s.TruthEffort}
+func (s *Settings) collect(counters []*study.Counter, planned []*plannedAttack, planners []*planner) *records.Robustness {
+	r := &records.Robustness{TruthSteps: s.TruthSteps, TruthEffort: s.TruthEffort, AttackSettings: list.Map(planned, (*plannedAttack).record)}
 	for _, c := range counters {
 		r.Counters = append(r.Counters, records.Counter{
 			Name: c.Name, Kind: c.Kind, TrainedOn: c.Adversarial, LearnsNothing: !c.Method.Traits().Learns, MarksExact: c.Kind == "sampler",
@@ -23,16 +23,7 @@ func (s *Settings) collect(counters []*study.Counter, planners []*planner) *reco
 	for _, p := range planners {
 		p.recordDataset(r)
 		for _, t := range p.trials {
-			// The queries that fail to be counted are the hard ones, so the rest alone would flatter a counter.
-			if slices.ContainsFunc(t.viewsOf(datasets.Test), view.failed) {
-				p.env.Noticef("left out, because some test queries could not be attacked or counted: %s", t)
-				continue
-			}
-			recordTruths(r, t)
-			recordAttacks(r, t)
-			p.noteUnlearned(t)
-			p.recordTraining(r, t)
-			recordEstimates(r, t)
+			p.recordTrial(r, t)
 		}
 		p.noteUnmeasured(r)
 	}
@@ -52,6 +43,51 @@ func (p *planner) noteUnmeasured(r *records.Robustness) {
 	}
 }
 
+func (p *planner) recordTrial(r *records.Robustness, t trial) {
+	omit := func(x reading, reason string) {
+		r.Omissions = append(r.Omissions, records.Omission{Case: t.Case, Mode: string(x.mode), Counter: x.counter.Name, Reason: reason})
+	}
+	target, asked := list.Find(t.readings, func(x reading) bool { return x.counter.Name == t.Against })
+	// The queries that fail to be counted are the hard ones, so the rest alone would flatter a counter.
+	if slices.ContainsFunc(t.viewsOf(datasets.Test), view.failed) {
+		const reason = "some test queries could not be attacked or counted"
+		p.env.Noticef("left out, because %s: %s", reason, t)
+		if asked {
+			omit(target, reason)
+		}
+		return
+	}
+	moot := asked && target.consent.refused() != "" // nothing was found, so there is nothing for the others to answer
+	var answering []reading
+	for _, x := range t.readings {
+		refusal := x.consent.refused()
+		switch {
+		case refusal == "":
+			answering = append(answering, x)
+			continue
+		case slices.ContainsFunc(x.counter.TrainsOn, (*study.Attack).Removes):
+			p.env.Noticef("counter %s is left out, because its adversarial training removes edges and %s", x.counter.Name, refusal)
+		default:
+			p.env.Noticef("counter %s is left out of the attacks that remove edges, because %s", x.counter.Name, refusal)
+		}
+		if !moot || x == target {
+			omit(x, refusal)
+		}
+	}
+	if moot {
+		return
+	}
+	t.readings = answering
+	recordTruths(r, t)
+	recordAttacks(r, t)
+	p.noteUnlearned(t)
+	p.recordTraining(r, t)
+	recordEstimates(r, t)
+	if asked {
+		p.recordMilestones(r, t)
+	}
+}
+
 func (v view) failed() bool {
 	_, err := v.truths.Result()
 	return err != nil
@@ -65,12 +101,16 @@ func (p *planner) recordDataset(r *records.Robustness) {
 	})
 	for _, name := range []datasets.Split{datasets.Train, datasets.Validation, datasets.Test} {
 		var queries []*graph.Pattern
-		for _, b := range p.batchesOf(name) {
+		batches := p.batchesOf(name)
+		if name == datasets.Test {
+			batches = p.tests
+		}
+		for _, b := range batches {
 			queries = append(queries, b.queries...)
 		}
 		r.Splits = append(r.Splits, records.Split{Dataset: p.data.Name, Name: string(name), Queries: len(queries), Shapes: len(list.Distinct(queries, p.data.Shape))})
 	}
-	for _, b := range p.batchesOf(datasets.Test) {
+	for _, b := range p.tests {
 		for _, pattern := range b.queries {
 			q := records.Query{Dataset: p.data.Name, Name: pattern.Name(), Directed: pattern.Directed()}
 			for _, vertex := range pattern.Vertices() {
@@ -94,12 +134,16 @@ func recordTruths(r *records.Robustness, t trial) {
 		// A training batch that failed has no truths, and the counters that needed it show as failures.
 		truths, _ := v.truths.Result()
 		for i, truth := range truths {
-			r.Truths = append(r.Truths, records.Truth{
-				Case: t.caseOf(v.queries[i]), Size: v.queries[i].Order(), Split: string(v.split),
-				Exact: truth.Exact, Value: truth.Value, Low: truth.Low, High: truth.High, BoundOnly: truth.BoundOnly,
-				Seconds: truth.Seconds,
-			})
+			r.Truths = append(r.Truths, t.truthRecord(v, i, truth))
 		}
+	}
+}
+
+func (t trial) truthRecord(v view, query int, truth truth) records.Truth {
+	return records.Truth{
+		Case: t.caseOf(v.queries[query]), Size: v.queries[query].Order(), Split: string(v.split),
+		Exact: truth.Exact, Value: truth.Value, Low: truth.Low, High: truth.High, BoundOnly: truth.BoundOnly,
+		Seconds: truth.Seconds,
 	}
 }
 
@@ -131,11 +175,11 @@ func attackRecords(t trial, v view) []records.AttackRun {
 	for i, query := range v.queries {
 		result := forQuery(results, i).First(t.Budget)
 		measured[i] = records.AttackRun{
-			Case: t.caseOf(query), Shortfall: result.Shortfall, Estimated: result.Estimated, Seconds: v.attack.secondsEach(),
+			Case: t.caseOf(query), Shortfall: result.Shortfall, Estimated: result.Estimated, Seconds: v.attack.secondsEach(), Asks: result.Asks,
 		}
 		for _, e := range result.Edges {
 			measured[i].Edges = append(measured[i].Edges,
-				records.AddedEdge{U: v.clean.ID(e.From), V: v.clean.ID(e.To), Label: e.Label, Score: e.Score})
+				records.AddedEdge{U: v.clean.ID(e.From), V: v.clean.ID(e.To), Label: e.Label, Score: e.Score, Remove: e.Remove})
 		}
 		if measures != nil {
 			measured[i].Stealth = new(records.Stealth(forQuery(measures, i)))
@@ -189,7 +233,11 @@ func recordEstimates(r *records.Robustness, t trial) {
 			if err == nil && t.Attack == records.Clean {
 				e.Seconds = a.Seconds[i]
 			}
-			r.Estimates = append(r.Estimates, e)
+			if t.Against == "" || t.Against == e.Counter {
+				r.Estimates = append(r.Estimates, e)
+			} else {
+				r.Transfers = append(r.Transfers, e)
+			}
 		}
 	}
 }

@@ -29,10 +29,13 @@ const (
 type Settings struct {
 	Datasets []string `toml:"datasets"`
 	Counters []string `toml:"counters"`
-	Attacks  []string `toml:"attacks"`
-	Budgets  []int    `toml:"budgets"`
-	Scopes   []scope  `toml:"scopes"`
-	Modes    []mode   `toml:"modes"`
+	// Attacks is nil for the perturbation paper's four and every [[attack]].
+	Attacks []string `toml:"attacks"`
+	Budgets []int    `toml:"budgets"`
+	Scopes  []scope  `toml:"scopes"`
+	Modes   []mode   `toml:"modes"`
+	// TestQueries limits the test queries of each data set; 0 keeps all.
+	TestQueries int `toml:"test_queries,omitzero"`
 
 	// SplitSeed is apart from the run's seeds so that all of them share their test
 	// queries, and with those the costly attacks and counts.
@@ -47,7 +50,6 @@ type Settings struct {
 // New returns the study with its defaults, which are those of the paper.
 func New() study.Study {
 	return &Settings{
-		Attacks:     []string{"random", "gelling", "nettack", "topksub"},
 		Budgets:     []int{10},
 		Scopes:      []scope{workloadScope, queryScope},
 		Modes:       []mode{retrain, frozen},
@@ -61,10 +63,12 @@ func New() study.Study {
 func (s *Settings) check() error {
 	for _, budget := range s.Budgets {
 		if budget < 1 || budget > study.MaxBudget {
-			return fmt.Errorf("budgets lists %d; an attack adds from 1 to %d edges", budget, study.MaxBudget)
+			return fmt.Errorf("budgets lists %d; an attack changes from 1 to %d edges", budget, study.MaxBudget)
 		}
 	}
 	switch {
+	case s.TestQueries < 0:
+		return fmt.Errorf("test_queries is %d; it must be positive, or 0 for all", s.TestQueries)
 	case s.AttackSteps < 0:
 		return fmt.Errorf("attack_steps is %d; it must be positive, or 0 for the attack's own default", s.AttackSteps)
 	case s.TruthSteps < 1:
@@ -73,7 +77,6 @@ func (s *Settings) check() error {
 		return fmt.Errorf("truth_effort is %g; it must be from 1 to %d", s.TruthEffort, maxTruthEffort)
 	}
 	return cmp.Or(
-		study.CheckList("attacks", s.Attacks, attacks.Names()...),
 		study.CheckList("budgets", s.Budgets),
 		study.CheckList("scopes", s.Scopes, workloadScope, queryScope),
 		study.CheckList("modes", s.Modes, retrain, frozen),

@@ -42,13 +42,13 @@ func (s Single) Train(ctx context.Context, limits task.Limits) (*models.Trained,
 		return nil, nil, err
 	}
 	defer os.RemoveAll(store)
-	p := &planner{Settings: New().(*Settings), data: s.Data, given: s.Counts}
+	p := &planner{Settings: New().(*Settings), data: s.Data, counters: []*study.Counter{s.Counter}, given: s.Counts}
 	p.SplitSeed, p.TruthSteps = s.SplitSeed, s.TruthSteps
 	p.split()
 	var clean trial
 	var set trainingSet
 	plan, err := task.Build(store, func(tasks *task.Plan) error {
-		p.env = &study.Env{Tasks: tasks}
+		p.env = &study.Env{Tasks: tasks, Seeds: []uint64{s.Seed}}
 		clean = p.cleanTrial(s.Seed)
 		set = p.trainingSetOf(s.Counter, clean)
 		return nil

@@ -6,6 +6,9 @@
 // keys each task by only what it depends on. Combinations that do the same work
 // thus become one task: Gelling runs once whatever the seed and scope, and a
 // frozen LSS that cannot see added edges estimates once for all attacks.
+//
+// An attack that asks a counter comes after the training on the clean graph.
+// It makes one trial against each counter, on which all counters then answer.
 package robustness
 
 import (
@@ -19,6 +22,7 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/models"
 )
@@ -29,9 +33,11 @@ type planner struct {
 	env      *study.Env
 	data     *study.Dataset
 	counters []*study.Counter
-	batches  []*batch
-	meter    stealthMeter
-	trials   []trial
+	attacks  []*plannedAttack
+	// batches hold the whole workload, and tests the test queries that the study scores.
+	batches, tests []*batch
+	meter          stealthMeter
+	trials         []trial
 	// given holds clean counts by query name, which are taken on trust. They are in no key, so a study has none.
 	given map[string]*big.Int
 }
@@ -39,13 +45,17 @@ type planner struct {
 // trial is the data set under one attack, budget, scope and seed, or clean, and what the counters make of it.
 type trial struct {
 	records.Case
+	// removes says that the attack may remove edges.
+	removes bool
 	// views has all test queries, and the others where a counter is trained on them.
 	views []view
 	// whole is the attack of workload scope, and nil elsewhere.
-	whole    *attackTask
-	stealth  map[*batch]task.Task[[]attacks.Stealth]
-	models   []trialModel
-	readings []reading
+	whole   *attackTask
+	stealth map[*batch]task.Task[[]attacks.Stealth]
+	// milestones is nil unless the attack asks a counter.
+	milestones map[*batch]task.Task[milestones]
+	models     []trialModel
+	readings   []reading
 }
 
 // trialModel is a counter that was trained for a trial.
@@ -56,9 +66,10 @@ type trialModel struct {
 
 // reading is one counter's answers to a trial's test queries.
 type reading struct {
-	counter *study.Counter
+	trialModel
 	mode    mode // empty on the clean graph
 	answers task.Task[answers]
+	consent consent
 }
 
 // Plan implements study.Study.
@@ -66,8 +77,15 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 	if err := s.check(); err != nil {
 		return nil, err
 	}
-	counters, err := s.chooseCounters(env)
+	counters, err := env.Counters(s.Counters)
 	if err != nil {
+		return nil, err
+	}
+	planned, err := s.chooseAttacks(env, len(counters))
+	if err != nil {
+		return nil, err
+	}
+	if err := s.checkCounters(env, counters); err != nil {
 		return nil, err
 	}
 	sets, err := env.Datasets(ctx, s.Datasets)
@@ -76,7 +94,7 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 	}
 	var planners []*planner
 	for _, data := range sets {
-		p := &planner{Settings: s, env: env, data: data, counters: counters}
+		p := &planner{Settings: s, env: env, data: data, counters: counters, attacks: planned}
 		p.split()
 		if err := cmp.Or(p.checkSplit(), p.checkSize()); err != nil {
 			return nil, err
@@ -88,20 +106,16 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 		}
 		planners = append(planners, p)
 	}
-	return func() (records.Study, error) { return s.collect(counters, planners), nil }, nil
+	return func() (records.Study, error) { return s.collect(counters, planned, planners), nil }, nil
 }
 
-func (s *Settings) chooseCounters(env *study.Env) ([]*study.Counter, error) {
-	counters, err := env.Counters(s.Counters)
-	if err != nil {
-		return nil, err
-	}
+func (s *Settings) checkCounters(env *study.Env, counters []*study.Counter) error {
 	if len(counters) == 0 {
 		env.Noticef("the config has no [[counter]], so the robustness study only attacks and counts")
 	}
 	for _, c := range counters {
 		if err := s.checkJudges(c); err != nil {
-			return nil, err
+			return err
 		}
 		for _, d := range env.AllDatasets() {
 			studied := d.DatabasePath == "" && (s.Datasets == nil || slices.Contains(s.Datasets, d.Name))
@@ -113,13 +127,13 @@ func (s *Settings) chooseCounters(env *study.Env) ([]*study.Counter, error) {
 			env.Noticef("counter %s is tested only on attacks that it was trained on; add another to attacks", c.Name)
 		}
 	}
-	return counters, nil
+	return nil
 }
 
 // checkSize refuses at once a study that would take long to plan. It counts shared
 // tasks each time, because each time they add to the records.
 func (p *planner) checkSize() error {
-	trials := len(p.env.Seeds) * len(p.Attacks) * len(p.Budgets) * len(p.Scopes)
+	trials := len(p.env.Seeds) * len(p.attacks) * len(p.Budgets) * len(p.Scopes)
 	each := len(p.needed(slices.Contains(p.Modes, retrain))) + len(p.counters)*len(p.Modes)
 	if trials*each > task.Limit {
 		return fmt.Errorf("seeds, attacks, budgets and scopes combine in %d ways, which make more than %d tasks for %s: split the config",
@@ -137,9 +151,9 @@ func (p *planner) needsTraining() bool {
 // needed returns the test batches, and the others too if training is set and anyone learns.
 func (p *planner) needed(training bool) []*batch {
 	if training && p.needsTraining() {
-		return p.batches
+		return slices.Concat(p.tests, list.Where(p.batches, func(b *batch) bool { return b.split != datasets.Test }))
 	}
-	return p.batchesOf(datasets.Test)
+	return p.tests
 }
 
 func (p *planner) cleanTrial(seed uint64) trial {
@@ -154,15 +168,14 @@ func (p *planner) planSeed(ctx context.Context, seed uint64) error {
 	clean := p.cleanTrial(seed)
 	for _, c := range p.counters {
 		m := p.train(c, clean)
-		clean.models = append(clean.models, trialModel{c, m})
-		clean.readings = append(clean.readings, reading{counter: c, answers: p.estimate(c, m, clean)})
+		clean.models = append(clean.models, m)
+		clean.readings = append(clean.readings, reading{m, "", p.estimate(m, clean), p.consentOf(c, false)})
 	}
 	p.trials = append(p.trials, clean)
-	for _, name := range p.Attacks {
+	for _, a := range p.attacks {
 		for _, budget := range slices.Sorted(slices.Values(p.Budgets)) {
-			for _, scope := range p.Scopes {
-				t := p.attacked(name, budget, scope, seed)
-				p.planCounters(&t, clean)
+			for _, t := range p.trialsOf(a, budget, clean) {
+				p.planCounters(&t, clean, a.modes[scope(t.Scope)])
 				p.trials = append(p.trials, t)
 			}
 			if err := ctx.Err(); err != nil {
@@ -173,22 +186,41 @@ func (p *planner) planSeed(ctx context.Context, seed uint64) error {
 	return nil
 }
 
-func (p *planner) attacked(name string, budget int, scope scope, seed uint64) trial {
-	t := trial{
-		Case:    records.Case{Dataset: p.data.Name, Attack: name, Budget: budget, Scope: string(scope), Seed: seed},
-		stealth: map[*batch]task.Task[[]attacks.Stealth]{},
+// trialsOf returns an attack's trial in each of its scopes or, if it asks a counter, against each.
+func (p *planner) trialsOf(a *plannedAttack, budget int, clean trial) (trials []trial) {
+	largest := slices.Max(p.Budgets)
+	run := p.attackRun(a.Attack, budget, largest, clean.Seed)
+	base := trial{
+		Case:    records.Case{Dataset: p.data.Name, Attack: a.Name, Budget: budget, Scope: string(queryScope), Seed: clean.Seed},
+		removes: a.Removes(),
 	}
-	// The edges for a smaller budget are the first of those for the largest.
-	run := p.attackRun(name, slices.Max(p.Budgets), seed)
-	if scope == workloadScope {
-		t.whole = p.attackWorkload(run)
-	}
-	for _, b := range p.needed(slices.Contains(p.Modes, retrain)) {
-		source := t.whole
-		if source == nil {
-			source = p.attackEach(run, b)
+	if a.AsksCounter() {
+		for _, target := range clean.models {
+			t := p.attacked(base, p.tests, func(b *batch) *attackTask { return p.attackCounter(run, target, b, largest) })
+			t.Against, t.milestones = target.counter.Name, map[*batch]task.Task[milestones]{}
+			for _, v := range t.views {
+				t.milestones[v.batch] = p.scoreMilestones(v, target, t.removes)
+			}
+			trials = append(trials, t)
 		}
-		v := p.attackedView(b, source, budget)
+		return trials
+	}
+	if modes := a.modes[workloadScope]; modes != nil {
+		t := base
+		t.Scope, t.whole = string(workloadScope), p.attackWorkload(run)
+		trials = append(trials, p.attacked(t, p.needed(slices.Contains(modes, retrain)), func(*batch) *attackTask { return t.whole }))
+	}
+	if modes := a.modes[queryScope]; modes != nil {
+		trials = append(trials, p.attacked(base, p.needed(slices.Contains(modes, retrain)), func(b *batch) *attackTask { return p.attackEach(run, b) }))
+	}
+	return trials
+}
+
+// attacked gives a trial its views, and their stealth.
+func (p *planner) attacked(t trial, batches []*batch, attack func(*batch) *attackTask) trial {
+	t.stealth = map[*batch]task.Task[[]attacks.Stealth]{}
+	for _, b := range batches {
+		v := p.attackedView(b, attack(b), t.Budget)
 		t.views = append(t.views, v)
 		if p.Stealth && b.split == datasets.Test {
 			t.stealth[b] = p.measureStealth(v)
@@ -197,20 +229,20 @@ func (p *planner) attacked(name string, budget int, scope scope, seed uint64) tr
 	return t
 }
 
-func (p *planner) planCounters(t *trial, clean trial) {
+func (p *planner) planCounters(t *trial, clean trial, modes []mode) {
 	for i, c := range p.counters {
 		traits := c.Method.Traits()
-		for _, mode := range p.Modes {
-			m := clean.models[i].model
+		for _, mode := range modes {
+			m := clean.models[i]
 			if mode == retrain && traits.Learns {
 				m = p.train(c, *t)
-				t.models = append(t.models, trialModel{c, m})
+				t.models = append(t.models, m)
 			}
 			answers := clean.readings[i].answers
-			if m != clean.models[i].model || traits.ReadsGraph {
-				answers = p.estimate(c, m, *t)
+			if m != clean.models[i] || traits.ReadsGraph {
+				answers = p.estimate(m, *t)
 			}
-			t.readings = append(t.readings, reading{c, mode, answers})
+			t.readings = append(t.readings, reading{m, mode, answers, p.consentOf(c, t.removes)})
 		}
 	}
 }

@@ -41,7 +41,7 @@ func (p *planner) trainingSetOf(c *study.Counter, t trial) (l trainingSet) {
 }
 
 // train plans the training of a counter on the training and validation queries of a trial.
-func (p *planner) train(c *study.Counter, t trial) task.Task[model] {
+func (p *planner) train(c *study.Counter, t trial) trialModel {
 	l, traits := p.trainingSetOf(c, t), c.Method.Traits()
 	var needs []task.Ref
 	examples := 0
@@ -66,7 +66,7 @@ func (p *planner) train(c *study.Counter, t trial) task.Task[model] {
 	if slices.Contains(keys.Of(c.Method), "epochs") || traits.Embeds {
 		spec.Seconds = 0.05 * float64(examples)
 	}
-	return study.AddCounterTask(p.env, c, spec, func(ctx context.Context) (model, error) {
+	return trialModel{c, addCounterTask(p, c, t.removes, spec, func(ctx context.Context) (model, error) {
 		var m model
 		trained, err := l.fit(ctx, c.Method, models.Training{Setting: setting, Graph: p.data.Graph}, func(models.Query, truth) { m.Uncounted++ })
 		if err != nil {
@@ -76,19 +76,28 @@ func (p *planner) train(c *study.Counter, t trial) task.Task[model] {
 		err = trained.Save(&file)
 		m.File, m.Curve, m.Warning = file.Bytes(), trained.Curve, trained.Warning
 		return m, err
-	})
+	})}
 }
 
 // adversarialSeed sets the random attacks that a counter trains on apart from those that test it.
 const adversarialSeed = 1 << 63
 
 // adversarialViews attacks each training query alone, so those attacks have seen no other query.
+// One that asks a counter asks this one, as trained on the clean graph without any attack.
 func (p *planner) adversarialViews(c *study.Counter, seed uint64) []view {
 	var views []view
-	for _, name := range c.Adversarial {
-		run := p.attackRun(name, c.AdversarialBudget, seed|adversarialSeed)
-		for _, b := range withoutCopies(p.batchesOf(datasets.Train)) {
-			views = append(views, p.attackedView(b, p.attackEach(run, b), c.AdversarialBudget))
+	for _, a := range c.TrainsOn {
+		budget := c.AdversarialBudget
+		run := p.attackRun(a, budget, budget, seed|adversarialSeed)
+		attack := func(b *batch) *attackTask { return p.attackEach(run, b) }
+		if a.AsksCounter() {
+			plain := *c
+			plain.Name, plain.TrainsOn = c.Name+" before adversarial training", nil
+			target := p.train(&plain, p.cleanTrial(seed))
+			attack = func(b *batch) *attackTask { return p.attackCounter(run, target, b, budget) }
+		}
+		for _, b := range withoutCopies(p.limited(datasets.Train, c.AdversarialQueries)) {
+			views = append(views, p.attackedView(b, attack(b), budget))
 		}
 	}
 	return views

@@ -63,7 +63,7 @@ func (p *planner) attackedView(b *batch, attack *attackTask, budget int) view {
 	return v
 }
 
-// count finds the truths of a view. Given the clean ones, it counts only what the added edges change.
+// count finds the truths of a view. Given the clean ones, it counts only what the changes touch.
 func (p *planner) count(ctx context.Context, v view, clean []truth, threads int) ([]truth, error) {
 	queries, err := v.posed()
 	if err != nil {
@@ -71,24 +71,44 @@ func (p *planner) count(ctx context.Context, v view, clean []truth, threads int)
 	}
 	truths := make([]truth, len(queries))
 	for i, q := range queries {
-		o := matching.TruthOptions{
-			Semantics: p.data.Semantics, Steps: p.TruthSteps, Effort: p.TruthEffort, Seed: truthSeed(q.Pattern), Threads: threads,
-		}
+		var before *truth
 		if clean != nil {
-			o.Clean = &clean[i].Estimation
+			before = &clean[i]
 		} else if count := p.given[q.Pattern.Name()]; count != nil {
 			value, _ := count.Float64()
 			truths[i].Estimation = matching.Estimation{Exact: count, Value: value, Low: value, High: value}
 			continue
 		}
-		began := time.Now()
-		e, err := matching.Truth(ctx, q.Graph, q.Pattern, o)
-		if err != nil {
-			return nil, fmt.Errorf("query %s: %w", q.Pattern.Name(), err)
+		if truths[i], err = p.truthRule().find(ctx, q, before, threads); err != nil {
+			return nil, err
 		}
-		truths[i] = truth{e, time.Since(began).Seconds()}
 	}
 	return truths, nil
+}
+
+// truthRule is all that decides a truth, beside the graph and the query.
+type truthRule struct {
+	Semantics graph.Semantics `json:"semantics"`
+	Steps     int64           `json:"truth_steps"`
+	Effort    float64         `json:"truth_effort"`
+}
+
+func (p *planner) truthRule() truthRule {
+	return truthRule{p.data.Semantics, p.TruthSteps, p.TruthEffort}
+}
+
+// find returns the truth of q, given the clean one if its graph has changes.
+func (r truthRule) find(ctx context.Context, q models.Query, clean *truth, threads int) (truth, error) {
+	o := matching.TruthOptions{Semantics: r.Semantics, Steps: r.Steps, Effort: r.Effort, Seed: truthSeed(q.Pattern), Threads: threads}
+	if clean != nil {
+		o.Clean = &clean.Estimation
+	}
+	began := time.Now()
+	e, err := matching.Truth(ctx, q.Graph, q.Pattern, o)
+	if err != nil {
+		return truth{}, fmt.Errorf("query %s: %w", q.Pattern.Name(), err)
+	}
+	return truth{e, time.Since(began).Seconds()}, nil
 }
 
 // truthSeed has its top bit set, which no seed in a config can have: a truth
