@@ -226,7 +226,11 @@ func (s *setup) resolved() (string, error) {
 		tables = append(tables, encode(map[string][]study.DatasetKeys{"dataset": {d.DatasetKeys}}))
 	}
 	for _, a := range s.env.DefinedAttacks() {
-		tables = append(tables, "[[attack]]\n"+encode(a.AttackKeys))
+		settings := ""
+		if a.Own != nil {
+			_, settings, _ = strings.Cut(encode(map[string][]any{"attack": {a.Own}}), "\n")
+		}
+		tables = append(tables, "[[attack]]\n"+encode(a.AttackKeys)+settings)
 	}
 	counters, _ := s.env.Counters(nil)
 	for _, c := range counters {

@@ -2,6 +2,7 @@ package study
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,8 +10,16 @@ import (
 	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/config"
+	"github.com/countercheck/countercheck/harness/internal/userattack"
+	"github.com/countercheck/countercheck/internal/keys"
 	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
+)
+
+// The kinds of users' attacks.
+const (
+	fileKind     = "file"
+	externalKind = "external"
 )
 
 // AttackKeys are the keys that every [[attack]] table has.
@@ -29,7 +38,11 @@ type Attack struct {
 	// Defined says that it comes from a table.
 	Defined bool
 
-	used bool
+	// Own points to the keys of a file or an external attack, and is nil for a built-in method.
+	Own any
+
+	table config.Table
+	used  bool
 }
 
 // BuiltIn returns a built-in method with its defaults.
@@ -86,42 +99,111 @@ func controlFor(moves attacks.Moves) *Attack {
 }
 
 // AddAttack checks an [[attack]] table and makes it known.
-func (e *Env) AddAttack(table config.Table) (err error) {
-	a := &Attack{Defined: true}
+func (e *Env) AddAttack(table config.Table) error {
+	a := &Attack{Defined: true, table: table}
 	// The kind decides which other keys there are, so it is read first.
 	if err := table.Only("name", "kind").Decode(&a.AttackKeys); err != nil {
 		return err
 	}
 	a.Kind = cmp.Or(a.Kind, a.Name)
 	a.Name = cmp.Or(a.Name, a.Kind)
-	if kinds := attacks.MethodNames(); !table.Has("kind") && !slices.Contains(kinds, a.Kind) {
+	if kinds := append(attacks.MethodNames(), fileKind, externalKind); !table.Has("kind") && !slices.Contains(kinds, a.Kind) {
 		return table.Errorf("", "kind is missing; it is one of %s", strings.Join(kinds, ", "))
 	} else if !slices.Contains(kinds, a.Kind) {
 		return table.Errorf("kind", "%q is not one of %s%s", a.Kind, strings.Join(kinds, ", "), config.Suggest(a.Kind, kinds))
 	}
-	if err := table.Decode(&a.AttackKeys); err != nil {
+	if err := a.configure(e.Dir); err != nil {
 		return err
 	}
-	if a.Method, err = attacks.Lookup(a.Kind); err != nil {
-		return table.Locate(err)
-	}
-	if err := cmp.Or(a.checkSettings(table), table.Locate(e.checkAttackName(a))); err != nil {
+	if err := cmp.Or(a.checkSettings(), table.Locate(e.checkAttackName(a))); err != nil {
 		return err
 	}
 	e.attacks = append(e.attacks, a)
 	return nil
 }
 
-func (a *Attack) checkSettings(table config.Table) error {
-	if table.Has("asks") && a.Asks < 1 {
-		return table.Errorf("asks", "is %d; it must be at least 1", a.Asks)
+// configure reads the rest of the table, and makes the method.
+func (a *Attack) configure(dir string) (err error) {
+	switch a.Kind {
+	case fileKind:
+		a.Own = &userattack.FileSettings{}
+	case externalKind:
+		a.Own = new(userattack.DefaultExternal())
+	}
+	common := a.table
+	if a.Own != nil {
+		common, _ = a.table.Claim(keys.Of(a.Own)...)
+		if err := a.table.Only(keys.Of(a.Own)...).Decode(a.Own); err != nil {
+			return err
+		}
+	}
+	if err := common.Decode(&a.AttackKeys); err != nil {
+		return err
+	}
+	switch own := a.Own.(type) {
+	case *userattack.FileSettings:
+		own.Keep = a.Keep
+		a.Method, err = userattack.NewFile(a.Name, *own, dir)
+	case *userattack.ExternalSettings:
+		a.Method, err = userattack.NewExternal(a.Name, *own, dir)
+	default:
+		a.Method, err = attacks.Lookup(a.Kind)
+	}
+	return a.table.Locate(err)
+}
+
+// Fingerprint changes with the files and own settings of a user's attack, and is empty for a built-in method.
+func (a *Attack) Fingerprint() string {
+	if user, ok := a.Method.(interface{ Fingerprint() string }); ok {
+		return user.Fingerprint()
+	}
+	return ""
+}
+
+// Run is attacks.Run. It fails if the files of an external attack are not those of its Fingerprint throughout.
+func (a *Attack) Run(ctx context.Context, g *graph.Graph, queries []*graph.Pattern, o attacks.Options) (result attacks.Result, err error) {
+	run := func() (err error) {
+		result, err = attacks.Run(ctx, a.Method, g, queries, o)
+		return err
+	}
+	if external, ok := a.Method.(*userattack.External); ok {
+		err = external.Guard(run)
+	} else {
+		err = run()
+	}
+	return result, err
+}
+
+// PerQuery reports whether the attack is a folder with a file of changes for each query.
+func (a *Attack) PerQuery() bool {
+	file, ok := a.Method.(*userattack.File)
+	return ok && file.PerQuery()
+}
+
+// CheckChanges refuses the files of an attack that do not fit the data set, the queries or the largest budget.
+func (e *Env) CheckChanges(ctx context.Context, a *Attack, d *Dataset, queries []*graph.Pattern, largestBudget int) error {
+	file, ok := a.Method.(*userattack.File)
+	if !ok {
+		return nil
+	}
+	notices, err := file.Check(ctx, d.Graph, queries, a.Options(largestBudget, d.Semantics))
+	if err != nil {
+		return a.table.Errorf("path", "on %s, %w", d.Name, err)
+	}
+	e.notice(notices)
+	return nil
+}
+
+func (a *Attack) checkSettings() error {
+	if a.table.Has("asks") && a.Asks < 1 {
+		return a.table.Errorf("asks", "is %d; it must be at least 1", a.Asks)
 	}
 	for _, setting := range []struct {
 		key   string
 		alone attacks.Options
 	}{{"moves", attacks.Options{Moves: a.Moves}}, {"keep", attacks.Options{Keep: a.Keep}}, {"asks", attacks.Options{Asks: a.Asks}}} {
 		if err := a.Method.Traits().Check(setting.alone); err != nil {
-			return table.Errorf(setting.key, "%w", err)
+			return a.table.Errorf(setting.key, "%w", err)
 		}
 	}
 	return nil

@@ -20,7 +20,7 @@ func askingLength(size int) int { return max(1, min(4, 32/size)) }
 func (p *planner) attackCounter(run attackRun, target trialModel, b *batch, largestBudget int) *attackTask {
 	run.name += ", against " + target.counter.Name
 	var starts []*attackTask
-	if refiner, ok := run.attack.(attacks.Refiner); ok {
+	if refiner, ok := run.attack.Method.(attacks.Refiner); ok {
 		for _, start := range refiner.Starts(run.options) {
 			if !start.Attack.Traits().PerBudget {
 				start.Options.K = largestBudget
@@ -47,13 +47,13 @@ func (p *planner) attackCounter(run attackRun, target trialModel, b *batch, larg
 // askAbout plans the attack on the batch's queries from first up to end.
 func (p *planner) askAbout(run attackRun, target trialModel, starts []*attackTask, b *batch, first, end int) task.Task[[]attacks.Result] {
 	queries := b.queries[first:end]
-	spec := p.attackSpec(run, fmt.Sprintf(", k=%d, %s, part %d", run.options.K, b.name, first/askingLength(queries[0].Order())+1), queries)
+	spec := p.attackSpec(run, fmt.Sprintf(", %s, part %d", b.name, first/askingLength(queries[0].Order())+1), queries)
 	spec.Needs, spec.Threads = []task.Ref{target.model}, 1
 	spec.Seconds = run.guess(&batch{queries: queries})
 	for _, start := range starts {
 		spec.Needs = append(spec.Needs, start)
 	}
-	return addCounterTask(p, target.counter, run.removes, spec, func(ctx context.Context) ([]attacks.Result, error) {
+	return addCounterTask(p, target.counter, run.attack.Removes(), spec, func(ctx context.Context) ([]attacks.Result, error) {
 		trained, err := target.load()
 		if err != nil {
 			return nil, err
@@ -88,7 +88,7 @@ func askedSeed(seed uint64) uint64 {
 
 // from attacks the query, which has the given position in the batch of the starts.
 func (run attackRun) from(ctx context.Context, g *graph.Graph, query *graph.Pattern, starts []*attackTask, position int) (attacks.Result, error) {
-	refiner, ok := run.attack.(attacks.Refiner)
+	refiner, ok := run.attack.Method.(attacks.Refiner)
 	if !ok {
 		return run.on(ctx, g, []*graph.Pattern{query}, 1)
 	}

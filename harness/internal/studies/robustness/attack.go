@@ -13,12 +13,10 @@ import (
 
 // attackRun is an attack with only those options that can change its result.
 type attackRun struct {
-	attack  attacks.Attack
+	attack  *study.Attack
 	traits  attacks.Traits
 	options attacks.Options
 	name    string
-	// removes says that it may remove edges.
-	removes bool
 }
 
 // attackTask gives one result for each query of a batch, or one for all queries.
@@ -33,7 +31,7 @@ type attackTask struct {
 }
 
 func (p *planner) runOf(a *study.Attack, o attacks.Options) attackRun {
-	return attackRun{attack: a.Method, traits: a.Method.Traits(), options: o, name: p.data.Name + ", " + a.Name, removes: a.Removes()}
+	return attackRun{attack: a, traits: a.Method.Traits(), options: o, name: p.data.Name + ", " + a.Name}
 }
 
 // attackRun returns the run that serves a budget. For most attacks its edges are the first of those for the largest.
@@ -55,18 +53,25 @@ func (p *planner) attackRun(a *study.Attack, budget, largestBudget int, seed uin
 }
 
 func (p *planner) attackSpec(run attackRun, what string, queries any) task.Spec {
-	return task.Spec{
+	if run.traits.PerBudget {
+		what = fmt.Sprintf(", k=%d%s", run.options.K, what)
+	}
+	spec := task.Spec{
 		Kind: "attack", Version: 1,
 		Inputs:  task.Inputs{run.traits.Name, run.traits.Version, run.options, p.data.Graph, queries},
 		Name:    run.name + what,
 		Seconds: float64(p.data.Graph.Size()) * 1e-5,
 		Threads: task.AllThreads,
 	}
+	if fingerprint := run.attack.Fingerprint(); fingerprint != "" {
+		spec.Inputs, spec.Threads = append(spec.Inputs, fingerprint), 1
+	}
+	return spec
 }
 
 func (run attackRun) on(ctx context.Context, g *graph.Graph, queries []*graph.Pattern, threads int) (attacks.Result, error) {
 	run.options.Threads = threads
-	return attacks.Run(ctx, run.attack, g, queries, run.options)
+	return run.attack.Run(ctx, g, queries, run.options)
 }
 
 // attackEach plans an attack in query scope: each query of the batch is attacked alone.
@@ -104,7 +109,7 @@ func (run attackRun) guess(b *batch) float64 {
 func (p *planner) attackWorkload(run attackRun) *attackTask {
 	var queries []*graph.Pattern
 	if run.traits.ReadsQueries {
-		if merger, ok := run.attack.(attacks.Merger); ok {
+		if merger, ok := run.attack.Method.(attacks.Merger); ok {
 			return p.mergeAttacks(run, merger)
 		}
 		queries = p.data.DistinctQueries()

@@ -78,7 +78,7 @@ func (p *planner) limited(split datasets.Split, limit int) (batches []*batch) {
 	}
 	var all []drawn
 	for _, same := range list.Groups(p.batchesOf(split), func(b *batch) [2]int { return [2]int{b.queries[0].Order(), b.copyRank()} }) {
-		queries := slices.Concat(list.Map(same, func(b *batch) []*graph.Pattern { return b.queries })...)
+		queries := queriesOf(same)
 		slices.SortStableFunc(queries, func(a, b *graph.Pattern) int { return cmp.Compare(p.lot(a), p.lot(b)) })
 		for turn, query := range queries {
 			all = append(all, drawn{query, same[0].copyRank(), turn})
@@ -128,6 +128,10 @@ func (p *planner) checkSplit() error {
 
 func (p *planner) batchesOf(split datasets.Split) []*batch {
 	return slices.DeleteFunc(slices.Clone(p.batches), func(b *batch) bool { return b.split != split })
+}
+
+func queriesOf(batches []*batch) []*graph.Pattern {
+	return slices.Concat(list.Map(batches, func(b *batch) []*graph.Pattern { return b.queries })...)
 }
 
 func withoutCopies(batches []*batch) []*batch {

@@ -2,6 +2,7 @@ package robustness
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/countercheck/countercheck/attacks"
@@ -64,9 +65,13 @@ func (s *Settings) chooseAttacks(env *study.Env, counters int) ([]*plannedAttack
 }
 
 func (s *Settings) cellsOf(env *study.Env, a *study.Attack) map[scope][]mode {
-	if a.AsksCounter() {
-		if len(s.Scopes) > 1 || len(s.Modes) > 1 || s.Scopes[0] != queryScope || s.Modes[0] != frozen {
-			env.Noticef("%s asks a frozen counter about one query at a time, so it runs in query scope and frozen mode alone", a.Name)
+	if a.AsksCounter() || a.PerQuery() {
+		reason := "asks a frozen counter about one query at a time"
+		if a.PerQuery() {
+			reason = "has a file for each test query"
+		}
+		if !slices.Equal(s.Scopes, []scope{queryScope}) || !slices.Equal(s.Modes, []mode{frozen}) {
+			env.Noticef("%s %s, so it runs in query scope and frozen mode alone", a.Name, reason)
 		}
 		return map[scope][]mode{queryScope: {frozen}}
 	}
@@ -75,6 +80,23 @@ func (s *Settings) cellsOf(env *study.Env, a *study.Attack) map[scope][]mode {
 		cells[scope] = slices.Clone(s.Modes)
 	}
 	return cells
+}
+
+// checkAttacks refuses, before any work, files of changes that do not fit the data set.
+func (p *planner) checkAttacks(ctx context.Context) error {
+	for _, a := range p.attacks {
+		if err := p.env.CheckChanges(ctx, a.Attack, p.data, queriesOf(p.tests), slices.Max(p.Budgets)); err != nil {
+			return err
+		}
+	}
+	for _, c := range p.counters {
+		for _, a := range c.TrainsOn {
+			if err := p.env.CheckChanges(ctx, a, p.data, queriesOf(p.adversarialBatches(c)), c.AdversarialBudget); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func (a *plannedAttack) record() records.Attack {

@@ -100,13 +100,9 @@ func (p *planner) recordDataset(r *records.Robustness) {
 		Directed: g.Directed(), Semantics: p.data.Semantics.String(),
 	})
 	for _, name := range []datasets.Split{datasets.Train, datasets.Validation, datasets.Test} {
-		var queries []*graph.Pattern
-		batches := p.batchesOf(name)
+		queries := queriesOf(p.batchesOf(name))
 		if name == datasets.Test {
-			batches = p.tests
-		}
-		for _, b := range batches {
-			queries = append(queries, b.queries...)
+			queries = queriesOf(p.tests)
 		}
 		r.Splits = append(r.Splits, records.Split{Dataset: p.data.Name, Name: string(name), Queries: len(queries), Shapes: len(list.Distinct(queries, p.data.Shape))})
 	}

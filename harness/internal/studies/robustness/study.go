@@ -99,6 +99,9 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 		if err := cmp.Or(p.checkSplit(), p.checkSize()); err != nil {
 			return nil, err
 		}
+		if err := p.checkAttacks(ctx); err != nil {
+			return nil, err
+		}
 		for _, seed := range env.Seeds {
 			if err := p.planSeed(ctx, seed); err != nil {
 				return nil, err
@@ -120,7 +123,7 @@ func (s *Settings) checkCounters(env *study.Env, counters []*study.Counter) erro
 		for _, d := range env.AllDatasets() {
 			studied := d.DatabasePath == "" && (s.Datasets == nil || slices.Contains(s.Datasets, d.Name))
 			if err := models.CheckSemantics(c.Method, d.Semantics); studied && err != nil {
-				return nil, fmt.Errorf("counters: %q does not fit the data set %q: %w", c.Name, d.Name, err)
+				return fmt.Errorf("counters: %q does not fit the data set %q: %w", c.Name, d.Name, err)
 			}
 		}
 		if !slices.ContainsFunc(s.Attacks, func(name string) bool { return !slices.Contains(c.Adversarial, name) }) {

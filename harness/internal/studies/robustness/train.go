@@ -96,11 +96,15 @@ func (p *planner) adversarialViews(c *study.Counter, seed uint64) []view {
 			target := p.train(&plain, p.cleanTrial(seed))
 			attack = func(b *batch) *attackTask { return p.attackCounter(run, target, b, budget) }
 		}
-		for _, b := range withoutCopies(p.limited(datasets.Train, c.AdversarialQueries)) {
+		for _, b := range p.adversarialBatches(c) {
 			views = append(views, p.attackedView(b, attack(b), budget))
 		}
 	}
 	return views
+}
+
+func (p *planner) adversarialBatches(c *study.Counter) []*batch {
+	return withoutCopies(p.limited(datasets.Train, c.AdversarialQueries))
 }
 
 func (l trainingSet) fit(ctx context.Context, counter models.Counter, t models.Training, omit omitter) (_ *models.Trained, err error) {
