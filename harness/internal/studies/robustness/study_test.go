@@ -148,7 +148,7 @@ func (f *fixture) graphOf(t *testing.T, r *records.Robustness, c records.Case) *
 	for _, e := range edgesOf(r, c) {
 		from, _ := f.data.Graph.Lookup(e.U)
 		to, _ := f.data.Graph.Lookup(e.V)
-		result.Edges = append(result.Edges, attacks.Addition{From: from, To: to, Label: e.Label})
+		result.Edges = append(result.Edges, attacks.Addition{From: from, To: to, Label: e.Label, Remove: e.Remove})
 	}
 	g, err := result.Apply(f.data.Graph)
 	must(t, err)
@@ -193,7 +193,7 @@ func TestEdgesAreThoseOfTheAttackAtThatBudgetAndScope(t *testing.T) {
 		must(t, err)
 		want, err := result.Apply(f.data.Graph)
 		must(t, err)
-		if diff := cmp.Diff(want.Added(), f.graphOf(t, r, run.Case).Added()); diff != "" || run.Stealth == nil {
+		if diff := cmp.Diff(want.Changes(), f.graphOf(t, r, run.Case).Changes()); diff != "" || run.Stealth == nil {
 			t.Fatalf("%+v: stealth %v, edges %s", run.Case, run.Stealth, diff)
 		}
 	}
