@@ -5,40 +5,66 @@ squares. To test your own model, copy this file and replace the class Counter.
 docs/your-counter.md describes the protocol that serve() speaks.
 """
 
+from __future__ import annotations
+
 import collections
 import json
 import math
 import sys
+from typing import Any, TypedDict
 
 WILDCARD = "-1"
 
+Edge = tuple[int, int, str]  # from, to, label; JSON gives a list
+
+
+class Graph(TypedDict):
+    directed: bool
+    labels: list[str]
+    edges: list[Edge]
+
+
+class Query(Graph):
+    name: str
+    added: list[Edge]  # with removed, the attack on this query's graph
+    removed: list[Edge]
+
+
+class Example(Query):
+    count: float
+
 
 class Counter:
-    def __init__(self, graph, semantics, seed, options):
-        self.ridge = options.get("ridge", 1.0)
+    # Keep this only if your model takes the edges in "removed" out of the graph.
+    removals = True
+
+    def __init__(self, graph: Graph, semantics: str, seed: int, options: dict[str, Any]) -> None:
+        self.ridge: float = options.get("ridge", 1.0)
         self.labels = graph["labels"]
         self.vertices = collections.Counter(self.labels)
         self.vertices[WILDCARD] = len(self.labels)
         self.directed = graph["directed"]
         self.pairs = self.count_pairs(graph["edges"])
-        self.weights = None
+        self.weights: list[float] = []
 
-    def train(self, train, validation, added):
+    def train(
+        self, train: list[Example], validation: list[Example], added: list[Edge], removed: list[Edge]
+    ) -> list[float]:
         """Return the model, as anything that JSON can hold."""
         rows = [self.features(query) for query in train]
         targets = [math.log2(max(query["count"], 1)) for query in train]
         return least_squares(rows, targets, self.ridge)
 
-    def load(self, model):
+    def load(self, model: list[float]) -> None:
         self.weights = model
 
-    def estimate(self, query):
+    def estimate(self, query: Query) -> float:
         log2 = sum(w * x for w, x in zip(self.weights, self.features(query)))
-        return 2 ** min(log2, 1000)
+        return math.pow(2, min(log2, 1000))
 
-    def count_pairs(self, edges):
+    def count_pairs(self, edges: list[Edge]) -> collections.Counter[tuple[str, str]]:
         """Count the edges between each pair of vertex labels."""
-        pairs = collections.Counter()
+        pairs: collections.Counter[tuple[str, str]] = collections.Counter()
         for u, v, _ in edges:
             for a, b in [(u, v)] if self.directed else [(u, v), (v, u)]:
                 for first in {self.labels[a], WILDCARD}:
@@ -46,15 +72,15 @@ class Counter:
                         pairs[first, second] += 1
         return pairs
 
-    def features(self, query):
+    def features(self, query: Query) -> list[float]:
         labels, edges = query["labels"], query["edges"]
-        added = self.count_pairs(query["added"])  # the attack on this query's graph
+        added, removed = self.count_pairs(query["added"]), self.count_pairs(query["removed"])
         sizes = [max(self.vertices[label], 1) for label in labels]
         degrees = collections.Counter(end for edge in edges for end in edge[:2])
-        density = 0
+        density = 0.0
         for u, v, _ in edges:
             pair = labels[u], labels[v]
-            density += math.log2((self.pairs[pair] + added[pair] + 1) / (sizes[u] * sizes[v]))
+            density += math.log2((self.pairs[pair] + added[pair] - removed[pair] + 1) / (sizes[u] * sizes[v]))
         return [
             1,
             len(labels),
@@ -67,7 +93,7 @@ class Counter:
         ]
 
 
-def least_squares(rows, targets, ridge):
+def least_squares(rows: list[list[float]], targets: list[float], ridge: float) -> list[float]:
     """Solve the ridge regression's normal equations by Gauss-Jordan elimination."""
     n = len(rows[0])
     system = [
@@ -83,16 +109,18 @@ def least_squares(rows, targets, ridge):
     return [equation[n] for equation in system]
 
 
-def serve(counter_class):
+def serve(counter_class: type[Counter]) -> None:
     """Answer each line of standard input with one line of standard output."""
     answers, sys.stdout = sys.stdout, sys.stderr  # so that print() cannot disturb the answers
+    answer: dict[str, object]
     for line in sys.stdin:
         request = json.loads(line)
         if request["type"] == "start":
             counter = counter_class(request["graph"], request["semantics"], request["seed"], request["options"])
-            answer = {"protocol": 1}
+            answer = {"protocol": 1, "removals": getattr(counter, "removals", False)}
         elif request["type"] == "train":
-            answer = {"model": counter.train(request["train"], request["validation"], request["added"])}
+            model = counter.train(request["train"], request["validation"], request["added"], request["removed"])
+            answer = {"model": model}
         elif request["type"] == "load":
             counter.load(request["model"])
             answer = {}

@@ -2,7 +2,6 @@ package models
 
 import (
 	"context"
-	"crypto/sha256"
 	"math"
 	"sync"
 
@@ -16,13 +15,13 @@ type Asker struct {
 	lock    sync.Mutex
 	// program is nil unless the counter is external.
 	program *batchAsker
-	// known holds, by the query's digest, the answers of a model that does not read the graph.
-	known map[[sha256.Size]byte]float64
+	// known holds the answers of a model that does not read the graph.
+	known map[Query]float64
 }
 
 // Asker returns the model as a counter for attacks to ask. The caller must close it.
 func (t *Trained) Asker() *Asker {
-	a := &Asker{trained: t, known: map[[sha256.Size]byte]float64{}}
+	a := &Asker{trained: t, known: map[Query]float64{}}
 	if external, ok := t.model.(*externalModel); ok {
 		a.program = &batchAsker{externalModel: external}
 	}
@@ -56,8 +55,8 @@ func (a *Asker) Answer(ctx context.Context, p *graph.Pattern, graphs []*graph.Gr
 }
 
 func (a *Asker) answerOne(ctx context.Context, q Query) (float64, error) {
-	digest := q.Pattern.Digest()
-	if value, ok := a.known[digest]; ok {
+	clean := Query{q.Pattern, q.Graph.Clean()}
+	if value, ok := a.known[clean]; ok {
 		return value, nil
 	}
 	if a.program == nil {
@@ -65,10 +64,10 @@ func (a *Asker) answerOne(ctx context.Context, q Query) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		a.known[digest] = values[0]
+		a.known[clean] = values[0]
 		return values[0], nil
 	}
-	if err := a.program.prepare(ctx, q.Graph.Clean()); err != nil {
+	if err := a.program.prepare(ctx, clean.Graph); err != nil {
 		return 0, err
 	}
 	abilities := a.program.session.abilities
@@ -80,7 +79,7 @@ func (a *Asker) answerOne(ctx context.Context, q Query) (float64, error) {
 		return math.NaN(), ctx.Err()
 	}
 	if abilities.ignoresGraph() {
-		a.known[digest] = value
+		a.known[clean] = value
 	}
 	return value, nil
 }

@@ -31,10 +31,10 @@ func TestMain(m *testing.M) {
 }
 
 type receivedGraph struct {
-	Name         string
-	Directed     bool
-	Labels       []string
-	Edges, Added [][3]any
+	Name                  string
+	Directed              bool
+	Labels                []string
+	Edges, Added, Removed [][3]any
 }
 
 func patternEdges(edges [][3]any) (all []graph.PatternEdge) {
@@ -49,7 +49,8 @@ func (g receivedGraph) count(q receivedGraph, semantics graph.Semantics) int64 {
 	for _, label := range g.Labels {
 		b.AddVertex("", label)
 	}
-	for _, e := range patternEdges(slices.Concat(g.Edges, q.Added)) {
+	kept := slices.DeleteFunc(slices.Clone(g.Edges), func(e [3]any) bool { return slices.Contains(q.Removed, e) })
+	for _, e := range patternEdges(slices.Concat(kept, q.Added)) {
 		b.AddEdge(graph.Vertex(e.From), graph.Vertex(e.To), e.Label)
 	}
 	var vertices []graph.PatternVertex
@@ -71,10 +72,18 @@ func serveBruteForce() {
 		Options      struct {
 			Factor    float64
 			At, Fault string
+			// Says is added to the answer to start, and Log is a file that gets every request.
+			Says, Log string
 		}
 	}
-	for input := json.NewDecoder(os.Stdin); input.Decode(&request) == nil; {
-		answer := map[string]string{"start": `{"protocol": 1}`, "load": `{}`, "train": fmt.Sprintf(`{"model": %g}`, request.Options.Factor)}[request.Type]
+	var line json.RawMessage
+	for input := json.NewDecoder(os.Stdin); input.Decode(&line) == nil && json.Unmarshal(line, &request) == nil; {
+		if request.Options.Log != "" {
+			log := must(os.OpenFile(request.Options.Log, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o644))
+			fmt.Fprintf(log, "%s\n", line)
+			log.Close()
+		}
+		answer := map[string]string{"start": `{"protocol": 1` + request.Options.Says + `}`, "load": `{}`, "train": fmt.Sprintf(`{"model": %g}`, request.Options.Factor)}[request.Type]
 		if request.Type == "estimate" {
 			answer = fmt.Sprintf(`{"id": ID, "estimate": %g}`, request.Model*float64(request.Graph.count(request.Query, request.Semantics)))
 		}
