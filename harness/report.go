@@ -44,7 +44,7 @@ func publish(ctx context.Context, out *folder.Folder, results *records.Results, 
 			return err
 		}
 		return extra(dir)
-	}, func(name string) bool { return name == manifestName })
+	}, func(name string) bool { return name == manifestName || isReplayed(results, name) })
 	if err != nil {
 		return nil, err
 	}

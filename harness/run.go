@@ -118,7 +118,7 @@ func Run(ctx context.Context, config string, o Options) (*reports.Results, error
 	}
 	results.Run = m.summary(plan, commandLine(config, o.Out), s.env.Notices())
 	keepScores(results, o)
-	published, err := publish(ctx, out, results, o, m.write)
+	published, err := publish(ctx, out, results, o, func(dir string) error { return errors.Join(s.env.WriteFiles(dir), m.write(dir)) })
 	if err != nil {
 		return nil, err
 	}

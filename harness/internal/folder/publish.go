@@ -43,6 +43,8 @@ func (f *Folder) Publish(draw func(dir string) error, keep func(name string) boo
 	for _, name := range earlier {
 		if !slices.Contains(drawn, name) && (keep(name) || root.Remove(name) != nil && exists(root, name)) {
 			ours = append(ours, name)
+		} else if dir := path.Dir(name); !exists(root, name) && isFolder(root, dir) && dir != "." {
+			_ = root.Remove(dir) // fails, as it must, unless that was the last file
 		}
 	}
 	return f.writeMarker(ours)
@@ -75,6 +77,11 @@ func (f *Folder) claim(root *os.Root, names []string) ([]string, error) {
 func exists(root *os.Root, name string) bool {
 	_, err := root.Lstat(name)
 	return err == nil
+}
+
+func isFolder(root *os.Root, name string) bool {
+	info, err := root.Lstat(name)
+	return err == nil && info.IsDir()
 }
 
 func listFiles(dir string) (names []string, err error) {

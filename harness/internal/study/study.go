@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -18,6 +19,7 @@ import (
 
 	"github.com/countercheck/countercheck/harness/internal/config"
 	"github.com/countercheck/countercheck/harness/internal/task"
+	"github.com/countercheck/countercheck/internal/files/safefile"
 	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 )
@@ -51,6 +53,7 @@ type Env struct {
 	attacks  []*Attack
 	inputs   []records.Input
 	notices  []string
+	files    []file
 }
 
 // Noticef tells the user something, now and among the report's caveats.
@@ -76,6 +79,27 @@ func (e *Env) AddInput(name string, digest [32]byte) {
 
 // Inputs returns what the run has read so far.
 func (e *Env) Inputs() []records.Input { return e.inputs }
+
+// file is an output of a study beside its records.
+type file struct {
+	path  string
+	write func(io.Writer) error
+}
+
+// AddFile gives the run folder a file at a slash-separated path. Call it from Collect.
+func (e *Env) AddFile(path string, write func(io.Writer) error) {
+	e.files = append(e.files, file{path, write})
+}
+
+// WriteFiles writes the added files under dir.
+func (e *Env) WriteFiles(dir string) error {
+	for _, f := range e.files {
+		if err := safefile.Write(filepath.Join(dir, filepath.FromSlash(f.path)), f.write); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // Path returns the file that a path in the config stands for.
 func (e *Env) Path(path string) string {

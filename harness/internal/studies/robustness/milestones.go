@@ -99,13 +99,13 @@ func (p *planner) recordMilestones(r *records.Robustness, t trial) {
 		}
 		for i, set := range m.Sets {
 			all = append(all, records.Milestone{
-				Truth: t.truthRecord(v, set.Query, set.Truth), Changes: set.Changes, Asks: set.Asks, Answer: m.Answers.Values[i], Failure: m.Answers.Failures[i],
+				Truth: set.Truth.record(t.Case, v.queries[set.Query], v.split), Changes: set.Changes, Asks: set.Asks, Answer: m.Answers.Values[i], Failure: m.Answers.Failures[i],
 			})
 		}
 		for i, result := range results {
 			_, asks := earlierSets(result)
 			all = append(all, records.Milestone{
-				Truth: t.truthRecord(v, i, truths[i]), Changes: len(result.Edges), Asks: asks, Answer: final.Values[position], Failure: final.Failures[position],
+				Truth: truths[i].record(t.Case, v.queries[i], v.split), Changes: len(result.Edges), Asks: asks, Answer: final.Values[position], Failure: final.Failures[position],
 			})
 			position++
 		}

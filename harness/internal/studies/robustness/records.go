@@ -27,6 +27,7 @@ func (s *Settings) collect(counters []*study.Counter, planned []*plannedAttack, 
 		}
 		p.noteUnmeasured(r)
 	}
+	recordReplays(r, planners)
 	return r
 }
 
@@ -130,16 +131,16 @@ func recordTruths(r *records.Robustness, t trial) {
 		// A training batch that failed has no truths, and the counters that needed it show as failures.
 		truths, _ := v.truths.Result()
 		for i, truth := range truths {
-			r.Truths = append(r.Truths, t.truthRecord(v, i, truth))
+			r.Truths = append(r.Truths, truth.record(t.Case, v.queries[i], v.split))
 		}
 	}
 }
 
-func (t trial) truthRecord(v view, query int, truth truth) records.Truth {
+func (t truth) record(c records.Case, query *graph.Pattern, split datasets.Split) records.Truth {
+	c.Query = query.Name()
 	return records.Truth{
-		Case: t.caseOf(v.queries[query]), Size: v.queries[query].Order(), Split: string(v.split),
-		Exact: truth.Exact, Value: truth.Value, Low: truth.Low, High: truth.High, BoundOnly: truth.BoundOnly,
-		Seconds: truth.Seconds,
+		Case: c, Size: query.Order(), Split: string(split),
+		Exact: t.Exact, Value: t.Value, Low: t.Low, High: t.High, BoundOnly: t.BoundOnly, Seconds: t.Seconds,
 	}
 }
 
