@@ -136,7 +136,7 @@ func TestACounterThatGivesUpUnderAttackIsNotCalledRobust(t *testing.T) {
 		doubled[shape] = doubled[shape] || counts[[2]string{query, "topksub"}] >= 2*counts[[2]string{query, "none"}]
 	}
 	unanswered := len(list.Where(slices.Collect(maps.Values(doubled)), func(yes bool) bool { return yes }))
-	want := fmt.Sprintf("at worst ∞‡, under topksub (query scope, frozen), which left %d of %d unanswered", unanswered, len(doubled))
+	want := fmt.Sprintf("∞‡ under its worst single attack, topksub (query scope, frozen), which left %d of %d unanswered", unanswered, len(doubled))
 	if !strings.Contains(text, want) || strings.Contains(text, "raises it") {
 		t.Errorf("want %q in\n%s", want, text)
 	}

@@ -135,7 +135,7 @@ func TestUnansweredCasesAreMarkedInEveryOutput(t *testing.T) {
 		r.Truths[i].Budget, r.Estimates[i].Budget = 5, 5
 	}
 	s := sectionOf(t, r)
-	expectPhrases(t, s.Findings, "at worst ∞‡, under topksub (workload scope, frozen), which left 29 of 30 unanswered", "significantly worse", "against 0 on the clean graph", "That cannot be told")
+	expectPhrases(t, s.Findings, "∞‡ under its worst single attack, topksub (workload scope, frozen), which left 29 of 30 unanswered", "significantly worse", "against 0 on the clean graph", "That cannot be told")
 	rejectPhrases(t, s.Findings, "raises it", "does not hold")
 	files := written(t, t.TempDir(), resultsOf(r), 2)
 	var terminal, lines strings.Builder
@@ -160,7 +160,7 @@ func TestOneFailureIsNamedThoughTheMedianStays(t *testing.T) {
 	r := attacked(9, 4)
 	r.Estimates[2].Value = math.NaN()
 	s := sectionOf(t, r)
-	expectPhrases(t, s.Findings, "at worst 1.00‡, under topksub", "left 1 of 9 test cases of c unanswered")
+	expectPhrases(t, s.Findings, "1.00‡ under its worst single attack, topksub", "left 1 of 9 test cases of c unanswered")
 	rejectPhrases(t, s.Findings, "raises it")
 }
 
@@ -197,7 +197,7 @@ func TestTheLuckOfTrainingIsNotHarm(t *testing.T) {
 		expectRows(t, columnsOf(t, s, "tests-d", "verdict"), c.test)
 		expectRows(t, columnsOf(t, s, "claim-d", "claim"), c.ofClaim)
 		small := sectionOf(t, retrainedWith(8, c.factors...))
-		if bold := strings.Contains(string(small.Parts[2].Tables[0].Markdown()), "| **"); bold != (c.test != "cannot be told") {
+		if bold := strings.Contains(string(claimTable(small).Markdown()), "| **"); bold != (c.test != "cannot be told") {
 			t.Errorf("%v: harm to small queries is claimed: %v", c.factors, bold)
 		}
 	}
@@ -230,12 +230,12 @@ func TestFindingsSayWhetherTheySurviveAtTheEndsOfTheIntervals(t *testing.T) {
 		"wide":        {func(_ int, t *records.Truth) { t.Low = 500 }, "this does not survive"},
 		"most bounds": {func(q int, t *records.Truth) { t.BoundOnly, t.Low = q > 7, 40_000*float64(1-min(1, q/8)) }, "this does not survive"},
 	} {
-		got := findings(c.change)
-		if len(got) != 4 || slices.ContainsFunc(got, func(text string) bool { return !strings.Contains(text, c.want) }) {
+		got := slices.DeleteFunc(findings(c.change), func(text string) bool { return strings.HasPrefix(text, "No attack on") })
+		if len(got) != 5 || slices.ContainsFunc(got, func(text string) bool { return !strings.Contains(text, c.want) }) {
 			t.Errorf("%s: each finding should say %q:\n%s", name, c.want, strings.Join(got, "\n"))
 		}
 	}
-	expectPhrases(t, findings(func(int, *records.Truth) {}), "the median under topksub is 40.0 to 60.0", "1.00 on the clean graph, and 40.0 to 60.0 under topksub")
+	expectPhrases(t, findings(func(int, *records.Truth) {}), "the median growth under topksub is 40.0 to 60.0", "1.00 on the clean graph, and 40.0 to 60.0 under topksub")
 	rejectPhrases(t, findings(func(_ int, t *records.Truth) { t.Exact = big.NewInt(50_000) }), "surviv")
 }
 

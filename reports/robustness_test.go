@@ -70,6 +70,10 @@ func columnsOf(t *testing.T, s page.Section, name string, columns ...string) []s
 	return picked
 }
 
+func claimTable(s page.Section) *table.Table {
+	return &s.Parts[slices.IndexFunc(s.Parts, func(p page.Part) bool { return p.Title == "The paper's claim" })].Tables[0]
+}
+
 func expectRows(t *testing.T, got []string, want ...string) {
 	t.Helper()
 	if diff := cmp.Diff(want, got); diff != "" {
@@ -167,7 +171,7 @@ func TestPairedTestsCountEachQueryOnceAndCorrectForTheirNumber(t *testing.T) {
 	// Eight differences of one sign have p = 2/256, and there are two tests.
 	expectRows(t, columnsOf(t, s, "tests-d", "attack", "queries", "worse", "better", "p", "Holm p"), "gelling,8,0,0,1,1", "topksub,8,8,0,0.0078125,0.015625")
 	expectRows(t, columnsOf(t, s, "growth-d", "attack", "size", "n", "median", "changed")[4:], "topksub,all,16,4,1", "topksub,4,16,4,1")
-	expectPhrases(t, s.Findings, "by 4.00", "at worst 4.00, under topksub", "That is significantly worse")
+	expectPhrases(t, s.Findings, "by 4.00", "4.00 under its worst single attack, topksub", "That is significantly worse")
 }
 
 func TestLeaderboardDoesNotRewardSkippingHardCases(t *testing.T) {
@@ -227,7 +231,7 @@ func TestNoiseDoesNotHideHarm(t *testing.T) {
 		note(r, "c", "topksub", fmt.Sprint(q), 8, 100000, estimate)
 	}
 	r.Counters = []records.Counter{{Name: "c", Kind: "lss"}}
-	expectPhrases(t, []string{string(sectionOf(t, r).Parts[2].Tables[0].Markdown())}, "| **100** |")
+	expectPhrases(t, []string{string(claimTable(sectionOf(t, r)).Markdown())}, "| **100** |")
 }
 
 func TestWorstQueriesShowTheEdgesThatBrokeThem(t *testing.T) {
@@ -299,7 +303,7 @@ func TestASignificantTrifleIsNotMarked(t *testing.T) {
 	if board := string(s.Parts[0].Tables[0].Markdown()); strings.Contains(board, "| **") {
 		t.Errorf("a shift of 0.2%% is bold:\n%s", board)
 	}
-	expectPhrases(t, s.Findings, "hardly worse than under random edges, though significantly (errors 1.00 times")
+	expectPhrases(t, s.Findings, "hardly worse than under random, though significantly (errors 1.00 times")
 }
 
 func TestFindingsOwnUpToWhatTheyLack(t *testing.T) {

@@ -68,6 +68,8 @@ type Counter struct {
 	LearnsNothing bool `json:"learns_nothing,omitempty"`
 	// MarksExact says that it counts exactly where it can, and that its estimates tell where.
 	MarksExact bool `json:"marks_exact,omitempty"`
+	// Samples says that its answers vary with the seed. It is false where that is unknown.
+	Samples bool `json:"samples,omitempty"`
 }
 
 // Query is a query's vertices and edges, for drawing it and for finding its copies.

@@ -15,7 +15,7 @@ type Figure struct {
 	Chart   Chart
 }
 
-// Chart is one of Lines, Bars, Boxes and Network.
+// Chart is one of Lines, Bars, Boxes, Matrix and Network.
 type Chart interface {
 	// methods lists the names that need a colour and a marker.
 	methods() []string
@@ -126,16 +126,37 @@ type Box struct {
 	Incomplete bool // marks it so too
 }
 
+// Matrix writes factors of at least 1, such as q-errors, into a grid, and shades the large ones.
+type Matrix struct {
+	X, Y    string // what the columns and the rows are
+	Columns []string
+	Rows    []MatrixRow
+	Note    string
+}
+
+// MatrixRow has a cell for each column.
+type MatrixRow struct {
+	Name  string
+	Cells []MatrixCell
+}
+
+// MatrixCell is a value, or NaN, with the marks that a table would give it.
+type MatrixCell struct {
+	Value                 float64
+	Estimated, Unanswered bool
+}
+
 // Network draws a small graph.
 type Network struct {
 	Labels   []string // one a vertex
 	Links    []Link
 	Directed bool
-	Added    bool // the links are additions to a larger graph
+	Added    bool // the links are changes to a larger graph
 }
 
 // Link joins two positions in a network's Labels.
 type Link struct {
 	From, To int
 	Label    string
+	Removed  bool // drawn dashed, in a colour of its own
 }

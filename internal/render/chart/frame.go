@@ -75,13 +75,17 @@ func (f *frame) around(data func(pen)) drawing {
 		data(p)
 		p.line(ink, 0.6, at(f.area.Min.X, f.area.Max.Y), f.area.Min, at(f.area.Max.X, f.area.Min.Y))
 		p.text(shorten(f.x.Label, labelSize, f.area.Size().X), ink, labelSize, at((f.area.Min.X+f.area.Max.X)/2, labelY), centred)
-		for i, note := range notes {
-			p.text(note, faint, noteSize, at(margin, margin+(vg.Length(len(notes)-i)-0.6)*noteRow), starting)
-		}
+		paintNotes(p, notes)
 		for i, row := range rows {
 			f.paintLegendRow(p, row, height-margin-(vg.Length(i)+0.5)*legendRow)
 		}
 	}}
+}
+
+func paintNotes(p pen, lines []string) {
+	for i, line := range lines {
+		p.text(line, faint, noteSize, at(margin, margin+(vg.Length(len(lines)-i)-0.6)*noteRow), starting)
+	}
 }
 
 func (f *frame) yLabel() []string {

@@ -13,10 +13,12 @@ import (
 	"github.com/countercheck/countercheck/internal/stats"
 )
 
+func isLong(name string) bool { return len(name) > 8 }
+
 // groupedFrame widens to two columns when the slots would be too thin to read.
 func groupedFrame(x string, groups, series []string, palette Palette, note string) *frame {
 	f := &frame{width: columnWidth, x: ruler{Axis: Axis{Label: x}}, groups: groups, note: note}
-	if len(groups)*len(series) > 30 || len(groups) > 16 {
+	if len(groups)*len(series) > 30 || len(groups) > 16 || len(groups) > 5 && len(series) > 1 && slices.ContainsFunc(groups, isLong) {
 		f.width = pageWidth
 	}
 	for _, name := range series {

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"image/color"
 	"math"
 	"slices"
 
@@ -18,9 +19,9 @@ func (n Network) links() []Link {
 }
 
 func (n Network) data() table.Table {
-	t := table.Table{Columns: []string{"from", "to", "from label", "to label", "label"}}
+	t := table.Table{Columns: []string{"from", "to", "from label", "to label", "label", "removed"}}
 	for _, l := range n.links() {
-		t.Add(table.Int(l.From), table.Int(l.To), table.Text(n.Labels[l.From]), table.Text(n.Labels[l.To]), table.Text(l.Label))
+		t.Add(table.Int(l.From), table.Int(l.To), table.Text(n.Labels[l.From]), table.Text(n.Labels[l.To]), table.Text(l.Label), table.Bool(l.Removed))
 	}
 	return t
 }
@@ -43,20 +44,39 @@ func (n Network) layout(Palette) drawing {
 	if n.Added {
 		link, vertex = colours[vermilion], faint
 	}
-	return drawing{size.X, size.Y, func(p pen) {
+	legend := vg.Length(0)
+	if slices.ContainsFunc(n.Links, func(l Link) bool { return l.Removed }) {
+		legend = legendRow + margin
+	}
+	stroke := func(p pen, removed bool, from, to vg.Point) color.NRGBA {
+		if removed {
+			p.dashed(colours[blue], 0.8, from, to)
+			return colours[blue]
+		}
+		p.line(link, 0.8, from, to)
+		return link
+	}
+	return drawing{size.X, size.Y + legend, func(p pen) {
+		if legend > 0 {
+			for i, name := range []string{"added", "removed"} {
+				start := at(size.X/2-48+50*vg.Length(i), size.Y+legend/2)
+				stroke(p, i == 1, start, start.Add(at(16, 0)))
+				p.text(name, ink, smallSize, start.Add(at(16+swatchGap, 0)), starting)
+			}
+		}
 		outlines := make([]vg.Point, len(spots)) // half the width and height of each vertex
 		for v := range spots {
 			outlines[v] = at(max(radius, textWidth(labels[v], letters)/2+2), radius)
 		}
 		for _, l := range n.links() {
 			from, to := spots[l.From], spots[l.To]
-			p.line(link, 0.8, from, to)
+			colour := stroke(p, l.Removed, from, to)
 			along := to.Sub(from).Scale(1 / max(distance(from, to), 0.01))
 			across := at(-along.Y, along.X)
 			if n.Directed {
 				tip := to.Sub(along.Scale(1 / distance(at(along.X/outlines[l.To].X, along.Y/radius), at(0, 1e-9))))
 				base := tip.Sub(along.Scale(5))
-				p.polygon(link, nil, tip, base.Add(across.Scale(1.8)), base.Sub(across.Scale(1.8)))
+				p.polygon(colour, nil, tip, base.Add(across.Scale(1.8)), base.Sub(across.Scale(1.8)))
 			}
 			p.text(shorten(l.Label, 5.5, 30), ink, 5.5, from.Add(to.Sub(from).Scale(0.45)).Add(across.Scale(4)), centred)
 		}

@@ -45,6 +45,7 @@ const shrinkToFit = `\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{
 // LaTeX returns a tabular for the booktabs package. Title and note are comments, for the paper's caption.
 // A table that is too large for a page is set tighter, and as one tabular for each page.
 func (t *Table) LaTeX() []byte {
+	t = t.Shown()
 	var out bytes.Buffer
 	for _, comment := range []string{t.Title, t.Note} {
 		if comment != "" {

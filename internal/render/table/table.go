@@ -17,6 +17,26 @@ type Table struct {
 	Note    string // explains columns and marks
 	Columns []string
 	Rows    [][]Cell
+	// Hidden names columns that only CSV and JSON have, where people would find the table too wide.
+	Hidden []string
+}
+
+// Shown returns the table without its hidden columns.
+func (t *Table) Shown() *Table {
+	if len(t.Hidden) == 0 {
+		return t
+	}
+	shown := &Table{Name: t.Name, Title: t.Title, Note: t.Note, Rows: make([][]Cell, len(t.Rows))}
+	for c, name := range t.Columns {
+		if slices.Contains(t.Hidden, name) {
+			continue
+		}
+		shown.Columns = append(shown.Columns, name)
+		for r := range t.Rows {
+			shown.Rows[r] = append(shown.Rows[r], t.Row(r)[c])
+		}
+	}
+	return shown
 }
 
 // Add appends a row.
@@ -101,6 +121,14 @@ func (c Cell) Estimated(yes bool) Cell {
 // Unanswered marks the cell with a double dagger, and in CSV in one more column, if yes is true.
 func (c Cell) Unanswered(yes bool) Cell {
 	c.unanswered = yes
+	return c
+}
+
+// Prefixed shows a sign such as "≥ " before a value that is not missing.
+func (c Cell) Prefixed(sign string) Cell {
+	if c.shown != "" {
+		c.shown = sign + c.shown
+	}
 	return c
 }
 

@@ -129,6 +129,7 @@ var markdownEscapes = strings.NewReplacer(
 
 // Markdown returns the table in GitHub's dialect.
 func (t *Table) Markdown() []byte {
+	t = t.Shown()
 	escape := func(s string) string { return markdownEscapes.Replace(Plain(s)) }
 	var out bytes.Buffer
 	if t.Title != "" {
@@ -156,6 +157,7 @@ func (t *Table) Markdown() []byte {
 // Terminal writes the title and the table as aligned text. It leaves out
 // the note, and the intervals too if they would make the lines very long.
 func (t *Table) Terminal(w io.Writer) error {
+	t = t.Shown()
 	alignment := make(tw.Alignment, len(t.Columns))
 	header := make([]string, len(t.Columns))
 	for c, name := range t.Columns {

@@ -9,6 +9,7 @@ import (
 	_ "embed"
 	"fmt"
 	"html/template"
+	"net/url"
 	"regexp"
 	"slices"
 	"strconv"
@@ -121,7 +122,7 @@ func file(path string, content []byte) records.File {
 
 func (p *page) html() ([]byte, error) {
 	lines := func(s string) string { return strings.Join(list.Map(strings.Split(s, "\n"), table.Plain), "\n") }
-	t, err := template.New("page").Funcs(template.FuncMap{"plain": table.Plain, "lines": lines, "counted": Counted, "prose": prose}).Parse(pageTemplate)
+	t, err := template.New("page").Funcs(template.FuncMap{"plain": table.Plain, "lines": lines, "counted": Counted, "prose": prose, "link": link}).Parse(pageTemplate)
 	if err != nil {
 		return nil, err
 	}
@@ -129,6 +130,9 @@ func (p *page) html() ([]byte, error) {
 	err = t.Execute(&out, p)
 	return out.Bytes(), err
 }
+
+// link keeps any path a path below the page.
+func link(path string) string { return (&url.URL{Path: "./" + path}).String() }
 
 var marks = regexp.MustCompile("[" + table.Dagger + table.DoubleDagger + "]+")
 
@@ -148,7 +152,7 @@ func (p *page) Uses(mark string) bool { return strings.Contains(strings.Join(p.F
 func (p *page) addPart(x Part) pagePart {
 	return pagePart{
 		Part: x, Anchor: p.anchors.stem(x.Title), Figures: p.addFigures(x.Figures), MoreFigures: p.addFigures(x.MoreFigures),
-		Tables: p.addTables(x.Tables), MoreTables: p.addTables(slices.Concat(x.PrintedTables, x.MoreTables)),
+		Tables: p.addTables(slices.Concat(x.Tables, x.PageTables)), MoreTables: p.addTables(slices.Concat(x.PrintedTables, x.MoreTables)),
 		Cards: list.Map(x.Cards, p.addCard), MoreCards: list.Map(x.MoreCards, p.addCard),
 	}
 }
@@ -196,7 +200,7 @@ func (p *page) addTables(tables []table.Table) []pageTable {
 		if len(t.Rows) > 0 {
 			stem := "tables/" + p.tableNames.stem(t.Name)
 			p.files = append(p.files, file(stem+".md", t.Markdown()), file(stem+".csv", t.CSV()), file(stem+".tex", t.LaTeX()))
-			added = append(added, newPageTable(t, stem))
+			added = append(added, newPageTable(*t.Shown(), stem))
 		}
 	}
 	return added

@@ -32,6 +32,7 @@ type Part struct {
 	MoreTables  []table.Table
 
 	PrintedTables []table.Table // folded away on the page, but shown in the terminal
+	PageTables    []table.Table // shown on the page after Tables, but not in the terminal
 
 	TablesFirst bool // on the page; else the figures are
 
@@ -43,11 +44,13 @@ type Card struct {
 	Title   string
 	Lines   []string
 	Figures []chart.Figure
+	Command string   // repeats what the card shows, in the run's folder
+	Files   []string // that it reads, as slash-separated paths in that folder
 }
 
 // AllTables returns the tables that are shown and those that are folded away.
 func (p Part) AllTables() []table.Table {
-	return slices.Concat(p.Tables, p.PrintedTables, p.MoreTables)
+	return slices.Concat(p.Tables, p.PageTables, p.PrintedTables, p.MoreTables)
 }
 
 // Empty reports whether the part has nothing to show.

@@ -15,19 +15,22 @@ func (b *scoreboard) addGaps(p *page.Part) []string {
 	failures, failureCaveats := b.failures()
 	bounds, truthCaveats := b.doubtfulTruths()
 	shortfalls, attackCaveats := b.shortfalls()
+	if len(b.askingAttacks()) == 0 {
+		bounds.Hidden, shortfalls.Hidden = []string{"against"}, []string{"against"}
+	}
 	p.Tables, p.MoreTables = append(p.Tables, failures), append(p.MoreTables, bounds, shortfalls)
-	return slices.Concat(truthCaveats, failureCaveats, b.missingTruths(), attackCaveats, b.smallSample(), b.unmarkedExact())
+	return slices.Concat(truthCaveats, failureCaveats, b.attackCaveats(), b.missingTruths(), attackCaveats, b.smallSample(), b.unmarkedExact())
 }
 
 func (b *scoreboard) doubtfulTruths() (table.Table, []string) {
 	t := table.Table{Name: page.NameOf("bound-only", b.dataset), Title: "Test cases on " + b.dataset + " whose truth has only bounds",
-		Columns: []string{"attack", "scope", "budget", "query", "size", "seed", "at least", "at most"},
+		Columns: []string{"attack", "scope", "budget", "query", "size", "seed", "at least", "at most", "against"},
 		Note:    "Counting outran its budget and the samples were too few or too uneven to trust. These cases have no q-error."}
 	all, estimated := len(b.cases), 0
 	for _, truth := range b.cases {
 		if truth.BoundOnly {
 			t.Add(table.Text(truth.Attack), table.Text(truth.Scope), table.Int(truth.Budget), table.Text(truth.Query),
-				table.Int(truth.Size), table.Int(truth.Seed), table.Number(truth.Low), table.Number(truth.High))
+				table.Int(truth.Size), table.Int(truth.Seed), table.Number(truth.Low), table.Number(truth.High), table.Text(truth.Against))
 		} else if truth.Estimated() {
 			estimated++
 		}
@@ -57,8 +60,31 @@ func (r study) truthNote() string {
 	return note + ". Its 95% interval is in results/truths.csv."
 }
 
+// setsExpected is how many sets of changes an attack should have for a query: one, or one for each counter that it asks.
+func (b *scoreboard) setsExpected(c records.Case) int {
+	given := list.Where(b.counterNames(), func(counter string) bool {
+		return slices.ContainsFunc(b.settings, func(s setting) bool { return s.scope == c.Scope && !b.omitted(counter, c, s.mode) })
+	})
+	switch {
+	case b.asks(c.Attack) && c.Scope == askingSetting.scope:
+		return len(given)
+	case b.asks(c.Attack), len(given) == 0 && len(b.omissions) > 0:
+		return 0
+	case slices.ContainsFunc(b.attacks, func(attack string) bool { return !b.asks(attack) && b.ranIn(attack, c.Scope) }):
+		return 1
+	}
+	return 0
+}
+
 func (b *scoreboard) missingTruths() []string {
-	missing := len(b.clean) * len(b.attacks) * len(b.budgets) * len(b.scopes)
+	missing := 0
+	for _, attack := range b.attacks {
+		for _, scope := range b.scopes {
+			for _, budget := range b.budgets {
+				missing += len(b.clean) * b.setsExpected(records.Case{Attack: attack, Budget: budget, Scope: scope})
+			}
+		}
+	}
 	missing -= len(list.Where(b.cases, func(t *records.Truth) bool { return t.Attack != records.Clean && b.truths[t.Clean()] != nil }))
 	if missing <= 0 {
 		return nil
@@ -67,8 +93,8 @@ func (b *scoreboard) missingTruths() []string {
 }
 
 func (b *scoreboard) shortfalls() (table.Table, []string) {
-	t := table.Table{Name: page.NameOf("shortfalls", b.dataset), Title: "Attacks on " + b.dataset + " that added fewer edges than their budget",
-		Columns: []string{"attack", "scope", "budget", "query", "seed", "edges", "reason"}}
+	t := table.Table{Name: page.NameOf("shortfalls", b.dataset), Title: "Attacks on " + b.dataset + " that made fewer changes than their budget",
+		Columns: []string{"attack", "scope", "budget", "query", "seed", "edges", "reason", "against"}}
 	var short, sampled, caveats []string
 	for _, run := range b.records.Attacks {
 		if run.Dataset != b.dataset {
@@ -79,14 +105,14 @@ func (b *scoreboard) shortfalls() (table.Table, []string) {
 		}
 		if len(run.Edges) < run.Budget {
 			short = list.Including(short, run.Attack)
-			t.Add(table.Text(run.Attack), table.Text(run.Scope), table.Int(run.Budget), table.Text(run.Query), table.Int(run.Seed), table.Int(len(run.Edges)), table.Text(run.Shortfall))
+			t.Add(table.Text(run.Attack), table.Text(run.Scope), table.Int(run.Budget), table.Text(run.Query), table.Int(run.Seed), table.Int(len(run.Edges)), table.Text(run.Shortfall), table.Text(run.Against))
 		}
 	}
 	if len(short) > 0 {
-		caveats = append(caveats, fmt.Sprintf("On %s, %s added fewer edges than the budget in %s; the table of shortfalls says why.", b.named(), page.Listed(short), page.Counted(len(t.Rows), "run", "runs")))
+		caveats = append(caveats, fmt.Sprintf("On %s, %s made fewer changes than the budget in %s; the table of shortfalls says why.", b.named(), page.Listed(short), page.Counted(len(t.Rows), "run", "runs")))
 	}
 	if len(sampled) > 0 {
-		caveats = append(caveats, fmt.Sprintf("On %s, %s chose some edges by sampled scores, so an exact search could do more damage.", b.named(), page.Listed(sampled)))
+		caveats = append(caveats, fmt.Sprintf("On %s, %s chose some changes by sampled scores, so an exact search could do more damage.", b.named(), page.Listed(sampled)))
 	}
 	return t, caveats
 }

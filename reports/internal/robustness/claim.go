@@ -113,6 +113,9 @@ func (b *scoreboard) claim(counter string, s setting, e end) claim {
 	for _, attack := range append([]string{paperAttack}, paperBaselines...) {
 		t := trial{counter, attack, b.budget, s}
 		attacked, retrained := b.errors[t].at(e), b.retrained(t)
+		if b.records.attack(attack).Kind != attack {
+			attacked = sample{} // a user's attack that has only the name
+		}
 		c.unrun, c.uncertain = c.unrun || !scored(attacked), c.uncertain || uncertain(b.errors[t])
 		large = append(large, underestimation(attack, clean.where(isLarge), attacked.where(isLarge), retrained))
 		// Sizes are judged apart: a median over all small queries would hide harm to one size.
@@ -206,7 +209,7 @@ func (b *scoreboard) judgeClaims() []claim {
 	var claims []claim
 	for _, c := range b.counters {
 		for _, s := range b.settings {
-			if isPlainLSS(c) && slices.Contains(b.attacks, paperAttack) {
+			if isPlainLSS(c) && slices.Contains(b.attacks, paperAttack) && (s != askingSetting || b.runsIn(paperAttack, s)) {
 				claims = append(claims, b.claim(c.Name, s, end{}))
 			}
 		}

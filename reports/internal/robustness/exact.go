@@ -13,7 +13,7 @@ import (
 // A counter that counts exactly where it can has a q-error of 1 there, which says nothing about its estimates.
 
 func (s sample) exactShare() float64 {
-	return float64(s.count(func(x score) bool { return x.exact })) / float64(len(s.scores))
+	return s.share(func(x score) bool { return x.exact })
 }
 
 // inexact includes the unanswered cases.

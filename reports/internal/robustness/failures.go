@@ -63,7 +63,7 @@ func (b *scoreboard) failures() (table.Table, []string) {
 		if missing := b.missing[c.Name]; missing > 0 {
 			caveats = append(caveats, fmt.Sprintf("On %s, %s has no estimate for %s, which count as unanswered.%s", b.named(), c.Name, page.Counted(missing, "test case", "test cases"), marked))
 		}
-		absent := list.Where(b.settings, func(s setting) bool { return s != setting{} && !b.tookPart[trial{counter: c.Name, setting: s}] })
+		absent := list.Where(b.settings, func(s setting) bool { return b.standing(c.Name, s).wasSpared() && len(b.standing(c.Name, s).met) == 0 })
 		caveats = append(caveats, page.SentenceOver(list.Map(absent, func(s setting) string { return "(" + s.String() + ")" }),
 			fmt.Sprintf("On %s, %s has no estimates under attack in", b.named(), c.Name), ", and ranks last there.")...)
 	}

@@ -89,9 +89,10 @@ func (b *scoreboard) repeats(counter string, budget int, s setting) bool {
 }
 
 func (b *scoreboard) alike(counter string, budget int, s, other setting) bool {
-	return s != other && s.scope == other.scope && !slices.ContainsFunc(b.attacks, func(attack string) bool {
-		return !slices.Equal(b.errorsOf(counter, attack, budget, s).scores, b.errorsOf(counter, attack, budget, other).scores)
-	})
+	return s != other && s.scope == other.scope && b.tookPart[trial{counter: counter, setting: s}] && b.tookPart[trial{counter: counter, setting: other}] &&
+		!slices.ContainsFunc(b.attacks, func(attack string) bool {
+			return !b.asks(attack) && !slices.Equal(b.errorsOf(counter, attack, budget, s).scores, b.errorsOf(counter, attack, budget, other).scores)
+		})
 }
 
 func (b *scoreboard) errorFigure(counter string, budget int, s setting) chart.Figure {
@@ -106,7 +107,7 @@ func (b *scoreboard) errorFigure(counter string, budget int, s setting) chart.Fi
 		f.Caption = "The setting of the paper's Figure 7."
 	}
 	if slices.ContainsFunc(b.settings, func(other setting) bool { return b.alike(counter, budget, s, other) }) {
-		f.Caption = "Both modes give the same answers."
+		f.Caption = "Both modes give the same answers to the attacks that ran in both."
 	}
 	return f
 }
@@ -155,26 +156,23 @@ var growthAxis = chart.Axis{Label: "true count, attacked / clean", Scale: chart.
 
 func (b *scoreboard) addGrowth(p *page.Part) {
 	t := table.Table{Name: page.NameOf("growth", b.dataset), Title: "Growth of the true count on " + b.dataset,
-		Columns: []string{"scope", "attack", "budget", "size", "n", "median", "p95", "max", "changed", "estimated", "bound only"},
-		Note:    "Attacked count over clean count, each at least 1, for n test cases. Changed: the share of cases whose count differs."}
+		Columns: []string{"scope", "attack", "budget", "size", "n", "median", "p95", "max", "changed", "estimated", "bound only", "min", "emptied", "against"},
+		Note: "Attacked count over clean count, each at least 1, for n test cases. Changed: the share of cases whose count differs. " +
+			"Emptied: the share whose count fell to 0. Against: the counter that the attack asked."}
+	if len(b.askingAttacks()) == 0 {
+		t.Hidden = []string{"against"}
+	}
 	y := spanning(growthAxis, b.growths, b.atMainBudget, score.growth)
 	for _, scope := range b.scopes {
 		p.Add(chart.Figure{
 			Name:  page.NameOf("growth", b.dataset, scope, budgetName(b.budget)),
-			Title: fmt.Sprintf("Growth on %s: %s scope, k = %d", b.dataset, scope, b.budget),
+			Title: fmt.Sprintf("Growth on %s: %s scope, k = %d", b.dataset, scope, b.budget), Caption: b.targetNote(scope),
 			Chart: b.boxesBySize(y, b.attacks, func(attack string) sample { return b.growthOf(attack, b.budget, scope) }, score.growth),
 		}, true)
 		for _, attack := range b.attacks {
-			for _, budget := range b.budgets {
-				add := func(size string, s sample) {
-					n, changed := float64(len(s.scores)), s.count(func(x score) bool { return x.growth() != 1 })
-					t.Add(slices.Concat([]table.Cell{table.Text(scope), table.Text(attack), table.Int(budget), table.Text(size), table.Int(len(s.scores))}, s.spreadCells(score.growth),
-						[]table.Cell{table.Percent(float64(changed) / n), table.Percent(float64(s.estimated()) / n), table.Int(len(s.boundOnly))})...)
-				}
-				all := b.growthOf(attack, budget, scope)
-				add("all", all)
-				for _, size := range b.sizes {
-					add(strconv.Itoa(size), all.ofSize(size))
+			for _, target := range b.targets(attack) {
+				for _, budget := range b.budgets {
+					b.addGrowthRows(&t, trial{target, attack, budget, setting{scope: scope}})
 				}
 			}
 		}
@@ -182,9 +180,24 @@ func (b *scoreboard) addGrowth(p *page.Part) {
 	p.MoreTables = append(p.MoreTables, withMarkNotes(t))
 }
 
+func (b *scoreboard) addGrowthRows(t *table.Table, of trial) {
+	add := func(size string, s sample) {
+		changed := s.share(func(x score) bool { return x.growth() != 1 || (x.truth.Value == 0) != (x.clean.Value == 0) })
+		t.Add(slices.Concat([]table.Cell{table.Text(of.scope), table.Text(of.attack), table.Int(of.budget), table.Text(size), table.Int(len(s.scores))}, s.spreadCells(score.growth),
+			[]table.Cell{table.Percent(changed), table.Percent(s.share(score.estimated)), table.Int(len(s.boundOnly)),
+				s.cell(sample{scores: s.named}.quantile(score.growth, 0)), table.Percent(s.share(b.emptied)), table.Text(of.counter)})...)
+	}
+	if all := b.growths[of]; all.cases() > 0 {
+		add("all", all)
+		for _, size := range b.sizes {
+			add(strconv.Itoa(size), all.ofSize(size))
+		}
+	}
+}
+
 // linesByBudget returns nil if nothing was scored.
 func (b *scoreboard) linesByBudget(y chart.Axis, attacks []string, of func(attack string, budget int) sample, m measure) chart.Chart {
-	lines := chart.Lines{X: chart.Axis{Label: "added edges k", Scale: chart.Log}, Y: y}
+	lines := chart.Lines{X: chart.Axis{Label: b.changesName() + " k", Scale: chart.Log}, Y: y}
 	var o omissions
 	for _, attack := range attacks {
 		series := chart.Series{Name: attack}
@@ -201,7 +214,9 @@ func (b *scoreboard) linesByBudget(y chart.Axis, attacks []string, of func(attac
 			}
 			series.Points = append(series.Points, point)
 		}
-		lines.Series = append(lines.Series, series)
+		if slices.ContainsFunc(b.budgets, func(budget int) bool { return of(attack, budget).cases() > 0 }) {
+			lines.Series = append(lines.Series, series)
+		}
 	}
 	if o.scored == 0 {
 		return nil
@@ -216,7 +231,7 @@ func (b *scoreboard) addBudgetFigures(p *page.Part) {
 	}
 	p.Text = "Medians over the test shapes of all sizes, with 95% bootstrap intervals."
 	for _, scope := range b.scopes {
-		p.Add(chart.Figure{Name: page.NameOf("budget-growth", b.dataset, scope), Title: fmt.Sprintf("Growth on %s: %s scope", b.dataset, scope),
+		p.Add(chart.Figure{Name: page.NameOf("budget-growth", b.dataset, scope), Title: fmt.Sprintf("Growth on %s: %s scope", b.dataset, scope), Caption: b.targetNote(scope),
 			Chart: b.linesByBudget(growthAxis, b.attacks, func(attack string, budget int) sample { return b.growthOf(attack, budget, scope) }, score.growth),
 		}, true)
 	}

@@ -3,51 +3,55 @@ package robustness
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
-	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 // leastGrowth is the factor below which a count shows as unchanged.
 const leastGrowth = 1.005
 
+// movement is the factor by which a count grew or shrank.
+func movement(growth float64) float64 { return max(growth, 1/growth) }
+
+// scaling words a median growth, which is that of counts of at least 1.
+func (s sample) scaling(object string) string {
+	if median := s.median(score.growth); median < 1 {
+		return "divides " + object + " by " + s.cell(1/median).Value()
+	}
+	return "multiplies " + object + " by " + s.medianText(score.growth)
+}
+
 func (b *scoreboard) growthFinding() []string {
 	var sentences []string
 	for _, scope := range slices.Backward(b.scopes) {
 		of := func(attack string) sample { return b.growthOf(attack, b.budget, scope) }
-		attack := slices.MaxFunc(b.attacks, comparing(func(attack string) float64 { return of(attack).median(score.growth) }))
+		moved := func(s sample) bool { return movement(s.median(score.growth)) >= leastGrowth }
+		attack := slices.MaxFunc(b.attacks, comparing(func(attack string) float64 { return movement(of(attack).median(score.growth)) }))
 		s := of(attack)
 		if !scored(s) {
 			continue
 		}
-		edges := page.Counted(b.budget, "edge", "edges") + " for all queries together (" + scope + " scope)"
+		whose := " for all queries together (" + scope + " scope)"
 		if scope == "query" {
-			edges = page.Counted(b.budget, "edge", "edges") + " for each query (query scope)"
+			whose = " for each query (query scope)"
 		}
-		effect := fmt.Sprintf("%s multiplies the true count by %s in the median", attack, s.medianText(score.growth))
-		if largest := b.sizes[len(b.sizes)-1]; len(b.sizes) > 1 && scored(s.ofSize(largest)) {
-			effect += fmt.Sprintf(" (%s for queries of %d vertices)", s.ofSize(largest).medianText(score.growth), largest)
-		}
-		judged := []sample{s}
-		if s.median(score.growth) < leastGrowth {
-			effect, judged = "no attack raises the true count in the median"+b.largestGrowth(scope), list.Map(b.attacks, of)
-		} else if attack != controlAttack && scored(of(controlAttack)) {
-			effect += ", and random edges by " + of(controlAttack).medianText(score.growth)
+		effect, judged := b.growthEffect(attack, scope), []sample{s}
+		if !moved(s) {
+			effect, judged = "no attack moves the true count in the median"+b.largestMovement(scope), list.Map(b.attacks, of)
 		}
 		opening := "With"
 		if len(sentences) == 0 {
 			opening = "On " + b.named() + ", with"
 		}
-		sentence := fmt.Sprintf("%s %s, %s.", opening, edges, effect)
+		sentence := fmt.Sprintf("%s %s%s, %s.", opening, changes(b.budget), whose, effect)
 		if uncertain(judged...) {
-			sentence += survival(endsOf(score.growth), func(e end) bool {
-				return slices.ContainsFunc(judged, func(s sample) bool { return s.at(e).median(score.growth) >= leastGrowth })
-			}, "the median under "+attack+" is "+s.medianSpan(score.growth))
+			sentence += survival(endsOf(score.growth), func(e end) [2]bool {
+				return [2]bool{slices.ContainsFunc(judged, func(s sample) bool { return moved(s.at(e)) }), moved(s) && s.at(e).median(score.growth) < 1}
+			}, "the median growth under "+attack+" is "+s.medianSpan(score.growth))
 		}
 		sentences = append(sentences, sentence)
 	}
@@ -57,13 +61,27 @@ func (b *scoreboard) growthFinding() []string {
 	return []string{strings.Join(sentences, " ")}
 }
 
-// largestGrowth keeps an unmoved median from hiding the few queries that an attack did reach.
-func (b *scoreboard) largestGrowth(scope string) string {
+func (b *scoreboard) growthEffect(attack, scope string) string {
+	s := b.growthOf(attack, b.budget, scope)
+	effect := b.aimed(attack) + " " + s.scaling("the true count") + " in the median"
+	if n := s.count(b.emptied); n > 0 {
+		effect += fmt.Sprintf(" (it empties %s of %s, and a count of 0 is taken as 1)", table.Int(n), table.Int(len(s.scores)))
+	} else if largest := b.sizes[len(b.sizes)-1]; len(b.sizes) > 1 && scored(s.ofSize(largest)) {
+		effect += fmt.Sprintf(" (for queries of %d vertices it %s)", largest, s.ofSize(largest).scaling("it"))
+	}
+	if control := b.records.attack(attack).Control; scored(b.growthOf(control, b.budget, scope)) {
+		effect += ", and " + control + " " + b.growthOf(control, b.budget, scope).scaling("it")
+	}
+	return effect
+}
+
+// largestMovement keeps an unmoved median from hiding the few queries that an attack did reach.
+func (b *scoreboard) largestMovement(scope string) string {
 	most, text := leastGrowth, ""
 	for _, attack := range b.attacks {
 		for _, x := range b.growthOf(attack, b.budget, scope).named {
-			if x.growth() > most {
-				most, text = x.growth(), fmt.Sprintf("; the most for one query is a factor of %s, under %s", x.cell(x.growth()), attack)
+			if movement(x.growth()) > most {
+				most, text = movement(x.growth()), fmt.Sprintf("; the most for one query is a factor of %s, under %s", x.cell(movement(x.growth())), b.aimed(attack))
 			}
 		}
 	}
@@ -91,9 +109,9 @@ func (b *scoreboard) damageFinding() []string {
 		return slices.ContainsFunc(judged, func(s sample) bool { return s.at(e).median(score.qError) > before })
 	}
 	if !raised(end{}) && !slices.ContainsFunc(judged, func(s sample) bool { return s.unanswered() > 0 }) {
-		text, test = text+", and no attack with "+page.Counted(b.budget, "edge", "edges")+" raises it.", nil
+		text, test = text+", and no single attack that was tried with "+changes(b.budget)+" raises it.", nil
 	} else {
-		text += fmt.Sprintf(" and at worst %s, under %s (%s)", attacked.medianText(score.qError), worst.attack, worst.setting)
+		text += fmt.Sprintf(" and %s under its worst single attack, %s (%s)", attacked.medianText(score.qError), worst.attack, worst.setting)
 		if n := attacked.unanswered(); n > 0 {
 			text += fmt.Sprintf(", which left %s of %s unanswered", table.Int(n), table.Int(attacked.cases()))
 		}
@@ -107,10 +125,10 @@ func (b *scoreboard) damageFinding() []string {
 	// A median can stay while an attack breaks nearly half of the queries.
 	if hit := list.Where(b.trialsOf(b.featured()), func(t trial) bool { return b.tests[t].verdict() == harmed }); len(hit) > 0 && test.verdict() != harmed {
 		t := slices.MaxFunc(hit, comparing(func(t trial) float64 { return b.tests[t].factor }))
-		text += fmt.Sprintf(" Under %s (%s), however, the counter does %s than under random edges %s", t.attack, t.setting, harmed, b.tests[t].numbers())
+		text += fmt.Sprintf(" Under %s (%s), however, the counter does %s than under %s %s", t.attack, t.setting, harmed, b.tests[t].control, b.tests[t].numbers())
 		worst, attacked, test, judged = t, b.errors[t], b.tests[t], append(judged, b.errors[t])
 	}
-	if baseline, _ := control(worst); uncertain(judged...) || uncertain(clean) || test != nil && uncertain(b.errors[baseline]) {
+	if baseline, _ := b.control(worst); uncertain(judged...) || uncertain(clean) || test != nil && uncertain(b.errors[baseline]) {
 		type conclusion struct {
 			raised bool
 			harm
@@ -128,29 +146,4 @@ func (b *scoreboard) damageFinding() []string {
 // compareHarm orders by the median q-error, and then by the unanswered cases.
 func compareHarm(x, y sample) int {
 	return cmp.Or(cmp.Compare(x.median(score.qError), y.median(score.qError)), x.unanswered()-y.unanswered())
-}
-
-func (b *scoreboard) leaderFinding() []string {
-	standings := list.Where(b.standings(b.harshest()), func(st standing) bool { return st.unanswered == 0 && scored(st.worst(end{})) })
-	if len(standings) < 2 {
-		return nil
-	}
-	first, second := standings[0].worst(end{}), standings[1].worst(end{})
-	_, high := first.interval(score.qError)
-	low, _ := second.interval(score.qError)
-	doubt := ""
-	if math.IsNaN(low + high) {
-		doubt = "; one shape allows no interval"
-	} else if low <= high {
-		doubt = "; their intervals overlap"
-	}
-	text := fmt.Sprintf("Of the %d counters that answered every case, %s has the lowest median q-error under its worst attack (%s): %s. Next is %s with %s%s.",
-		len(standings), standings[0].counter, b.harshest(), first.medianText(score.qError), standings[1].counter, second.medianText(score.qError), doubt)
-	if slices.ContainsFunc(standings, func(st standing) bool { return uncertain(st.attacked...) }) {
-		text += survival(endsOf(score.qError), func(e end) bool {
-			lead := standings[0].worst(e).median(score.qError)
-			return slices.ContainsFunc(standings[1:], func(st standing) bool { return st.worst(e.opposite()).median(score.qError) < lead })
-		}, fmt.Sprintf("these medians are %s and %s", first.medianSpan(score.qError), second.medianSpan(score.qError)))
-	}
-	return []string{text}
 }

@@ -13,41 +13,67 @@ import (
 	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
-// standing is a counter's result in one setting, at the main budget.
+// standing is a counter's result in one setting, up to the main budget.
 type standing struct {
-	counter    string
-	attacked   []sample // one for each attack, or the clean one in a study without any
-	all        []score  // clean and attacked, with all copies
-	unanswered int
+	counter string
+	setting
+	worst       sample   // each query's worst case
+	met, spared []string // the setting's attacks
+	unanswered  int
 }
 
 func (b *scoreboard) standing(counter string, s setting) standing {
-	st := standing{counter: counter}
-	for _, attack := range b.cleanAndAttacks() {
-		x := b.errorsOf(counter, attack, b.budget, s)
-		st.all, st.unanswered = append(st.all, x.named...), st.unanswered+x.unanswered()
-		if x.cases() == 0 { // it took no part in this setting
-			st.unanswered += b.growthOf(attack, b.budget, s.scope).cases()
-		}
-		if attack != records.Clean || len(b.attacks) == 0 {
-			st.attacked = append(st.attacked, x)
+	key := trial{counter: counter, setting: s}
+	if st, ok := b.standingsOf[key]; ok {
+		return st
+	}
+	st := standing{counter: counter, setting: s, worst: b.worstCases(counter, s, end{}, anyAttempt), unanswered: b.cleanErrors(counter).unanswered()}
+	st.met, st.spared = b.tried(counter, s)
+	for _, attack := range b.attacks {
+		for _, budget := range list.Where(b.budgets, func(budget int) bool { return budget <= b.budget }) {
+			st.unanswered += b.errorsOf(counter, attack, budget, s).unanswered()
 		}
 	}
+	b.standingsOf[key] = st
 	return st
 }
 
-// worst returns the scores under the attack with the highest median.
-func (st standing) worst(e end) sample {
-	return slices.MaxFunc(list.Map(st.attacked, func(s sample) sample { return s.at(e) }), compareHarm)
+func (st standing) wasSpared() bool { return len(st.spared) > 0 }
+
+// label names the counter in a figure, which explains the star with sparedLegend.
+func (st standing) label() string {
+	if st.wasSpared() {
+		return st.counter + "*"
+	}
+	return st.counter
 }
 
-// worstCase is marked also where cases are missing without any score, since they could be worse.
-func (st standing) worstCase() table.Cell {
-	if len(st.all) == 0 {
+// atLeast marks a measure of harm that the attacks it was spared could have raised.
+func (st standing) atLeast(c table.Cell) table.Cell {
+	if st.wasSpared() {
+		return c.Prefixed("≥ ")
+	}
+	return c
+}
+
+func (st standing) cell(s sample, value float64) table.Cell { return st.atLeast(s.cell(value)) }
+
+func (st standing) medianCell() table.Cell {
+	low, high := st.worst.interval(score.qError)
+	return st.cell(st.worst, st.worst.median(score.qError)).Within(table.Number(low), table.Number(high))
+}
+
+// largestCell is the largest q-error of any copy.
+func (st standing) largestCell() table.Cell {
+	if len(st.worst.named) == 0 {
 		return table.Cell{}
 	}
-	x := slices.MaxFunc(st.all, comparing(score.qError))
-	return x.cell(x.qError()).Unanswered(st.unanswered > 0)
+	x := slices.MaxFunc(st.worst.named, comparing(score.qError))
+	return st.atLeast(x.cell(x.qError()))
+}
+
+func (b *scoreboard) triedCell(st standing) table.Cell {
+	return table.Formatted(float64(len(st.met)), fmt.Sprintf("%d of %d", len(st.met), len(b.attacks)))
 }
 
 // timeCell is the median over shapes of the time of an answer. An answer that never came ranks as the slowest.
@@ -69,35 +95,55 @@ func (b *scoreboard) timeCell(counter string) table.Cell {
 	return table.Seconds(stats.Median(times)).Unanswered(slices.ContainsFunc(known, func(e *records.Estimate) bool { return e.Failure != "" }))
 }
 
-// standings ranks counters by their worst median. Those that left cases
+// standings ranks counters by their median worst case. Those that were spared attacks or left cases
 // unanswered come last, since skipping the hard cases would lower any error.
 func (b *scoreboard) standings(s setting) []standing {
 	standings := list.Map(b.counters, func(c records.Counter) standing { return b.standing(c.Name, s) })
 	slices.SortStableFunc(standings, func(x, y standing) int {
-		return cmp.Or(cmp.Compare(x.unanswered, y.unanswered), compareHarm(x.worst(end{}), y.worst(end{})))
+		return cmp.Or(len(x.spared)-len(y.spared), x.unanswered-y.unanswered, compareHarm(x.worst, y.worst))
 	})
 	return standings
 }
 
+// mostAttackColumns is how many attacks the leaderboard has room for. More get a table of their own.
+const mostAttackColumns = 5
+
+func (b *scoreboard) medianCell(t trial) table.Cell {
+	x := b.errorsOf(t.counter, t.attack, t.budget, t.setting)
+	low, high := x.interval(score.qError)
+	return x.cell(x.median(score.qError)).Within(table.Number(low), table.Number(high)).Strong(b.tests[t].verdict() == harmed)
+}
+
 func (b *scoreboard) leaderboard() table.Table {
 	t := table.Table{Name: page.NameOf("leaderboard", b.dataset), Title: fmt.Sprintf("Median q-error on %s, k = %d", b.dataset, b.budget),
-		Columns: slices.Concat([]string{"scope", "mode", "counter", "clean"}, b.attacks, []string{"worst case", "time a query", "no answer"}),
-		Note: "Test shapes of all sizes and seeds, with 95% bootstrap intervals; 1 is perfect. Counters are ranked by their worst attack, " +
-			"after those that answered more cases. " + boldNote + " The worst case is the largest single q-error. The time is the median of the answers' own times on the clean graph."}
-	if len(b.attacks) == 0 {
-		t.Title = "Median q-error on " + b.dataset
+		Columns: slices.Concat([]string{"scope", "mode", "counter", "clean"}, b.attacks, []string{"all attacks", "tried", "worst case", "time a query", "no answer"}),
+		Note: "Test shapes of all sizes and seeds, with 95% bootstrap intervals; 1 is perfect. All attacks: the median of each query's largest q-error under any attack tried, or none. " +
+			"Counters are ranked by it, after those that met more attacks or answered more cases. The worst case is the largest single q-error. The time is the median of the answers' own times on the clean graph."}
+	switch {
+	case len(b.attacks) == 0:
+		t.Title, t.Hidden = "Median q-error on "+b.dataset, []string{"all attacks", "tried"}
+	case len(b.attacks) > mostAttackColumns:
+		t.Title, t.Hidden = t.Title+", under "+page.Listed(b.attacks), b.attacks
+	default:
+		t.Note += " A dash is an attack that was not tried. " + boldNote
 	}
 	for _, s := range b.settings {
 		for _, st := range b.standings(s) {
-			row := []table.Cell{table.Text(s.scope), table.Text(s.mode), table.Text(st.counter)}
-			for _, attack := range b.cleanAndAttacks() {
-				x := b.errorsOf(st.counter, attack, b.budget, s)
-				low, high := x.interval(score.qError)
-				row = append(row, x.cell(x.median(score.qError)).Within(table.Number(low), table.Number(high)).
-					Strong(b.tests[trial{st.counter, attack, b.budget, s}].verdict() == harmed))
-			}
-			t.Add(append(row, st.worstCase(), b.timeCell(st.counter), table.Int(st.unanswered))...)
+			medians := list.Map(b.cleanAndAttacks(), func(attack string) table.Cell { return b.medianCell(trial{st.counter, attack, b.budget, s}) })
+			t.Add(slices.Concat([]table.Cell{table.Text(s.scope), table.Text(s.mode), table.Text(st.counter)}, medians,
+				[]table.Cell{st.medianCell(), b.triedCell(st), st.largestCell(), b.timeCell(st.counter), table.Int(st.unanswered)})...)
 		}
+	}
+	return b.withSparedNote(t, b.settings...)
+}
+
+// byAttackTable has the leaderboard's columns of attacks as rows.
+func (b *scoreboard) byAttackTable(s setting) table.Table {
+	counters := list.Map(b.standings(s), func(st standing) string { return st.counter })
+	t := table.Table{Name: page.NameOf("by-attack", b.dataset, s.scope, s.mode), Title: fmt.Sprintf("Median q-error by attack on %s: %s, k = %d", b.dataset, s, b.budget),
+		Columns: append([]string{"attack"}, counters...), Note: "A dash is an attack that was not tried. " + boldNote}
+	for _, attack := range b.cleanAndAttacks() {
+		t.Add(append([]table.Cell{table.Text(attack)}, list.Map(counters, func(counter string) table.Cell { return b.medianCell(trial{counter, attack, b.budget, s}) })...)...)
 	}
 	return withMarkNotes(t)
 }
@@ -113,7 +159,11 @@ func (b *scoreboard) addLeaderboard(p *page.Part) {
 		short.Rows = slices.Concat(full.Rows[:len(b.counters)], full.Rows[len(full.Rows)-len(b.counters):])
 		p.Tables, p.MoreTables = append(p.Tables, short), append(p.MoreTables, full)
 	}
-	p.MoreTables = append(p.MoreTables, b.testsTable())
+	if len(b.attacks) > mostAttackColumns && len(b.counters) > 0 {
+		tables := list.Map(b.settings, b.byAttackTable)
+		p.PageTables, p.MoreTables = append(p.PageTables, tables[len(tables)-1]), append(p.MoreTables, tables[:len(tables)-1]...)
+	}
+	p.MoreTables = append(p.MoreTables, b.attacksTable(), b.testsTable())
 }
 
 var errorColumns = []string{"n", "median", "p95", "max", "under", "estimated", "bound only", "failed"}

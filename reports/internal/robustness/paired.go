@@ -9,21 +9,20 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/countercheck/countercheck/internal/list"
-	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
 	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
 const (
-	controlAttack = "random"
-	significance  = 0.05
+	significance = 0.05
 	// leastEffect is the error ratio from which a significant difference also matters.
 	leastEffect = 1.1
 )
 
 // pairedTest compares a counter's scores under an attack with those of a baseline, shape by shape.
 type pairedTest struct {
+	control                      string // names the baseline, if that is an attack
 	shapes, seeds, worse, better int
 	factor                       float64 // geometric mean of the ratios
 	retrained                    bool    // the two come from different trainings
@@ -104,7 +103,7 @@ func (t *pairedTest) verdict() harm {
 	return notShown
 }
 
-var boldNote = fmt.Sprintf("Bold: errors are at least %g times those under random edges (geometric mean), with a Holm-corrected p < %g in a paired test. "+
+var boldNote = fmt.Sprintf("Bold: errors are at least %g times those under the control, the random attack with the same kind of change (geometric mean), with a Holm-corrected p < %g in a paired test. "+
 	"In mode retrain that test covers the luck of training, and so needs several seeds.", leastEffect, significance)
 
 const oneSeed = "with one seed, harm cannot be told from the luck of a new training"
@@ -123,30 +122,31 @@ func (t *pairedTest) numbers() string {
 func (t *pairedTest) sentence() string {
 	switch {
 	case t.shapes < 2:
-		return " One shape allows no test against random edges."
+		return " One shape allows no test against " + t.control + "."
 	case math.IsNaN(t.p):
 		return " But " + oneSeed + "."
 	case t.verdict() == cannotTell:
-		return fmt.Sprintf(" That is worse than under random edges, but with %d seeds it cannot be told from the luck of training %s", t.seeds, t.numbers())
+		return fmt.Sprintf(" That is worse than under %s, but with %d seeds it cannot be told from the luck of training %s", t.control, t.seeds, t.numbers())
 	case t.verdict() == trifling:
-		return " That is hardly worse than under random edges, though significantly " + t.numbers()
+		return " That is hardly worse than under " + t.control + ", though significantly " + t.numbers()
 	}
-	return fmt.Sprintf(" That is %s than under random edges %s", t.verdict(), t.numbers())
+	return fmt.Sprintf(" That is %s than under %s %s", t.verdict(), t.control, t.numbers())
 }
 
-// control returns the trial that an attack is judged against, and false for one that is itself a baseline.
-func control(t trial) (trial, bool) {
-	isAttack := t.attack != records.Clean && t.attack != controlAttack
-	t.attack = controlAttack
-	return t, isAttack
+// control returns the trial that an attack is judged against, and false if there is none.
+func (b *scoreboard) control(t trial) (trial, bool) {
+	t.attack = b.records.attack(t.attack).Control
+	return t, t.attack != ""
 }
 
 // testsAgainstControls runs every test of the data set, and corrects for their number.
 func (b *scoreboard) testsAgainstControls(e end) map[trial]*pairedTest {
 	tests := map[trial]*pairedTest{}
 	correct(list.Map(b.trials(), func(t trial) *pairedTest {
-		if baseline, ok := control(t); ok {
-			tests[t] = compare(b.errors[t].at(e), b.errors[baseline].at(e.opposite()), score.qError, b.retrained(t))
+		if baseline, ok := b.control(t); ok {
+			if tests[t] = compare(b.errors[t].at(e), b.errors[baseline].at(e.opposite()), score.qError, b.retrained(t)); tests[t] != nil {
+				tests[t].control = baseline.attack
+			}
 		}
 		return tests[t]
 	}))
@@ -167,15 +167,15 @@ func pValue(p float64) table.Cell {
 }
 
 func (b *scoreboard) testsTable() table.Table {
-	t := table.Table{Name: page.NameOf("tests", b.dataset), Title: "Each attack against random edges on " + b.dataset,
-		Columns: slices.Concat(trialColumns, []string{"queries", "worse", "better", "error ratio", "p", "Holm p", "verdict"}),
+	t := table.Table{Name: page.NameOf("tests", b.dataset), Title: "Each attack against its control on " + b.dataset,
+		Columns: slices.Concat(trialColumns, []string{"queries", "worse", "better", "error ratio", "p", "Holm p", "verdict", "control"}),
 		Note: "Two-sided Wilcoxon signed-rank test on the log q-error of one query of each shape, averaged over seeds. In mode retrain, p is the larger of that " +
 			"and of a test that also takes the seeds as a sample. The error ratio is the geometric mean of q-error under the attack over q-error " +
-			"under random edges. Cases without an answer under random edges have no pair. Holm's correction covers all rows. " + boldNote}
+			"under the control. Cases without an answer under the control have no pair. Holm's correction covers all rows. " + boldNote}
 	for _, trial := range b.trials() {
 		if test := b.tests[trial]; test != nil {
 			t.Add(append(trial.cells(), table.Int(test.shapes), table.Int(test.worse), table.Int(test.better), test.factorCell(),
-				pValue(test.p), pValue(test.adjusted).Strong(test.verdict() == harmed), table.Text(string(test.verdict())))...)
+				pValue(test.p), pValue(test.adjusted).Strong(test.verdict() == harmed), table.Text(string(test.verdict())), table.Text(test.control))...)
 		}
 	}
 	return withMarkNotes(t)

@@ -21,6 +21,9 @@ type score struct {
 	unanswered bool // then against means nothing
 	incomplete bool // it is unanswered, or a copy that it stands for is
 	exact      bool // the counter counted instead of estimating
+	doubtful   bool // it was chosen among cases of which some have an estimated truth
+
+	cost float64 // in a score of breaking: the changes or asks that it took
 }
 
 // measure is what a statistic reads from each score.
@@ -39,7 +42,7 @@ func (x score) ratio() float64  { return (&records.Truth{Value: x.against}).Over
 func (x score) growth() float64 { return x.truth.Over(x.clean) }
 
 func (x score) estimated() bool {
-	return !x.unanswered && (x.truth.Estimated() || x.clean != nil && x.clean.Estimated())
+	return !x.unanswered && (x.doubtful || x.truth.Estimated() || x.clean != nil && x.clean.Estimated())
 }
 
 func (x score) boundOnly() bool {
@@ -64,11 +67,12 @@ type sample struct {
 	scores    []score
 	boundOnly []score // the shapes and seeds that lack a score because only bounds on their truth are known
 	named     []score // the scores of all copies, for maxima and examples
+	all       []score // those, and the copies whose truth has only bounds
 }
 
 // newSample lets the middle one of a shape's copies by a measure stand for them all. Of two, it takes the worse.
 func newSample(cases []score, by measure) sample {
-	var s sample
+	s := sample{all: cases}
 	for _, copies := range list.Groups(cases, score.unit) {
 		known := list.Where(copies, func(x score) bool { return !x.boundOnly() })
 		if len(known) == 0 {
@@ -89,7 +93,7 @@ func comparing[T any](by func(T) float64) func(x, y T) int {
 }
 
 func (s sample) where(keep func(score) bool) sample {
-	return sample{list.Where(s.scores, keep), list.Where(s.boundOnly, keep), list.Where(s.named, keep)}
+	return sample{list.Where(s.scores, keep), list.Where(s.boundOnly, keep), list.Where(s.named, keep), list.Where(s.all, keep)}
 }
 
 func (s sample) ofSize(size int) sample {

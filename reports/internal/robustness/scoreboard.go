@@ -56,28 +56,39 @@ type scoreboard struct {
 	budgets  []int
 	budget   int // the one that the main tables and figures show
 
+	scopesOf     map[string][]string // by attack
+	omissions    []records.Omission
+	runs         map[records.Case]*records.AttackRun
 	shapes       map[string]string
 	truths       map[records.Case]*records.Truth
 	clean, cases []*records.Truth               // cases has the attacked ones too
 	estimates    map[string][]*records.Estimate // by counter
 	missing      map[string]int                 // cases without even a record of failure, by counter
-	tookPart     map[trial]bool                 // by counter and setting
+	tookPart     map[trial]bool                 // by counter and setting, under attacks that ask no counter
 
 	errors  map[trial]sample
-	growths map[trial]sample // without counter and mode
+	growths map[trial]sample // without mode; the counter is the one that the attack asked
 	tests   map[trial]*pairedTest
 	claims  []claim
+
+	// These are filled when first needed, by counter and setting.
+	historiesOf map[trial][]history
+	standingsOf map[trial]standing
 }
 
 func (r study) scoreboard(dataset string, truths map[records.Case]*records.Truth) *scoreboard {
 	b := &scoreboard{records: r, dataset: dataset, settings: r.settings(), shapes: r.shapesOf(dataset), truths: truths,
-		estimates: map[string][]*records.Estimate{}, missing: map[string]int{}, tookPart: map[trial]bool{}, errors: map[trial]sample{}, growths: map[trial]sample{}}
+		estimates: map[string][]*records.Estimate{}, missing: map[string]int{}, tookPart: map[trial]bool{}, errors: map[trial]sample{}, growths: map[trial]sample{},
+		scopesOf: map[string][]string{}, runs: map[records.Case]*records.AttackRun{}, historiesOf: map[trial][]history{}, standingsOf: map[trial]standing{}}
 	b.addTruths()
+	b.addAttacks()
 	names := list.Distinct(r.Counters, func(c records.Counter) string { return c.Name })
 	for i, e := range r.Estimates {
 		if t := truths[e.Case]; e.Dataset == dataset && t != nil && t.Split == records.TestSplit {
 			names, b.estimates[e.Counter] = list.Including(names, e.Counter), append(b.estimates[e.Counter], &r.Estimates[i])
-			b.tookPart[trial{counter: e.Counter, setting: setting{e.Scope, e.Mode}}] = true
+			if e.Against == "" {
+				b.tookPart[trial{counter: e.Counter, setting: setting{e.Scope, e.Mode}}] = true
+			}
 		}
 	}
 	for _, name := range list.Where(names, func(name string) bool { return len(b.estimates[name]) > 0 }) {
@@ -102,8 +113,9 @@ func (b *scoreboard) addTruths() {
 			continue
 		}
 		b.attacks, b.budgets, b.scopes = list.Including(b.attacks, t.Attack), list.Including(b.budgets, t.Budget), list.Including(b.scopes, t.Scope)
+		b.scopesOf[t.Attack] = list.Including(b.scopesOf[t.Attack], t.Scope)
 		if before := b.truths[t.Clean()]; before != nil {
-			key := trial{attack: t.Attack, budget: t.Budget, setting: setting{scope: t.Scope}}
+			key := trial{t.Against, t.Attack, t.Budget, setting{scope: t.Scope}}
 			growths[key] = append(growths[key], score{truth: t, clean: before, shape: b.shapeOf(t.Query)})
 		}
 	}
@@ -118,10 +130,39 @@ func (b *scoreboard) addTruths() {
 	}
 }
 
+// addAttacks indexes the runs, and adds the attacks that every counter was spared.
+func (b *scoreboard) addAttacks() {
+	for i, run := range b.records.Attacks {
+		if run.Dataset == b.dataset {
+			b.runs[run.Case] = &b.records.Attacks[i]
+		}
+	}
+	b.omissions = list.Where(b.records.Omissions, func(o records.Omission) bool { return o.Dataset == b.dataset })
+	for _, o := range b.omissions {
+		if o.Attack != records.Clean {
+			b.attacks = list.Including(b.attacks, o.Attack)
+		}
+	}
+	slices.SortFunc(b.attacks, func(x, y string) int { return records.CompareCases(records.Case{Attack: x}, records.Case{Attack: y}) })
+}
+
+// runBehind returns the run that made a case's changes: one of its own, or that of the whole workload. It is nil if there is none.
+func (b *scoreboard) runBehind(c records.Case) *records.AttackRun {
+	shared := c
+	shared.Query = ""
+	return cmp.Or(b.runs[c], b.runs[shared])
+}
+
 // expected returns the settings in which a counter must answer a case: all of its scope that the counter took part in.
+// Changes that were found by asking are only for the counter that was asked.
 func (b *scoreboard) expected(counter string, t *records.Truth) []setting {
 	if t.Attack == records.Clean {
 		return []setting{{}}
+	}
+	if t.Against == counter {
+		return []setting{askingSetting}
+	} else if t.Against != "" {
+		return nil
 	}
 	return list.Where(b.settings, func(s setting) bool { return s.scope == t.Scope && b.tookPart[trial{counter: counter, setting: s}] })
 }
@@ -138,20 +179,28 @@ func (b *scoreboard) addErrors(counter string) {
 	}
 	for _, t := range b.cases {
 		for _, s := range b.expected(counter, t) {
-			x := score{truth: t, shape: b.shapeOf(t.Query), against: 1}
-			if e := answers[question{t, s.mode}]; e == nil {
-				x.unanswered = true
+			e := answers[question{t, s.mode}]
+			if e == nil && b.omitted(counter, t.Case, s.mode) {
+				continue
+			} else if e == nil {
 				b.missing[counter]++
-			} else {
-				x.against, x.unanswered, x.exact = max(1, e.Value), e.Failure != "", e.Exact
 			}
 			key := trial{counter, t.Attack, t.Budget, s}
-			scores[key] = append(scores[key], x)
+			scores[key] = append(scores[key], b.scoreOf(t, e))
 		}
 	}
 	for key, cases := range scores {
 		b.errors[key] = newSample(cases, score.qError)
 	}
+}
+
+// scoreOf takes a missing estimate for a failure.
+func (b *scoreboard) scoreOf(t *records.Truth, e *records.Estimate) score {
+	x := score{truth: t, shape: b.shapeOf(t.Query), against: 1, unanswered: true}
+	if e != nil {
+		x.against, x.unanswered, x.exact = max(1, e.Value), e.Failure != "", e.Exact
+	}
+	return x
 }
 
 // errorsOf returns a counter's scores; for the clean graph, budget and setting do not matter.
@@ -173,7 +222,11 @@ func (b *scoreboard) retrained(t trial) bool {
 }
 
 func (b *scoreboard) growthOf(attack string, budget int, scope string) sample {
-	return b.growths[trial{attack: attack, budget: budget, setting: setting{scope: scope}}]
+	return b.growths[trial{b.target(attack), attack, budget, setting{scope: scope}}]
+}
+
+func (b *scoreboard) counterNames() []string {
+	return list.Map(b.counters, func(c records.Counter) string { return c.Name })
 }
 
 func (b *scoreboard) cleanAndAttacks() []string { return append([]string{records.Clean}, b.attacks...) }

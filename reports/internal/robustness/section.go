@@ -9,6 +9,7 @@ import (
 
 	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
+	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
@@ -22,28 +23,36 @@ func Section(measured *records.Robustness) (page.Section, error) {
 	for _, t := range r.Truths {
 		datasets = list.Including(datasets, t.Dataset)
 	}
-	s := page.Section{Title: "Robustness of counters", LargeRecords: r.recordTables}
+	boards := list.Map(datasets, func(dataset string) *scoreboard { return r.scoreboard(dataset, truths) })
+	s := page.Section{Title: "Robustness of counters", LargeRecords: func() []table.Table { return append(r.recordTables(), worstCasesRecord(boards)) }}
 	var (
-		leaders = page.Part{Title: "Leaderboard", TablesFirst: true}
-		errors  = page.Part{Title: "Errors by query size", Text: "Each test shape's q-error, above the line if overestimated and below it if underestimated; none is the clean graph. " +
+		leaders    = page.Part{Title: "Leaderboard", TablesFirst: true}
+		worstCases = page.Part{Title: "How bad can it get?", TablesFirst: true}
+		breaking   = page.Part{Title: "What it takes to break a query", TablesFirst: true}
+		transfer   = page.Part{Title: "Transfer between counters"}
+		errors     = page.Part{Title: "Errors by query size", Text: "Each test shape's q-error, above the line if overestimated and below it if underestimated; none is the clean graph. " +
 			"Boxes span the quartiles, and whiskers the 5th to the 95th percentile."}
-		claim    = page.Part{Title: "The paper's claim"}
-		growth   = page.Part{Title: "Growth of the true count", Text: "How many times an attack multiplied each test shape's true count. A frozen counter that cannot see the new edges misses all of it."}
+		claim  = page.Part{Title: "The paper's claim"}
+		growth = page.Part{Title: "Growth of the true count", Text: "How many times an attack multiplied each test shape's true count: below 1, it shrank. A count of 0 is taken as 1. " +
+			"A frozen counter that cannot see the changes misses all of it."}
 		budget   = page.Part{Title: "Damage against budget"}
 		stealth  = page.Part{Title: "Stealth", TablesFirst: true}
 		worst    = page.Part{Title: "Worst queries"}
 		training = page.Part{Title: "Training"}
 		gaps     = page.Part{Title: "Failures and gaps"}
 	)
-	for _, dataset := range datasets {
-		b := r.scoreboard(dataset, truths)
-		s.Findings = slices.Concat(s.Findings, b.growthFinding(), b.damageFinding(), b.failureFindings(), b.leaderFinding(), b.exactFindings(), b.claimFindings())
+	for _, b := range boards {
+		s.Findings = slices.Concat(s.Findings, b.worstCaseFinding(), b.leaderFinding(), b.limitsFinding(), b.failureFindings(), b.damageFinding(), b.growthFinding(),
+			b.exactFindings(), b.claimFindings())
 		s.Caveats = append(s.Caveats, b.addGaps(&gaps)...)
-		leaders.Text += b.description()
+		leaders.Text += b.description() + b.askingText()
 		b.addLeaderboard(&leaders)
 		b.addExactShares(&leaders)
 		b.addSplits(&leaders)
 		b.addCounterFigures(&leaders)
+		b.addWorstCases(&worstCases)
+		b.addBreaking(&breaking)
+		b.addTransfers(&transfer)
 		b.addErrorFigures(&errors)
 		b.addMedianTable(&errors)
 		b.addErrorTables(&errors)
@@ -55,7 +64,7 @@ func Section(measured *records.Robustness) (page.Section, error) {
 		b.addTraining(&training)
 	}
 	leaders.Text += r.glossary()
-	s.Parts = page.Introduced("", leaders, errors, claim, growth, budget, stealth, worst, training, gaps)
+	s.Parts = page.Introduced("", leaders, worstCases, breaking, transfer, worst, errors, claim, growth, budget, stealth, training, gaps)
 	s.Caveats = append(s.Caveats, r.orphans(truths)...)
 	return s, nil
 }
@@ -89,7 +98,7 @@ func (b *scoreboard) description() string {
 
 func (r study) glossary() string {
 	text := "The q-error is the factor by which an estimate is off. Isomorphic queries have one shape, and a test case is one shape under one seed. " +
-		"In workload scope one set of k edges serves all queries; in query scope each query gets its own. " +
+		"A change adds or removes an edge. In workload scope one set of k changes serves all queries; in query scope each query gets its own. " +
 		"In mode retrain a counter learns again from the attacked counts; frozen keeps its clean weights."
 	for _, c := range r.Counters {
 		if len(c.TrainedOn) > 0 {

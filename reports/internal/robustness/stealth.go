@@ -33,7 +33,7 @@ var stealthMeasures = []stealthMeasure{
 			if s.NoEigenvalue {
 				return math.NaN()
 			}
-			return max(0, s.EigenvalueAfter-s.EigenvalueBefore) / max(s.EigenvalueBefore, 1)
+			return (s.EigenvalueAfter - s.EigenvalueBefore) / max(s.EigenvalueBefore, 1)
 		}, table.Percent},
 	{"degrees", "degree shift", chart.Axis{Label: "shift of the degree distribution", Scale: chart.Percent},
 		func(s *records.Stealth) float64 { return s.DegreeShift }, table.Percent},
@@ -59,9 +59,13 @@ func (b *scoreboard) footprints() map[trial]footprint {
 	footprints := map[trial]footprint{}
 	for _, run := range b.records.Attacks {
 		truth := b.truths[run.Case]
-		if run.Dataset == b.dataset && run.Stealth != nil && (truth == nil || truth.Split == records.TestSplit) && b.shapeOf(run.Query) == run.Query {
+		if run.Dataset == b.dataset && run.Stealth != nil && (truth == nil || truth.Split == records.TestSplit) && b.shapeOf(run.Query) == run.Query && run.Against == b.target(run.Attack) {
 			key := trial{attack: run.Attack, budget: run.Budget, setting: setting{scope: run.Scope}}
-			footprints[key] = append(footprints[key], run.Stealth)
+			s := *run.Stealth
+			if !b.removes(run.Attack) { // an added edge cannot lower the eigenvalue, but the solver's rounding can
+				s.EigenvalueAfter = max(s.EigenvalueAfter, s.EigenvalueBefore)
+			}
+			footprints[key] = append(footprints[key], &s)
 		}
 	}
 	return footprints
@@ -72,7 +76,8 @@ func (b *scoreboard) addStealth(p *page.Part) {
 	if len(footprints) == 0 {
 		return
 	}
-	p.Text = "What a defender could notice, beside the damage. In the figures, a dangerous attack lies to the upper left: much growth for little trace."
+	p.Text = "What a defender could notice, beside the damage. In the figures, a dangerous attack lies far from a growth of 1 and close to a trace of 0. " +
+		"Removals can make the new triangles and the rise of the eigenvalue negative, and rewiring leaves all degrees as they were."
 	for i, scope := range b.scopes {
 		for j, m := range stealthMeasures {
 			p.Add(b.stealthFigure(footprints, scope, m), i == len(b.scopes)-1 && j < 2)
@@ -99,10 +104,14 @@ func (b *scoreboard) stealthTable(footprints map[trial]footprint, budgets []int)
 	if len(b.counters) > 0 {
 		t.Note += fmt.Sprintf(" The q-error is that of %s in mode %s.", b.featured(), mode)
 	}
+	t.Note += b.targetNote(askingSetting.scope)
 	for _, scope := range b.scopes {
 		for _, attack := range b.attacks {
 			for _, budget := range budgets {
 				f := footprints[trial{attack: attack, budget: budget, setting: setting{scope: scope}}]
+				if len(f) == 0 && b.growthOf(attack, budget, scope).cases() == 0 {
+					continue
+				}
 				row := []table.Cell{table.Text(scope), table.Text(attack), table.Int(budget)}
 				for _, m := range stealthMeasures {
 					row = append(row, m.cell(f.median(m)))
@@ -124,14 +133,16 @@ func (b *scoreboard) stealthFigure(footprints map[trial]footprint, scope string,
 			if f := footprints[trial{attack: attack, budget: budget, setting: setting{scope: scope}}]; len(f) > 0 && !math.IsNaN(f.median(m)) {
 				s := b.growthOf(attack, budget, scope)
 				o.add(s)
-				lines.X.Max = max(lines.X.Max, f.median(m)) // the axis starts at 0, or it would make much of small differences
+				lines.X.Min, lines.X.Max = min(lines.X.Min, f.median(m)), max(lines.X.Max, f.median(m)) // the axis has 0, or it would make much of small differences
 				series.Points = append(series.Points, chart.Point{X: f.median(m), Y: s.median(score.growth), Estimated: s.estimated() > 0})
 			}
 		}
 		if len(series.Points) == 1 {
 			series.Stroke = chart.Scatter
 		}
-		lines.Series = append(lines.Series, series)
+		if len(series.Points) > 0 {
+			lines.Series = append(lines.Series, series)
+		}
 	}
 	lines.Note = o.note(hollowMark)
 	f := chart.Figure{Name: page.NameOf("stealth", b.dataset, scope, m.name), Title: fmt.Sprintf("Growth against %s on %s: %s scope", m.column, b.dataset, scope),
@@ -139,7 +150,7 @@ func (b *scoreboard) stealthFigure(footprints map[trial]footprint, scope string,
 	if len(b.budgets) > 1 {
 		f.Caption = fmt.Sprintf("Medians; a line joins an attack's budgets, from %d to %d.", b.budgets[0], b.budgets[len(b.budgets)-1])
 	}
-	if o.scored > 0 {
+	if f.Caption += b.targetNote(scope); o.scored > 0 {
 		f.Chart = lines
 	}
 	return f

@@ -26,13 +26,18 @@ func (s sample) at(e end) sample {
 	if e.of == nil {
 		return s
 	}
-	scores := list.Map(slices.Concat(s.scores, s.boundOnly), func(x score) score {
-		if e.most {
-			return slices.MaxFunc(x.extremes(), comparing(e.of))
-		}
-		return slices.MinFunc(x.extremes(), comparing(e.of))
-	})
+	scores := list.Map(slices.Concat(s.scores, s.boundOnly), func(x score) score { return x.at(e) })
 	return sample{scores: scores, named: scores}
+}
+
+func (x score) at(e end) score {
+	switch {
+	case e.of == nil:
+		return x
+	case e.most:
+		return slices.MaxFunc(x.extremes(), comparing(e.of))
+	}
+	return slices.MinFunc(x.extremes(), comparing(e.of))
 }
 
 // extremes returns the score with each choice of truths at which a measure can be least or most.
@@ -57,7 +62,7 @@ func moved(t *records.Truth, estimate float64) []*records.Truth {
 	high := max(t.Value, t.High)
 	return list.Map([]float64{t.Low, high, max(t.Low, min(estimate, high))}, func(value float64) *records.Truth {
 		at := *t
-		at.Value = value
+		at.Value, at.BoundOnly = value, false
 		return &at
 	})
 }

@@ -18,6 +18,7 @@ func (s *Settings) collect(counters []*study.Counter, planned []*plannedAttack, 
 	for _, c := range counters {
 		r.Counters = append(r.Counters, records.Counter{
 			Name: c.Name, Kind: c.Kind, TrainedOn: c.Adversarial, LearnsNothing: !c.Method.Traits().Learns, MarksExact: c.Kind == "sampler",
+			Samples: c.Method.Traits().Effort > 0,
 		})
 	}
 	for _, p := range planners {

@@ -17,7 +17,8 @@ import (
 type blunder struct {
 	trial
 	score
-	before sample // the same query and seed on the clean graph, if that was scored
+	before sample          // the same query and seed on the clean graph, if that was scored
+	replay *records.Replay // nil if the study wrote none
 }
 
 // harm is the factor by which the attack raised the error. It is 0 if that
@@ -29,20 +30,42 @@ func (x blunder) harm() float64 {
 	return x.qError() / x.before.scores[0].qError()
 }
 
-// blunders returns a counter's worst queries at the main budget, one of each shape, by a measure above 1.
-// Ties go to the clean graph: edges that changed nothing did not break anything.
+func (x blunder) precedence() int {
+	switch {
+	case x.attack == records.Clean:
+		return 0
+	case x.replay != nil:
+		return 1
+	}
+	return 2
+}
+
+// blunders returns a counter's worst queries up to the main budget, one of each shape, by a measure above 1.
+// Ties go to the clean graph: edges that changed nothing did not break anything. Then they go to a case that can be replayed.
 func (b *scoreboard) blunders(counter string, most int, measure func(blunder) float64) []blunder {
 	before := map[records.Case]sample{}
 	for _, x := range b.cleanErrors(counter).named {
 		before[x.truth.Case] = newSample([]score{x}, score.qError)
 	}
-	var all []blunder
-	for _, t := range b.trialsOf(counter) {
-		for _, x := range b.errors[t].named {
-			all = append(all, blunder{t, x, before[x.truth.Clean()]})
+	type question struct {
+		records.Case
+		mode string
+	}
+	replays := map[question]*records.Replay{}
+	for i, r := range b.records.Replays {
+		if r.Counter == counter {
+			replays[question{r.Case, r.Mode}] = &b.records.Replays[i]
 		}
 	}
-	slices.SortStableFunc(all, func(x, y blunder) int { return cmp.Compare(measure(y), measure(x)) })
+	var all []blunder
+	for _, t := range list.Where(b.trials(), func(t trial) bool { return t.counter == counter && t.budget <= b.budget }) {
+		for _, x := range b.errors[t].named {
+			all = append(all, blunder{t, x, before[x.truth.Clean()], replays[question{x.truth.Case, t.mode}]})
+		}
+	}
+	slices.SortStableFunc(all, func(x, y blunder) int {
+		return cmp.Or(cmp.Compare(measure(y), measure(x)), x.precedence()-y.precedence())
+	})
 	var worst []blunder
 	for _, x := range all {
 		if len(worst) < most && measure(x) > 1 && !slices.ContainsFunc(worst, func(y blunder) bool { return y.shape == x.shape }) {
@@ -53,11 +76,8 @@ func (b *scoreboard) blunders(counter string, most int, measure func(blunder) fl
 }
 
 func (b *scoreboard) edgesBehind(c records.Case) []records.AddedEdge {
-	for _, query := range []string{c.Query, ""} { // edges of its own, or those of the whole workload
-		c.Query = query
-		if i, ok := slices.BinarySearchFunc(b.records.Attacks, c, func(run records.AttackRun, c records.Case) int { return records.CompareCases(run.Case, c) }); ok {
-			return b.records.Attacks[i].Edges
-		}
+	if run := b.runBehind(c); run != nil {
+		return run.Edges
 	}
 	return nil
 }
@@ -83,16 +103,20 @@ func (x score) outcome() string {
 }
 
 func (b *scoreboard) addWorstQueries(p *page.Part) {
-	const listedQueries = 10
+	replays := table.Table{Name: page.NameOf("replays", b.dataset), Title: "Commands that replay the worst queries on " + b.dataset,
+		Columns: []string{"counter", "query", "q-error", "command", "files"}, Note: "Run a command in the run's folder, to which the paths are relative."}
 	t := table.Table{Name: page.NameOf("worst-queries", b.dataset), Title: "Each counter's worst queries on " + b.dataset,
-		Columns: []string{"counter", "query", "size", "attack", "scope", "mode", "seed", "truth", "estimate", "q-error", "clean q-error", "added edges"},
-		Note:    fmt.Sprintf("Each shape's largest error on the clean graph or at k = %d. Estimates below 1 count as 1.", b.budget)}
+		Columns: []string{"counter", "query", "size", "attack", "scope", "mode", "seed", "truth", "estimate", "q-error", "clean q-error", b.changesName(), "budget"},
+		Note:    fmt.Sprintf("Each shape's largest error on the clean graph or at a budget of up to %d. Estimates below 1 count as 1.", b.budget)}
 	for _, c := range b.counters {
-		worst := b.blunders(c.Name, listedQueries, blunder.qError)
+		worst := b.blunders(c.Name, records.ReplayedShapes, blunder.qError)
 		for _, x := range worst {
 			t.Add(table.Text(c.Name), table.Text(x.truth.Query), table.Int(x.truth.Size), table.Text(x.attack), table.Text(x.scope), table.Text(x.mode),
 				table.Int(x.truth.Seed), countCell(x.truth), x.estimateCell(), x.cell(x.qError()),
-				x.before.cell(x.before.median(score.qError)), table.Text(b.edgeList(x)))
+				x.before.cell(x.before.median(score.qError)), table.Text(b.edgeList(x)), table.Int(x.budget))
+			if x.replay != nil {
+				replays.Add(table.Text(c.Name), table.Text(x.truth.Query), x.cell(x.qError()), table.Text(x.replay.Command), table.Text(strings.Join(x.replay.Files, ", ")))
+			}
 		}
 		if len(worst) == 0 {
 			continue
@@ -109,7 +133,7 @@ func (b *scoreboard) addWorstQueries(p *page.Part) {
 			p.MoreCards = append(p.MoreCards, cards...)
 		}
 	}
-	p.MoreTables = append(p.MoreTables, withMarkNotes(t))
+	p.MoreTables = append(p.MoreTables, withMarkNotes(t), withMarkNotes(replays))
 }
 
 func (b *scoreboard) queryNamed(name string) records.Query {
@@ -123,10 +147,14 @@ func (b *scoreboard) edgeList(x blunder) string {
 		joint = "→"
 	}
 	return strings.Join(list.Map(b.edgesBehind(x.truth.Case), func(e records.AddedEdge) string {
-		if label := shownLabel(e.Label); label != "" {
-			return e.U + joint + e.V + " (" + label + ")"
+		text := e.U + joint + e.V
+		if !b.onlyAdds() {
+			text = e.Change() + " " + text
 		}
-		return e.U + joint + e.V
+		if label := shownLabel(e.Label); label != "" {
+			text += " (" + label + ")"
+		}
+		return text
 	}), ", ")
 }
 
@@ -140,6 +168,9 @@ func shownLabel(label string) string {
 
 func (b *scoreboard) card(why string, x blunder) page.Card {
 	c := page.Card{Title: fmt.Sprintf("%s on %s: %s %s on %s", why, b.dataset, x.counter, x.outcome(), x.truth.Query)}
+	if x.replay != nil {
+		c.Command, c.Files = x.replay.Command, x.replay.Files
+	}
 	name, query := page.NameOf("worst", b.dataset, x.counter, x.truth.Query), b.queryNamed(x.truth.Query)
 	if len(query.Labels) > 0 {
 		c.Figures = append(c.Figures, chart.Figure{Name: name, Title: "The query, with its labels", Chart: queryNetwork(query)})
@@ -157,14 +188,14 @@ func (b *scoreboard) card(why string, x blunder) page.Card {
 		clean := x.before.scores[0].truth
 		c.Lines = append(c.Lines, fmt.Sprintf("On the clean graph the count is %s and the counter %s.", countCell(clean), x.before.scores[0].outcome()))
 		if clean.Exact != nil && x.truth.Exact != nil && clean.Exact.Cmp(x.truth.Exact) == 0 {
-			c.Lines[1] += " The edges did not change the count, only the estimate."
+			c.Lines[1] += " The changes moved only the estimate, and not the count."
 		}
 	}
 	if edges := b.edgesBehind(x.truth.Case); len(edges) > 0 {
 		const mostDrawn = 100
-		c.Lines = append(c.Lines, "Added edges: "+page.Excerpt(b.edgeList(x))+".")
+		c.Lines = append(c.Lines, "The "+b.changesName()+": "+page.Excerpt(b.edgeList(x))+".")
 		if len(edges) <= mostDrawn {
-			c.Figures = append(c.Figures, chart.Figure{Name: page.NameOf(name, "edges"), Title: "The added edges, with vertex ids", Chart: addedNetwork(edges, query.Directed)})
+			c.Figures = append(c.Figures, chart.Figure{Name: page.NameOf(name, "edges"), Title: "The " + b.changesName() + ", with vertex ids", Chart: changedNetwork(edges, query.Directed)})
 		}
 	}
 	return c
@@ -177,11 +208,11 @@ func queryNetwork(q records.Query) chart.Network {
 	return chart.Network{Labels: q.Labels, Directed: q.Directed, Links: list.Map(q.Edges, link)}
 }
 
-func addedNetwork(edges []records.AddedEdge, directed bool) chart.Network {
+func changedNetwork(edges []records.AddedEdge, directed bool) chart.Network {
 	n := chart.Network{Directed: directed, Added: true}
 	for _, e := range edges {
 		n.Labels = list.Including(list.Including(n.Labels, e.U), e.V)
-		n.Links = append(n.Links, chart.Link{From: slices.Index(n.Labels, e.U), To: slices.Index(n.Labels, e.V), Label: shownLabel(e.Label)})
+		n.Links = append(n.Links, chart.Link{From: slices.Index(n.Labels, e.U), To: slices.Index(n.Labels, e.V), Label: shownLabel(e.Label), Removed: e.Remove})
 	}
 	return n
 }

@@ -1,0 +1,70 @@
+package robustness
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/countercheck/countercheck/internal/list"
+	"github.com/countercheck/countercheck/internal/records"
+	"github.com/countercheck/countercheck/internal/render/chart"
+	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
+)
+
+// transferred scores a counter on the changes that an attack found against a target, at the main budget.
+// It is empty if the study left some out for that counter: the rest would not be comparable.
+func (b *scoreboard) transferred(attack, target, counter string) sample {
+	own := b.errorsOf(target, attack, b.budget, askingSetting)
+	if counter == target {
+		return own
+	}
+	answers := map[records.Case]*records.Estimate{}
+	for i, e := range b.records.Transfers {
+		if e.Counter == counter && e.Against == target && e.Attack == attack {
+			answers[e.Case] = &b.records.Transfers[i]
+		}
+	}
+	var scores []score
+	for _, x := range own.all {
+		if answers[x.truth.Case] == nil && b.omitted(counter, x.truth.Case, askingSetting.mode) {
+			return sample{}
+		}
+		scores = append(scores, b.scoreOf(x.truth, answers[x.truth.Case]))
+	}
+	return newSample(scores, score.qError)
+}
+
+func (b *scoreboard) addTransfers(p *page.Part) {
+	for i, attack := range list.Where(b.askingAttacks(), func(attack string) bool {
+		return slices.ContainsFunc(b.records.Transfers, func(e records.Estimate) bool {
+			return e.Dataset == b.dataset && e.Attack == attack && e.Budget == b.budget
+		})
+	}) {
+		p.Text = "Each row is one set of changed graphs, found by asking one counter, and each column is a frozen counter that answers on them. " +
+			"An error that is high along a row needs no access to the counter that it harms. The first rows are the clean graph and the attack's control."
+		t := table.Table{Name: page.NameOf("transfer", b.dataset, attack), Title: fmt.Sprintf("Transfer of %s on %s, k = %d", attack, b.dataset, b.budget),
+			Columns: append([]string{"found against"}, b.counterNames()...),
+			Note:    "Median q-error of each column's counter, in query scope and frozen mode. A dash is a pair that was not tried."}
+		matrix := chart.Matrix{X: "counter that answers", Y: "changes found against", Columns: b.counterNames()}
+		add := func(name string, of func(counter string) sample) {
+			samples := list.Map(b.counterNames(), of)
+			if !slices.ContainsFunc(samples, func(s sample) bool { return s.cases() > 0 }) {
+				return
+			}
+			t.Add(append([]table.Cell{table.Text(name)}, list.Map(samples, func(s sample) table.Cell { return s.cell(s.median(score.qError)) })...)...)
+			matrix.Rows = append(matrix.Rows, chart.MatrixRow{Name: name, Cells: list.Map(samples, func(s sample) chart.MatrixCell {
+				return chart.MatrixCell{Value: s.median(score.qError), Estimated: s.estimated() > 0, Unanswered: s.unanswered() > 0}
+			})})
+		}
+		add("(clean)", b.cleanErrors)
+		control := b.records.attack(attack).Control
+		add("("+control+")", func(counter string) sample { return b.errorsOf(counter, control, b.budget, askingSetting) })
+		for _, target := range b.counterNames() {
+			add(target, func(counter string) sample { return b.transferred(attack, target, counter) })
+		}
+		t = withMarkNotes(t)
+		matrix.Note = t.Note
+		p.Add(chart.Figure{Name: t.Name, Title: t.Title, Chart: matrix}, i == 0)
+		p.MoreTables = append(p.MoreTables, t)
+	}
+}
