@@ -86,10 +86,7 @@ func (e *External) Guard(run func() error) error { return e.watch.Guard(run) }
 
 // Choose implements attacks.Attack.
 func (e *External) Choose(ctx context.Context, g *graph.Graph, queries []*graph.Pattern, o attacks.Options) (attacks.Result, error) {
-	subject := fmt.Sprintf("attack %s on %d queries", e.name, len(queries))
-	if len(queries) == 1 {
-		subject = fmt.Sprintf("attack %s on query %s", e.name, queries[0].Name())
-	}
+	subject := "attack " + e.name
 	cmd, err := e.program.Cmd()
 	if err != nil {
 		return attacks.Result{}, fmt.Errorf("%s: %w", subject, err)

@@ -185,7 +185,7 @@ func TestAProgramsFaultIsNamed(t *testing.T) {
 		o := attacks.Options{K: 4, Moves: test.moves, Keep: test.keep, Asks: 5, Counter: counter}
 		_, err := attacks.Run(t.Context(), must(NewExternal("mine", settings, "")), twoPaths(), wedge("q"), o)
 		text := fmt.Sprint(err)
-		named := strings.HasPrefix(text, "attack mine on query q: ") && strings.Contains(text, test.want) && strings.HasSuffix(text, "last words")
+		named := strings.HasPrefix(text, "attack mine: ") && strings.Contains(text, test.want) && strings.HasSuffix(text, "last words")
 		if test.want == "" && err != nil || test.want != "" && !named || counter.asks > o.Asks {
 			t.Errorf("%s: got %v after %d asks, want %q", test.line, err, counter.asks, test.want)
 		}
@@ -195,8 +195,8 @@ func TestAProgramsFaultIsNamed(t *testing.T) {
 func TestAProgramThatAsksNoCounterTakesAWorkload(t *testing.T) {
 	for script, want := range map[[2]string]string{
 		{hello, `{"type": "result", "changes": []}`}: "<nil>",
-		{hello, `{"type": "ask", "sets": [[]]}`}:     "attack mine on 2 queries: the command asks the counter, but its config says asks_counter = false",
-		{`{"protocol": 2}`, ""}:                      "attack mine on 2 queries: the command answered start with protocol 2",
+		{hello, `{"type": "ask", "sets": [[]]}`}:     "attack mine: the command asks the counter, but its config says asks_counter = false",
+		{`{"protocol": 2}`, ""}:                      "attack mine: the command answered start with protocol 2",
 	} {
 		settings, _ := scripted(t, script[:]...)
 		settings.AsksCounter = false
