@@ -58,6 +58,7 @@ func newFixtures(t *testing.T) *fixtures {
 		"edges.txt":     "0 30\n",
 		"my.toml":       tinyStudy,
 		"estimates.csv": "query,estimate\n" + everyQuery(",7\n"),
+		"attack.py":     readText(t, filepath.Join(projectRoot, "examples", "attack.py")),
 		"counter.py":    readText(t, filepath.Join(projectRoot, "examples", "counter.py")),
 	} {
 		writeText(t, filepath.Join(f.dir, name), text)

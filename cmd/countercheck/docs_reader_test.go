@@ -45,6 +45,9 @@ func treatment(cmd *cobra.Command) (extra []string, whyNot string) {
 		if len(args) > 0 && args[0] != "quickstart" && slices.Contains(configs.Names(), args[0]) {
 			return nil, "an embedded config needs data or a large graph, and has tests of its own"
 		}
+		if _, err := exec.LookPath("python3"); err != nil && len(args) > 0 && strings.HasPrefix(args[0], "examples/") {
+			return nil, "there is no python3"
+		}
 		if !isSet(cmd, "list") {
 			return []string{"--dry-run"}, "" // which does not call Slurm either
 		}
