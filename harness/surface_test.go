@@ -12,6 +12,7 @@ import (
 	"github.com/countercheck/countercheck/configs"
 	"github.com/countercheck/countercheck/harness/internal/slurm"
 	"github.com/countercheck/countercheck/harness/internal/study"
+	"github.com/countercheck/countercheck/harness/internal/userattack"
 	"github.com/countercheck/countercheck/internal/keys"
 	"github.com/countercheck/countercheck/internal/testing/surface"
 	"github.com/countercheck/countercheck/models"
@@ -37,6 +38,8 @@ func configKeys(t *testing.T) []string {
 		must(t, err)
 		all = append(all, prefixed("counter("+kind+").", keysOf(reflect.TypeOf(c).Elem()))...)
 	}
+	all = append(all, prefixed("attack.", keysOf(reflect.TypeFor[userattack.FileSettings]()))...)
+	all = append(all, prefixed("attack.", keysOf(reflect.TypeFor[userattack.ExternalSettings]()))...)
 	for _, known := range studies {
 		all = append(all, prefixed(known.key+".", keysOf(reflect.TypeOf(known.defaults()).Elem()))...)
 	}

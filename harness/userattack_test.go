@@ -12,22 +12,34 @@ import (
 	"github.com/countercheck/countercheck/internal/records"
 )
 
-// pathsConfig has the paths of 2 to 11 vertices as queries in a path of 12, and gives its folder.
+// pathText is a path of n vertices, of which the first few match any label.
+func pathText(n, wildcards int) string {
+	text := fmt.Sprintf("t %d %d\n", n, n-1)
+	for v := range n {
+		label := "0"
+		if v < wildcards {
+			label = "-1"
+		}
+		text += fmt.Sprintf("v %d %s\n", v, label)
+	}
+	for v := range n - 1 {
+		text += fmt.Sprintf("e %d %d\n", v, v+1)
+	}
+	return text
+}
+
+// pathsConfig has a path of 12 vertices as its graph, and shorter ones as queries.
+// The folder changes cuts a piece as long as each query off the graph.
 func pathsConfig(t *testing.T, rest string) (config, dir string) {
 	config = writeConfig(t, "seeds = [1]\n[[dataset]]\ngraph = 'g.graph'\nqueries = 'queries'\n"+rest)
 	dir = filepath.Dir(config)
-	for n := 2; n <= 12; n++ {
-		text, name := fmt.Sprintf("t %d %d\n", n, n-1), fmt.Sprintf("queries/path%d.graph", n)
-		for v := range n {
-			text += fmt.Sprintf("v %d 0\n", v)
+	write(t, filepath.Join(dir, "g.graph"), pathText(12, 0))
+	for _, n := range []int{3, 7} {
+		for wildcards := range 3 {
+			name := fmt.Sprintf("path%d-%d.graph", n, wildcards)
+			write(t, filepath.Join(dir, "queries", name), pathText(n, wildcards))
+			write(t, filepath.Join(dir, "changes", name+".txt"), fmt.Sprintf("remove %d %d\n", n-1, n))
 		}
-		for v := range n - 1 {
-			text += fmt.Sprintf("e %d %d\n", v, v+1)
-		}
-		if n == 12 {
-			name = "g.graph"
-		}
-		write(t, filepath.Join(dir, name), text)
 	}
 	return config, dir
 }
@@ -61,9 +73,6 @@ scopes = ["query"]
 modes = ["frozen"]
 stealth = false
 `)
-	for n := 2; n < 12; n++ {
-		write(t, filepath.Join(dir, "changes", fmt.Sprintf("path%d.txt", n)), fmt.Sprintf("remove %d %d\n", n-1, n))
-	}
 	// A path of n vertices lies 2(m-n+1) times in one of m, and 24 times in the cycle.
 	inPath := func(n, m int) int { return 2 * max(0, m-n+1) }
 	for _, second := range []string{"remove 5 6", ""} { // The second run must notice the edit.

@@ -56,6 +56,7 @@ func newFixtures(t *testing.T) *fixtures {
 		"edges.csv": edges.String(), "kinds.csv": kinds.String(), "molecules.gspan": molecules.String(),
 		"q1.graph":      "t 3 2\nv 0 0\nv 1 1\nv 2 1\ne 0 1\ne 1 2\n",
 		"edges.txt":     "0 30\n",
+		"changes.txt":   "add 0 30\n",
 		"my.toml":       tinyStudy,
 		"estimates.csv": "query,estimate\n" + everyQuery(",7\n"),
 		"attack.py":     readText(t, filepath.Join(projectRoot, "examples", "attack.py")),
