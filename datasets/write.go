@@ -23,7 +23,7 @@ type Writer struct {
 	vertexLabels, edgeLabels numbering
 }
 
-// NewWriter returns a Writer for g, for g with added edges, and for the queries.
+// NewWriter returns a Writer for g, for g with changed edges, and for the queries.
 // For queries alone g may be nil, unless their labels need numbers.
 func NewWriter(format Format, g *graph.Graph, queries []*graph.Pattern) (*Writer, error) {
 	c, _ := formats.Named(string(format))
@@ -68,7 +68,7 @@ func (w *Writer) check(l emit.Listing) error {
 	return nil
 }
 
-// WriteGraph writes the Writer's graph, or that graph with added edges.
+// WriteGraph writes the Writer's graph, or that graph with changed edges.
 func (w *Writer) WriteGraph(out io.Writer, g *graph.Graph) error {
 	return w.writeAll(out, emit.ListGraph(g))
 }

@@ -1,6 +1,7 @@
 package graph_test
 
 import (
+	"bytes"
 	"maps"
 	"slices"
 	"strings"
@@ -64,6 +65,18 @@ func TestIllegalChangesAreRefused(t *testing.T) {
 	} {
 		if _, err := g.Apply(c.changes...); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%v: got %v, want %q", c.changes, err, c.want)
+		}
+	}
+}
+
+func TestAChangedGraphHasTheDigestAndSnapshotOfOneBuiltFromScratch(t *testing.T) {
+	for seed := range 100 {
+		r := testkit.Rand(seed)
+		g := testkit.Change(r, testkit.RandomShape(r).Graph(r, 2+r.IntN(10)), seed)
+		rebuilt := testkit.Rebuilt(g)
+		var got, want bytes.Buffer
+		if g.WriteSnapshot(&got) != nil || rebuilt.WriteSnapshot(&want) != nil || !bytes.Equal(got.Bytes(), want.Bytes()) || g.Digest() != rebuilt.Digest() {
+			t.Fatalf("seed %d: they differ after %v", seed, g.Changes())
 		}
 	}
 }

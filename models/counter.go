@@ -51,7 +51,7 @@ type Traits struct {
 	Learns bool
 	// ReadsGraph is false if a fitted model ignores Query.Graph, so that an attack cannot move its estimates.
 	ReadsGraph bool
-	// Embeds is true if Fit reads the added edges of Training.Graph.
+	// Embeds is true if Fit reads the changes of Training.Graph.
 	Embeds bool
 	// Effort is the counter's sample budget as a multiple of the default of matching.Estimate,
 	// and 0 if it does not sample. An estimated truth must have far more.
@@ -66,7 +66,7 @@ type Model interface {
 	encoding.BinaryMarshaler
 }
 
-// Query is a pattern and the graph to count it in, which may have added edges.
+// Query is a pattern and the graph to count it in, which may have changed edges.
 type Query struct {
 	Pattern *graph.Pattern
 	Graph   *graph.Graph

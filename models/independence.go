@@ -45,7 +45,7 @@ type graphCensus struct {
 func (m *independenceModel) censusOf(clean *graph.Graph) pairCounts {
 	last := m.last.Load()
 	if last == nil || last.graph != clean {
-		last = &graphCensus{clean, takeCensus(clean, clean.Edges())}
+		last = &graphCensus{clean, takeCensus(clean, additions(clean))}
 		m.last.Store(last)
 	}
 	return last.census
@@ -53,8 +53,8 @@ func (m *independenceModel) censusOf(clean *graph.Graph) pairCounts {
 
 func (m *independenceModel) Estimate(ctx context.Context, queries []Query) ([]Estimate, error) {
 	return estimateEach(ctx, queries, func(q Query) Estimate {
-		added := takeCensus(q.Graph, slices.Values(q.Graph.Added()))
-		d := densities{q.Graph, m.censusOf(q.Graph.Clean()), added, m.semantics != graph.Homo}
+		changed := takeCensus(q.Graph, slices.Values(q.Graph.Changes()))
+		d := densities{q.Graph, m.censusOf(q.Graph.Clean()), changed, m.semantics != graph.Homo}
 		log2 := d.logMappings(q.Pattern)
 		if m.semantics == graph.Induced {
 			log2 += d.logAbsences(q.Pattern)
@@ -69,12 +69,28 @@ type edgeClass struct{ from, to, label string }
 // pairCounts counts the ordered pairs of vertices that edges join.
 type pairCounts map[edgeClass]float64
 
-func takeCensus(g *graph.Graph, edges iter.Seq[graph.Edge]) pairCounts {
+// additions yields the changes that make g from a graph without edges.
+func additions(g *graph.Graph) iter.Seq[graph.Change] {
+	return func(yield func(graph.Change) bool) {
+		for e := range g.Edges() {
+			if !yield(graph.Change{Edge: e}) {
+				return
+			}
+		}
+	}
+}
+
+// takeCensus counts a removal as -1.
+func takeCensus(g *graph.Graph, changes iter.Seq[graph.Change]) pairCounts {
 	byLabels := map[[3]graph.Label]float64{}
-	for e := range edges {
-		byLabels[[3]graph.Label{g.Label(e.From), g.Label(e.To), e.Label}]++
+	for e := range changes {
+		step := 1.0
+		if e.Remove {
+			step = -1
+		}
+		byLabels[[3]graph.Label{g.Label(e.From), g.Label(e.To), e.Label}] += step
 		if !g.Directed() {
-			byLabels[[3]graph.Label{g.Label(e.To), g.Label(e.From), e.Label}]++
+			byLabels[[3]graph.Label{g.Label(e.To), g.Label(e.From), e.Label}] += step
 		}
 	}
 	c := pairCounts{}
@@ -93,9 +109,9 @@ func takeCensus(g *graph.Graph, edges iter.Seq[graph.Edge]) pairCounts {
 func orWildcard(text string) []string { return slices.Compact([]string{text, graph.Wildcard}) }
 
 type densities struct {
-	g            *graph.Graph
-	clean, added pairCounts
-	injective    bool
+	g              *graph.Graph
+	clean, changed pairCounts
+	injective      bool
 }
 
 func (d densities) vertices(label string) float64 {
@@ -115,7 +131,7 @@ func (d densities) of(class edgeClass) float64 {
 	if d.injective && (class.from == class.to || class.from == graph.Wildcard || class.to == graph.Wildcard) {
 		pairs -= min(from, to)
 	}
-	return min(1, (d.clean[class]+d.added[class])/max(1, pairs))
+	return min(1, (d.clean[class]+d.changed[class])/max(1, pairs))
 }
 
 func (d densities) logMappings(p *graph.Pattern) (log2 float64) {

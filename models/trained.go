@@ -13,7 +13,7 @@ import (
 type Trained struct {
 	Counter Counter
 	Setting
-	// GraphDigest is the hexadecimal digest of the training graph without its added edges.
+	// GraphDigest is the hexadecimal digest of the training graph without its changes.
 	GraphDigest string
 	// Curve has one point for each epoch, and none if the counter has no epochs.
 	Curve []Epoch

@@ -77,6 +77,8 @@ func flagValues(command, flag string) []string {
 		return texts(datasets.WritableFormats())
 	case "attack", "adversarial":
 		return attacks.Names()
+	case "moves":
+		return []string{"add", "remove", "rewire"}
 	case "scope":
 		return []string{"workload", "query"}
 	case "executor":
@@ -88,7 +90,7 @@ func flagValues(command, flag string) []string {
 	case "algorithm":
 		return []string{vf3.Classic.String(), vf3.Optimized.String(), vf3.Trust.String(), vf3.Backup.String(), vf3.DeepCheck.String()}
 	case "method":
-		return map[string][]string{"attack": attacks.Names(), "estimate": untrainedKinds(), "topk": texts(topk.Methods())}[command]
+		return map[string][]string{"attack": attacks.MethodNames(), "estimate": untrainedKinds(), "topk": texts(topk.Methods())}[command]
 	}
 	return nil
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/matching"
@@ -19,7 +18,7 @@ func init() { register(newCount) }
 type countCommand struct {
 	in      *graphFlags
 	options matching.CountOptions
-	added   string
+	changes changeFiles
 	timeout time.Duration
 }
 
@@ -39,13 +38,13 @@ func newCount() *cobra.Command {
 			"wildcards and labels: a subgraph then counts once for each way in which the labels fit it.\n" +
 			"QUERY is a file of one or many graphs, or a folder.",
 		Example: `  countercheck count -g yeast.graph queries/ --timeout 2s
-  countercheck count -g yeast.graph q1.graph --add edges.txt --json`,
+  countercheck count -g yeast.graph q1.graph --changes changes.txt --json`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: c.run,
 	}
 	c.in = addGraphFlags(cmd)
 	addSemanticsFlag(cmd, &c.options.Semantics)
-	addAddedFlag(cmd, &c.added)
+	c.changes.addFlags(cmd)
 	flags := cmd.Flags()
 	flags.BoolVar(&c.options.Distinct, "distinct", false, "divide by the query's automorphisms")
 	flags.DurationVar(&c.timeout, "timeout", 0, "give each query up after this `DURATION`, such as 2s; its count is then null")
@@ -53,26 +52,11 @@ func newCount() *cobra.Command {
 	return cmd
 }
 
-func addAddedFlag(cmd *cobra.Command, path *string) {
-	cmd.Flags().StringVar(path, "add", "", "first add the edges in this `FILE`, \"u v [label]\" a line")
-}
-
-// readAttacked reads the graph with the edges of --add, and the queries.
-func (f *graphFlags) readAttacked(cmd *cobra.Command, added string, queryPaths []string) (*graph.Graph, []*graph.Pattern, error) {
-	g, queries, err := f.read(cmd, queryPaths)
-	if err != nil || added == "" {
-		return g, queries, err
-	}
-	g, notices, err := datasets.AddEdges(cmd.Context(), g, added, f.options)
-	showNotices(cmd, notices)
-	return g, queries, err
-}
-
 func (c *countCommand) run(cmd *cobra.Command, args []string) error {
 	if c.options.Distinct && c.options.Semantics == graph.Homo {
 		return usagef("--distinct is not defined for homo semantics")
 	}
-	g, queries, err := c.in.readAttacked(cmd, c.added, args)
+	g, queries, err := c.in.readAttacked(cmd, c.changes, args)
 	if err != nil {
 		return err
 	}

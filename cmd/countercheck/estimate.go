@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"os"
 	"runtime"
 	"strings"
 	"time"
@@ -20,9 +19,10 @@ import (
 func init() { register(newEstimate) }
 
 type estimateCommand struct {
-	in                   *graphFlags
-	options              matching.EstimateOptions
-	added, method, model string
+	in            *graphFlags
+	options       matching.EstimateOptions
+	changes       changeFiles
+	method, model string
 }
 
 type estimateLine struct {
@@ -48,13 +48,13 @@ func newEstimate() *cobra.Command {
 		Long: "Estimate each query's count. The default method samples and gives a 95% interval, or only bounds\n" +
 			"where it cannot vouch for the estimate. It counts exactly where that is cheaper. A trained model gives no interval.",
 		Example: `  countercheck estimate -g yeast.graph queries/
-  countercheck estimate -g yeast.graph queries/ --model lss.model --add edges.txt`,
+  countercheck estimate -g yeast.graph queries/ --model lss.model --changes changes.txt`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: c.run,
 	}
 	c.in = addGraphFlags(cmd)
 	addSemanticsFlag(cmd, &c.options.Semantics)
-	addAddedFlag(cmd, &c.added)
+	c.changes.addFlags(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&c.method, "method", ownEstimator, "the `METHOD`: "+strings.Join(untrainedKinds(), ", "))
 	flags.StringVar(&c.model, "model", "", "use the model in this `FILE`, from \"train counter\"")
@@ -100,15 +100,12 @@ func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	g, queries, err := c.in.readAttacked(cmd, c.added, args)
+	g, queries, err := c.in.readAttacked(cmd, c.changes, args)
 	if err != nil {
 		return err
 	}
-	if trained != nil && trained.Warning != "" {
-		notef(cmd, "warning: %s: %s", c.model, trained.Warning)
-	}
-	if trained != nil && trained.GraphDigest != fmt.Sprintf("%x", g.Clean().Digest()) {
-		notef(cmd, "%s was trained on another graph than %s", c.model, c.in.path)
+	if trained != nil {
+		c.in.noteModel(cmd, c.model, trained, g)
 	}
 	if trained == nil && c.method == ownEstimator {
 		return printEach(cmd, queries, func(p *graph.Pattern) (estimateLine, error) { return c.sample(cmd, g, p) })
@@ -125,21 +122,11 @@ func (c *estimateCommand) loadModel(cmd *cobra.Command) (*models.Trained, error)
 	if c.model == "" {
 		return nil, nil
 	}
-	file, err := os.Open(c.model)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	trained, err := models.Load(file)
-	switch {
-	case err != nil:
-		return nil, fmt.Errorf("%s: %w", c.model, err)
-	case cmd.Flags().Changed("semantics") && trained.Semantics != c.options.Semantics:
-		return nil, fmt.Errorf("%s was trained for %v semantics, not %v", c.model, trained.Semantics, c.options.Semantics)
-	case cmd.Flags().Changed("method") && trained.Counter.Traits().Kind != c.method:
+	trained, err := readModel(cmd, c.model, c.options.Semantics)
+	if err == nil && cmd.Flags().Changed("method") && trained.Counter.Traits().Kind != c.method {
 		return nil, fmt.Errorf("%s holds a model of kind %s, not %s", c.model, trained.Counter.Traits().Kind, c.method)
 	}
-	return trained, nil
+	return trained, err
 }
 
 func (c *estimateCommand) prepareBaseline(ctx context.Context, g *graph.Graph) (*models.Trained, error) {

@@ -106,7 +106,7 @@ func (f *graphFlags) files(queryPaths []string) []string {
 
 // checkRanges checks the numeric flags that mean the same in every command.
 func checkRanges(cmd *cobra.Command) error {
-	for _, name := range []string{"-k", "--threads", "--jobs", "--steps", "--timeout"} {
+	for _, name := range []string{"-k", "--threads", "--jobs", "--asks", "--steps", "--timeout"} {
 		f := cmd.Flags().Lookup(strings.TrimLeft(name, "-"))
 		switch canBeZero := name == "--steps" || name == "--timeout"; {
 		case f == nil || !f.Changed:

@@ -21,6 +21,7 @@ func init() { register(newMatch) }
 
 type matchCommand struct {
 	in         *graphFlags
+	changes    changeFiles
 	semantics  graph.Semantics
 	options    vf3.Options
 	oracleName string
@@ -65,6 +66,7 @@ Algorithms:
 	}
 	c.in = addGraphFlags(cmd)
 	addInjectiveSemanticsFlag(cmd, &c.semantics)
+	c.changes.addChangesFlag(cmd)
 	o, flags := &c.options, cmd.Flags()
 	flags.TextVar(&o.Algorithm, "algorithm", o.Algorithm, "the algorithm's `NAME`")
 	flags.StringVar(&c.oracleName, "oracle", "", "the oracle of a vf3m algorithm, `ideal|noisy:RATE|FILE`")
@@ -138,7 +140,7 @@ func (c *matchCommand) run(cmd *cobra.Command, args []string) (err error) {
 	if c.oracle, err = c.openOracle(); err != nil {
 		return err
 	}
-	g, queries, err := c.in.read(cmd, args)
+	g, queries, err := c.in.readAttacked(cmd, c.changes, args)
 	if err != nil {
 		return err
 	}

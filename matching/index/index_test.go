@@ -279,6 +279,36 @@ func TestEmptyDatabaseUnknownLabelAndRefusals(t *testing.T) {
 	}
 }
 
+func TestChangedGraphsAreIndexedAsIfBuiltFromScratch(t *testing.T) {
+	for seed := range 40 {
+		r := testkit.Rand(seed)
+		kind, o := testkit.RandomShape(r), Options{Semantics: []graph.Semantics{graph.Mono, graph.Induced}[seed%2]}
+		var clean, changed, rebuilt []*graph.Graph
+		for i := range 8 {
+			clean = append(clean, kind.Graph(r, 6))
+			changed = append(changed, testkit.Change(r, clean[i], 8))
+			rebuilt = append(rebuilt, testkit.Rebuilt(changed[i]))
+		}
+		stale, err := mustBuild(t, database(t, clean...), Full, defaultEffort).Stale(database(t, changed...))
+		if err != nil {
+			t.Fatal(err)
+		}
+		p := kind.Pattern(r, 3)
+		got, want := mustSearch(t, mustBuild(t, stale.db, Full, defaultEffort), p, o), mustSearch(t, mustBuild(t, database(t, rebuilt...), Full, defaultEffort), p, o)
+		if !slices.Equal(got.Candidates, want.Candidates) {
+			t.Fatalf("seed %d: candidates %v, want %v", seed, got.Candidates, want.Candidates)
+		}
+		found := mustSearch(t, stale, p, o).Matches
+		for i := range clean {
+			// A stale index reports nothing false, and loses only what is new.
+			before, after := testkit.Count(clean[i], p, o.Semantics) > 0, testkit.Count(changed[i], p, o.Semantics) > 0
+			if slices.Contains(got.Matches, i) != after || slices.Contains(found, i) != after && (before || !after) {
+				t.Fatalf("seed %d, graph %d: updated %v, stale %v", seed, i, got.Matches, found)
+			}
+		}
+	}
+}
+
 func TestStaleIndexLosesNewAnswers(t *testing.T) {
 	path, triangle := shape(t, "CCC", 0, 1, 1, 2), shape(t, "CCC", 0, 1, 1, 2, 2, 0)
 	changed := database(t, asGraph(t, triangle))

@@ -37,7 +37,7 @@ type State struct {
 	Valid bool
 
 	passes              bool // its own look-ahead
-	isNew               bool // it uses an added edge
+	isNew               bool // the clean graph does not have it
 	matches, newMatches int  // among its direct extensions
 }
 
@@ -102,7 +102,7 @@ func (w *surveyor) visit(i int) {
 		st.passes = w.isFeasible(st.Vertex)
 		st.Feasible = parent.Feasible && st.passes
 		st.Valid = w.unlabeled || parent.Valid && st.passes && w.truth.valid(w.buffer)
-		st.isNew = parent.isNew || w.usesAddedEdge(st.Vertex)
+		st.isNew = parent.isNew || w.needsChange(st.Vertex)
 		w.push(st.Vertex)
 	}
 	if w.isDead() {
@@ -115,7 +115,7 @@ func (w *surveyor) visit(i int) {
 		case !w.admits(l, v) || !w.joins(w.q.g, l, w.partial, v, pivot):
 		case st.Size+1 == len(w.levels):
 			st.matches++
-			if st.isNew || w.usesAddedEdge(v) {
+			if st.isNew || w.needsChange(v) {
 				st.newMatches++
 			}
 		case st.Valid:
@@ -126,9 +126,17 @@ func (w *surveyor) visit(i int) {
 	}
 }
 
-func (w *surveyor) usesAddedEdge(v graph.Vertex) bool {
+// needsChange reports whether v joins the partial match only thanks to an added edge or, under induced semantics, a removed one.
+func (w *surveyor) needsChange(v graph.Vertex) bool {
 	clean := w.q.g.Clean()
-	return clean != w.q.g && !w.joins(clean, &w.levels[len(w.partial)], w.partial, v, -1)
+	if clean == w.q.g {
+		return false
+	}
+	parts := func(c graph.Change) bool {
+		return c.Remove && (c.From == v && slices.Contains(w.partial, c.To) || c.To == v && slices.Contains(w.partial, c.From)) &&
+			!w.q.g.Adjacent(c.From, c.To)
+	}
+	return !w.joins(clean, &w.levels[len(w.partial)], w.partial, v, -1) || w.q.induced && slices.ContainsFunc(w.q.g.Changes(), parts)
 }
 
 // keep adds about width of the extensions by systematic sampling in proportion to their weights.

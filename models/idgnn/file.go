@@ -25,7 +25,7 @@ type header struct {
 	Summary    Summary   `json:"summary"`
 	Encoder    nn.Floats `json:"encoder"`
 	Classifier nn.Floats `json:"judge"`
-	// Attacked says that the embeddings are those of the graph with edges added.
+	// Attacked says that the embeddings are those of the graph with edges changed.
 	Attacked bool `json:"attacked,omitempty"`
 }
 

@@ -23,7 +23,7 @@ type pathIndex struct {
 	// Vertices with more than scanThrough paths have a number in sorted, for bundles.
 	sorted  []int32
 	bundles []bundle
-	// attacked says that the index was made on a graph with added edges, and so cannot be patched.
+	// attacked says that the index was made on a graph with changed edges, and so cannot be patched.
 	attacked bool
 
 	// After a refresh, these replace some bundles. Each is sorted when it is first used, for a hub outdates many.

@@ -12,7 +12,7 @@ import (
 
 // Oracle is a trained model with the embeddings of its graph. It is safe for concurrent use.
 //
-// It also serves that graph with edges added. The embeddings are then stale until
+// It also serves that graph with edges changed. The embeddings are then stale until
 // Refresh; the look-ahead inputs always read the graph that is searched.
 type Oracle struct {
 	subject    subject
@@ -59,8 +59,8 @@ func (o *Oracle) Check(g *graph.Graph, semantics graph.Semantics) error {
 	return nil
 }
 
-// Refresh returns the same model with the embeddings and paths of g, the oracle's graph with edges added.
-// It costs the surroundings of those edges, unless the oracle was trained or saved with added edges.
+// Refresh returns the same model with the embeddings and paths of g, the oracle's graph with edges changed.
+// It costs the surroundings of those edges, unless the oracle was trained or saved with changed edges.
 func (o *Oracle) Refresh(ctx context.Context, g *graph.Graph) (*Oracle, error) {
 	if err := o.Check(g, o.subject.Semantics); err != nil {
 		return nil, err
@@ -81,7 +81,7 @@ func (o *Oracle) embedGraph(ctx context.Context, g *graph.Graph) error {
 	embeddings, err := o.encoder.embedAll(ctx, o.encoder.view(g))
 	if err == nil {
 		o.index = newPathIndex(pathSpace{paths: partition(g, o.options.Paths), embeddings: embeddings, stride: pathStride(o.options.Paths)})
-		o.index.attacked = len(g.Added()) > 0
+		o.index.attacked = len(g.Changes()) > 0
 	}
 	return err
 }

@@ -68,7 +68,7 @@ func newWalker(g *graph.Graph, kind Paths) *walker {
 func (w *walker) compare(a, b graph.Vertex) int { return cmp.Or(w.g.Degree(b)-w.g.Degree(a), int(a-b)) }
 
 func (w *walker) appendPaths(paths []path, start graph.Vertex) []path {
-	// Seeded by vertex, so that an added edge leaves distant paths as they were.
+	// Seeded by vertex, so that a changed edge leaves distant paths as they were.
 	w.source.Seed(uint64(start), 1)
 	first := len(paths)
 	for range pathsPerVertex {

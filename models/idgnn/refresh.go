@@ -9,7 +9,7 @@ import (
 	"github.com/countercheck/countercheck/graph"
 )
 
-// patchedIndex returns the index of g, the clean graph with edges added. It answers as
+// patchedIndex returns the index of g, the clean graph with edges changed. It answers as
 // a new index would, but computes only what lies around those edges and shares the rest.
 func (o *Oracle) patchedIndex(ctx context.Context, g *graph.Graph) (*pathIndex, error) {
 	x := *o.index
@@ -44,10 +44,10 @@ func (o *Oracle) embedAnew(ctx context.Context, x *pathIndex, g *graph.Graph, ve
 	return nil
 }
 
-// surroundings returns the vertices within some hops of an added edge's ends, ascending.
+// surroundings returns the vertices within some hops of a changed edge's ends, ascending.
 func surroundings(g *graph.Graph, hops int) []graph.Vertex {
 	found := map[graph.Vertex]bool{}
-	for _, e := range g.Added() {
+	for _, e := range g.Changes() {
 		found[e.From], found[e.To] = true, true
 	}
 	for range hops {
@@ -83,7 +83,14 @@ func (r *recovering) mend(ends []graph.Vertex) {
 	for _, v := range ends {
 		r.enqueue(v)
 		for _, id := range r.through(v) {
-			if p := r.x.path(id); p[1] == v { // it went on along the row of v
+			switch p := r.x.path(id); v {
+			case p[0]: // v has moved in the order, so what it covered may now come before it
+				r.dropped[id] = true
+				r.touch(p)
+				for _, w := range p.vertices() {
+					r.enqueue(w)
+				}
+			case p[1]: // it went on along the row of v
 				r.enqueue(p[0])
 			}
 		}
@@ -91,13 +98,12 @@ func (r *recovering) mend(ends []graph.Vertex) {
 	for len(r.pending) > 0 {
 		v := r.pending[len(r.pending)-1]
 		r.pending = r.pending[:len(r.pending)-1]
-		_, moved := slices.BinarySearch(ends, v)
-		r.reconsider(v, moved)
+		r.reconsider(v)
 	}
 }
 
-// reconsider replaces the paths that start at v if they differ, or if v has moved up in the order.
-func (r *recovering) reconsider(v graph.Vertex, moved bool) {
+// reconsider replaces the paths that start at v if they differ.
+func (r *recovering) reconsider(v graph.Vertex) {
 	var (
 		ids          []int32
 		old, present []path
@@ -112,7 +118,7 @@ func (r *recovering) reconsider(v graph.Vertex, moved bool) {
 	if !covered {
 		present = r.appendPaths(nil, v)
 	}
-	if !moved && slices.Equal(old, present) {
+	if slices.Equal(old, present) {
 		return
 	}
 	for _, id := range ids {

@@ -8,10 +8,11 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
+	"github.com/countercheck/countercheck/matching/vf3"
 )
 
 func TestRefreshAnswersAsEmbeddingTheWholeGraphWould(t *testing.T) {
-	for seed := range 60 {
+	for seed := range 90 {
 		r, shape, options := testkit.Rand(seed), datasets.DefaultGenerateOptions(), DefaultOptions()
 		shape.Vertices, shape.Edges, shape.Directed, shape.Seed = 200, 250+r.IntN(300), seed%2 == 0, uint64(seed)
 		options.Layers, options.Paths = 1+r.IntN(3), []Paths{SumPaths, ConcatPaths, NoPaths}[seed%3]
@@ -28,8 +29,9 @@ func TestRefreshAnswersAsEmbeddingTheWholeGraphWould(t *testing.T) {
 					g = must(g.With(e))
 				}
 			}
-			whole := *o
-			if err := whole.embedGraph(t.Context(), g); err != nil {
+			g = testkit.Change(r, g, seed%5*8)
+			whole, rebuilt := *o, testkit.Rebuilt(g)
+			if err := whole.embedGraph(t.Context(), rebuilt); err != nil {
 				t.Fatal(err)
 			}
 			if o = must(o.Refresh(t.Context(), g)); round == 1 {
@@ -42,6 +44,11 @@ func TestRefreshAnswersAsEmbeddingTheWholeGraphWould(t *testing.T) {
 					t.Fatalf("seed %d, round %d: vertex %d differs", seed, round, v)
 				}
 			}
+			whole.subject, whole.checked = subjectOf(rebuilt, graph.Mono), new(atomic.Pointer[graph.Graph])
+			p := testkit.Shape{Directed: shape.Directed, Wildcards: true}.Pattern(r, 3)
+			if !slices.Equal(surveyAnswers(t, o, g, p), surveyAnswers(t, &whole, rebuilt, p)) {
+				t.Fatalf("seed %d, round %d: the predictions differ", seed, round)
+			}
 		}
 	}
 }
@@ -50,4 +57,9 @@ func sameAround(x, y *pathIndex, v graph.Vertex) bool {
 	a, b := x.bundleOf(v), y.bundleOf(v)
 	return slices.Equal(x.embedding(v), y.embedding(v)) && slices.Equal(a.tops, b.tops) && slices.Equal(a.orders, b.orders) &&
 		slices.EqualFunc(a.paths, b.paths, func(p, q int32) bool { return *x.path(p) == *y.path(q) })
+}
+
+func surveyAnswers(t *testing.T, o *Oracle, g *graph.Graph, p *graph.Pattern) []float64 {
+	plan := must(vf3.NewPlan(t.Context(), g, p, graph.Mono, vf3.Optimized))
+	return must(plan.Survey(t.Context(), vf3.SurveyOptions{Width: 20, Unlabeled: true})).Ask(must(o.Bind(t.Context(), plan)))
 }

@@ -14,18 +14,18 @@ import (
 	"github.com/countercheck/countercheck/internal/records"
 )
 
-// addedEdges finds the edges that each case's graph has beyond the clean one.
-type addedEdges map[records.Case][]records.AddedEdge
+// changedEdges finds the edges in which each case's graph differs from the clean one.
+type changedEdges map[records.Case][]records.AddedEdge
 
-func indexEdges(r *records.Robustness) addedEdges {
-	index := addedEdges{}
+func indexEdges(r *records.Robustness) changedEdges {
+	index := changedEdges{}
 	for _, run := range r.Attacks {
 		index[run.Case] = run.Edges
 	}
 	return index
 }
 
-func (index addedEdges) of(c records.Case) []records.AddedEdge {
+func (index changedEdges) of(c records.Case) []records.AddedEdge {
 	if edges, own := index[c]; own {
 		return edges
 	}
@@ -33,8 +33,8 @@ func (index addedEdges) of(c records.Case) []records.AddedEdge {
 }
 
 // graphOf returns a text that two cases share only if they have the same graph.
-func (index addedEdges) graphOf(c records.Case) string {
-	edges := list.Map(index.of(c), func(e records.AddedEdge) string { return fmt.Sprintf("%q %q %q", e.U, e.V, e.Label) })
+func (index changedEdges) graphOf(c records.Case) string {
+	edges := list.Map(index.of(c), func(e records.AddedEdge) string { return fmt.Sprintf("%s %q %q %q", e.Change(), e.U, e.V, e.Label) })
 	slices.Sort(edges)
 	return fmt.Sprintf("%q %s", c.Dataset, strings.Join(edges, " "))
 }

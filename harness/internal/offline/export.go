@@ -10,6 +10,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 )
@@ -29,10 +31,11 @@ type Export struct {
 	Keep    func(records.Case) bool
 	Noticef func(format string, args ...any)
 
-	layout  layout
-	edges   addedEdges
-	cases   table.Table
-	written map[string]bool
+	layout            layout
+	edges             changedEdges
+	cases             table.Table
+	written           map[string]bool
+	attacks, counters stemsByName
 }
 
 // source is a data set that is being exported.
@@ -42,7 +45,7 @@ type source struct {
 	writer   *datasets.Writer
 	patterns map[string]*graph.Pattern
 	stems    map[string]string // by query name
-	graphs   map[string]string // files, by addedEdges.graphOf
+	graphs   map[string]string // files, by changedEdges.graphOf
 }
 
 // Write writes graphs, queries, true counts and cases.csv, which lists them all.
@@ -51,7 +54,9 @@ func (e *Export) Write(ctx context.Context, r *records.Robustness, sets []*study
 	e.cases.Columns = []string{
 		"dataset", "query", "size", "split", "attack", "budget", "scope", "seed",
 		"graph_file", "added_edges", "query_file", "truth", "truth_exact", "truth_low", "truth_high", "estimate",
+		"against", "clean_graph_file", "changes",
 	}
+	e.attacks, e.counters = newStems(), newStems()
 	stems := fileNames{}
 	for _, data := range sets {
 		s, err := e.open(data, stems.next(data.Name))
@@ -113,10 +118,13 @@ func (e *Export) writeCase(s *source, truth records.Truth) error {
 	}
 	variant := s.stem
 	if truth.Attack != records.Clean {
-		variant = fmt.Sprintf("%s-%s-k%d-%s-seed%d", s.stem, fileNames{}.next(truth.Attack), truth.Budget, fileNames{}.next(truth.Scope), truth.Seed)
+		variant = fmt.Sprintf("%s-%s-k%d-%s-seed%d", s.stem, e.attacks.of(truth.Attack), truth.Budget, fileNames{}.next(truth.Scope), truth.Seed)
+	}
+	if truth.Against != "" {
+		variant += "-against-" + e.counters.of(truth.Against)
 	}
 	queryFile := path.Join(fmt.Sprintf("%s_%d", fileNames{}.next(truth.Split), truth.Size), s.stems[truth.Query]+".txt")
-	graphFile, added, err := e.writeGraph(s, truth, variant, queryFile)
+	files, err := e.writeGraph(s, truth, variant, queryFile)
 	if err != nil {
 		return err
 	}
@@ -129,53 +137,60 @@ func (e *Export) writeCase(s *source, truth records.Truth) error {
 	row := []table.Cell{
 		table.Text(truth.Dataset), table.Text(truth.Query), table.Int(truth.Size), table.Text(truth.Split),
 		table.Text(truth.Attack), table.Int(truth.Budget), table.Text(truth.Scope), table.Int(truth.Seed),
-		table.Text(graphFile), table.Text(added), table.Text(queryPath),
+		table.Text(files.graph), table.Text(files.added), table.Text(queryPath),
 	}
-	e.cases.Add(append(append(row, truthCells(truth)...), table.Cell{})...)
+	e.cases.Add(append(append(row, truthCells(truth)...), table.Cell{}, table.Text(truth.Against), table.Text(files.clean), table.Text(files.changes))...)
 	if truth.BoundOnly || e.layout.truth == nil {
 		return nil
 	}
 	return e.file(e.layout.truth(s.Semantics, variant, queryFile), text(wholeCount(truth)+"\n"))
 }
 
-// writeGraph returns the file of a case's graph, and any edges that the file lacks.
-// In query scope only test queries get whole graphs: one for each training query would fill a disk.
-func (e *Export) writeGraph(s *source, truth records.Truth, variant, queryFile string) (file, added string, err error) {
-	attacked, err := withEdges(s.Graph, e.edges.of(truth.Case))
+// graphFiles give a case's graph: whole, or with edges to add, or as the clean graph with changes. The last
+// leaves graph empty, so that a script which knows only the first two fails and cannot read a wrong graph.
+type graphFiles struct{ graph, added, clean, changes string }
+
+// writeGraph gives whole graphs in query scope only to test queries: one for each training query would fill a disk.
+func (e *Export) writeGraph(s *source, truth records.Truth, variant, queryFile string) (graphFiles, error) {
+	attacked, err := withChanges(s.Graph, e.edges.of(truth.Case))
 	if err != nil {
-		return "", "", err
+		return graphFiles{}, err
 	}
 	write := func(file string, g *graph.Graph) error {
 		return e.file(file, func(w io.Writer) error { return s.writer.WriteGraph(w, g) })
 	}
-	file = e.layout.graph(variant)
+	file, key := e.layout.graph(variant), e.edges.graphOf(truth.Case)
 	if _, own := e.edges[truth.Case]; !own {
-		s.graphs[e.edges.graphOf(truth.Case)] = file
-		return file, "", write(file, attacked)
+		s.graphs[key] = file
+		return graphFiles{graph: file}, write(file, attacked)
 	}
 	if err := write(file, s.Graph); err != nil {
-		return "", "", err
+		return graphFiles{}, err
 	}
-	key := e.edges.graphOf(truth.Case)
 	if s.graphs[key] == "" && truth.Split == records.TestSplit {
 		s.graphs[key] = e.layout.ownGraph(variant, queryFile)
 	}
 	if whole := s.graphs[key]; whole != "" {
-		return whole, "", write(whole, attacked)
+		return graphFiles{graph: whole}, write(whole, attacked)
 	}
-	added = path.Join("added", variant, queryFile)
-	return file, added, e.file(added, func(w io.Writer) error { return datasets.WriteEdges(w, attacked, attacked.Added()) })
+	changes := attacked.Changes()
+	if slices.ContainsFunc(changes, func(c graph.Change) bool { return c.Remove }) {
+		files := graphFiles{clean: file, changes: path.Join("changes", variant, queryFile)}
+		return files, e.file(files.changes, func(w io.Writer) error { return datasets.WriteChanges(w, attacked, changes) })
+	}
+	files, edges := graphFiles{graph: file, added: path.Join("added", variant, queryFile)}, list.Map(changes, func(c graph.Change) graph.Edge { return c.Edge })
+	return files, e.file(files.added, func(w io.Writer) error { return datasets.WriteEdges(w, attacked, edges) })
 }
 
-func withEdges(g *graph.Graph, added []records.AddedEdge) (*graph.Graph, error) {
-	edges := make([]attacks.Addition, len(added))
-	for i, e := range added {
+func withChanges(g *graph.Graph, changed []records.AddedEdge) (*graph.Graph, error) {
+	edges := make([]attacks.Addition, len(changed))
+	for i, e := range changed {
 		from, knowsFrom := g.Lookup(e.U)
 		to, knowsTo := g.Lookup(e.V)
 		if !knowsFrom || !knowsTo {
-			return nil, fmt.Errorf("the graph lacks an end of the added edge %s-%s", e.U, e.V)
+			return nil, fmt.Errorf("the graph lacks an end of the changed edge %s-%s", e.U, e.V)
 		}
-		edges[i] = attacks.Addition{From: from, To: to, Label: e.Label}
+		edges[i] = attacks.Addition{From: from, To: to, Label: e.Label, Remove: e.Remove}
 	}
 	return attacks.Result{Edges: edges}.Apply(g)
 }

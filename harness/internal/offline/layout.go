@@ -70,3 +70,18 @@ func (taken fileNames) next(text string) string {
 	taken[strings.ToLower(name)] = true
 	return name
 }
+
+// stemsByName gives a name the same file name each time, and no two names the same.
+type stemsByName struct {
+	taken fileNames
+	stems map[string]string
+}
+
+func newStems() stemsByName { return stemsByName{fileNames{}, map[string]string{}} }
+
+func (s stemsByName) of(name string) string {
+	if s.stems[name] == "" {
+		s.stems[name] = s.taken.next(name)
+	}
+	return s.stems[name]
+}

@@ -21,6 +21,7 @@ type Row struct {
 	Place                             string
 	Counter, Dataset, Query           string
 	Attack, Budget, Scope, Seed, Mode string
+	Against                           string
 	// Blank says that the row has no estimate. Failure says why its estimate is no count.
 	Blank   bool
 	Failure string
@@ -37,7 +38,7 @@ func ReadRows(ctx context.Context, path, counter string, noticef func(string, ..
 		noticef("%s is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8", t.Name)
 	}
 	columns := map[string]int{}
-	for _, name := range []string{"query", "estimate", "counter", "dataset", "attack", "budget", "scope", "seed", "mode"} {
+	for _, name := range []string{"query", "estimate", "counter", "dataset", "attack", "budget", "scope", "seed", "mode", "against"} {
 		columns[name] = t.Column(name)
 	}
 	comma, err := hasDecimalCommas(t, columns["estimate"])
@@ -58,7 +59,7 @@ func ReadRows(ctx context.Context, path, counter string, noticef func(string, ..
 		whole := func(name string) string { return strings.TrimSuffix(cell(name), ".0") }
 		rows[i] = Row{
 			Place: textfile.Place(t.Name, line.Line), Counter: cmp.Or(counter, cell("counter"), stem),
-			Dataset: cell("dataset"), Query: cell("query"), Attack: word("attack"),
+			Dataset: cell("dataset"), Query: cell("query"), Attack: cell("attack"), Against: cell("against"),
 			Budget: whole("budget"), Scope: word("scope"), Seed: whole("seed"), Mode: word("mode"),
 		}
 		if !slices.Contains([]string{"", "retrain", "frozen"}, rows[i].Mode) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/internal/list"
@@ -23,11 +24,11 @@ type series struct {
 }
 
 type scorer struct {
-	edges   addedEdges
+	edges   changedEdges
 	byQuery map[string][]records.Truth // by the name as it is, and as a CSV file holds it
 	answers map[series]map[string]Row
 
-	unknown, unscored []string
+	unknown, unscored, retrained []string
 }
 
 // Score adds the rows' estimates to r, in place of any that were scored under the same
@@ -53,6 +54,9 @@ func Score(r *records.Robustness, rows []Row, noticef func(string, ...any)) erro
 	}
 	if len(s.unscored) > 0 {
 		noticef("rows left out because only test queries are scored (%d): %s", len(s.unscored), listSome(s.unscored, ", "))
+	}
+	if len(s.retrained) > 0 {
+		noticef("rows left out because an attack that asks a counter is scored only in the mode frozen (%d): %s", len(s.retrained), listSome(s.retrained, ", "))
 	}
 	if len(counters) == 0 {
 		return errors.New("no row gives an estimate for a test query of this run; `countercheck data export` lists those")
@@ -89,11 +93,14 @@ func (s *scorer) add(row Row) error {
 		s.unknown = append(s.unknown, place)
 	case len(cases) == 0:
 		s.unscored = append(s.unscored, place)
+	case cases[0].Against != "" && row.Mode == "retrain":
+		s.retrained = append(s.retrained, place)
+		return nil
 	}
 	for _, c := range cases {
 		if c != cases[0] && s.edges.graphOf(c) != s.edges.graphOf(cases[0]) {
-			return fmt.Errorf("query %s could be on different graphs (%s; %s): give its dataset, budget, scope and seed",
-				row.Query, study.Describe(cases[0]), study.Describe(c))
+			return fmt.Errorf("query %s could be on different graphs (%s; %s): give its dataset, budget, scope and seed%s",
+				row.Query, study.Describe(cases[0]), study.Describe(c), againstHint(c))
 		}
 		key := series{trial: trialOf(c), counter: row.Counter}
 		if c.Attack != records.Clean {
@@ -110,26 +117,40 @@ func (s *scorer) add(row Row) error {
 	return nil
 }
 
+func againstHint(c records.Case) string {
+	if c.Against == "" {
+		return ""
+	}
+	return ", and in the column against the counter that was attacked"
+}
+
 func (row Row) fits(c records.Case) bool {
 	is := func(given string, value any) bool {
 		text := fmt.Sprint(value)
 		return given == "" || given == text || given == table.CSVText(text)
 	}
-	return cmp.Or(row.Attack, records.Clean) == c.Attack && is(row.Dataset, c.Dataset) && is(row.Seed, c.Seed) &&
+	attack := cmp.Or(row.Attack, records.Clean)
+	return (strings.EqualFold(attack, c.Attack) || is(attack, c.Attack)) && is(row.Against, c.Against) && is(row.Dataset, c.Dataset) && is(row.Seed, c.Seed) &&
 		is(row.Budget, c.Budget) && (c.Attack == records.Clean || is(row.Scope, c.Scope))
 }
 
 func (s *scorer) record(r *records.Robustness, counter string, noticef func(string, ...any)) {
 	r.Counters = slices.DeleteFunc(r.Counters, func(c records.Counter) bool { return c.Name == counter })
 	r.Counters = append(r.Counters, records.Counter{Name: counter, Kind: kind})
-	r.Estimates = slices.DeleteFunc(r.Estimates, func(e records.Estimate) bool { return e.Counter == counter })
+	own := func(e records.Estimate) bool { return e.Counter == counter }
+	r.Estimates, r.Transfers = slices.DeleteFunc(r.Estimates, own), slices.DeleteFunc(r.Transfers, own)
 	var missing []string
 	unanswered := map[string]bool{}
 	for _, truth := range r.Truths {
 		if truth.Split != records.TestSplit {
 			continue
 		}
-		before := len(r.Estimates)
+		// Changes that were found against another counter say nothing of an attack that asks this one.
+		estimates := &r.Estimates
+		if truth.Against != "" {
+			estimates = &r.Transfers
+		}
+		before := len(*estimates)
 		for _, mode := range []string{"", "retrain", "frozen"} {
 			answers, ok := s.answers[series{trialOf(truth.Case), counter, mode}]
 			if !ok {
@@ -140,9 +161,9 @@ func (s *scorer) record(r *records.Robustness, counter string, noticef func(stri
 				row.Failure = "the scored file has no estimate"
 				missing = append(missing, fmt.Sprintf("%s on %s", truth.Query, study.Describe(truth.Case)))
 			}
-			r.Estimates = append(r.Estimates, records.Estimate{Case: truth.Case, Mode: mode, Counter: counter, Value: row.Value, Failure: row.Failure})
+			*estimates = append(*estimates, records.Estimate{Case: truth.Case, Mode: mode, Counter: counter, Value: row.Value, Failure: row.Failure})
 		}
-		if len(r.Estimates) == before {
+		if len(*estimates) == before {
 			unanswered[study.Describe(truth.Case)] = true
 		}
 	}
@@ -165,12 +186,13 @@ func KeepScores(earlier, later *records.Results, noticef func(string, ...any)) {
 		if counter.Kind != kind {
 			continue
 		}
-		estimates := slices.DeleteFunc(slices.Clone(old.Estimates), func(e records.Estimate) bool { return e.Counter != counter.Name })
-		if r == nil || checkCounter(r, counter.Name) != nil || !slices.Equal(earlier.Run.Inputs, later.Run.Inputs) || !stillApply(estimates, old, r) {
+		own := func(e records.Estimate) bool { return e.Counter == counter.Name }
+		estimates, transfers := list.Where(old.Estimates, own), list.Where(old.Transfers, own)
+		if r == nil || checkCounter(r, counter.Name) != nil || !slices.Equal(earlier.Run.Inputs, later.Run.Inputs) || !stillApply(slices.Concat(estimates, transfers), old, r) {
 			noticef("the scored estimates of %s are left out, because the study has changed: export and score again", counter.Name)
 			continue
 		}
-		r.Counters, r.Estimates = append(r.Counters, counter), append(r.Estimates, estimates...)
+		r.Counters, r.Estimates, r.Transfers = append(r.Counters, counter), append(r.Estimates, estimates...), append(r.Transfers, transfers...)
 	}
 }
 

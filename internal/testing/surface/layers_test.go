@@ -52,11 +52,9 @@ func mayReach(from, to int) bool {
 	return to >= from
 }
 
-// ownImports maps each package to those of the module that it imports. It reads
-// the files of every platform, and leaves out tests, which may use anything.
-func ownImports(t *testing.T, root fs.FS) map[string][]string {
+// eachProductFile visits the Go files of every platform, and leaves out tests, which may use anything.
+func eachProductFile(t *testing.T, root fs.FS, visit func(name string, text []byte) error) {
 	t.Helper()
-	imports := map[string][]string{}
 	err := fs.WalkDir(root, ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
@@ -70,6 +68,18 @@ func ownImports(t *testing.T, root fs.FS) map[string][]string {
 		if err != nil {
 			return err
 		}
+		return visit(name, text)
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// ownImports maps each package to those of the module that it imports.
+func ownImports(t *testing.T, root fs.FS) map[string][]string {
+	t.Helper()
+	imports := map[string][]string{}
+	eachProductFile(t, root, func(name string, text []byte) error {
 		file, err := parser.ParseFile(token.NewFileSet(), name, text, parser.ImportsOnly)
 		if err != nil {
 			return err
@@ -83,9 +93,6 @@ func ownImports(t *testing.T, root fs.FS) map[string][]string {
 		imports[path.Dir(name)] = own
 		return nil
 	})
-	if err != nil {
-		t.Fatal(err)
-	}
 	return imports
 }
 

@@ -42,7 +42,7 @@ type Label struct {
 	Frequency float64 `json:"frequency"`
 }
 
-// NewVocabulary describes g without its added edges. Embeddings, by vertex label, may be nil.
+// NewVocabulary describes g without its changes. Embeddings, by vertex label, may be nil.
 func NewVocabulary(g *graph.Graph, frequencies bool, embeddings *nn.Matrix) *Vocabulary {
 	g = g.Clean()
 	v := &Vocabulary{

@@ -3,6 +3,7 @@ package prone
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -32,6 +33,18 @@ func communities(tb testing.TB, order, labels int) *graph.Graph {
 		tb.Fatal(err)
 	}
 	return g
+}
+
+func TestAChangedGraphIsEmbeddedAsIfBuiltFromScratch(t *testing.T) {
+	for seed := range 20 {
+		r := testkit.Rand(seed)
+		changed := testkit.Change(r, testkit.Shape{Directed: seed%2 == 0, VertexLabels: 3, Degree: 1}.Graph(r, 20), 5*seed)
+		got, err := Labels(t.Context(), changed, 4, 1)
+		want, wantErr := Labels(t.Context(), testkit.Rebuilt(changed), 4, 1)
+		if err != nil || wantErr != nil || !slices.Equal(got.Data, want.Data) {
+			t.Fatalf("seed %d: got %v, %v; want %v, %v", seed, got, err, want, wantErr)
+		}
+	}
 }
 
 func TestJoinedLabelsLieClose(t *testing.T) {
