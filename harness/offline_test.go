@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"os"
@@ -42,8 +43,12 @@ func export(t *testing.T, out string, e ExportOptions) string {
 func countExported(t *testing.T, dir string, row map[string]string) string {
 	t.Helper()
 	o := datasets.Options{Undirected: true}
-	g, _, err := datasets.ReadGraph(t.Context(), filepath.Join(dir, row["graph_file"]), o)
+	g, _, err := datasets.ReadGraph(t.Context(), filepath.Join(dir, cmp.Or(row["graph_file"], row["clean_graph_file"])), o)
 	must(t, err)
+	if row["graph_file"] == "" {
+		g, _, err = datasets.ApplyChanges(t.Context(), g, filepath.Join(dir, row["changes"]), o)
+		must(t, err)
+	}
 	if row["added_edges"] != "" {
 		g, _, err = datasets.AddEdges(t.Context(), g, filepath.Join(dir, row["added_edges"]), o)
 		must(t, err)
@@ -78,6 +83,65 @@ func TestExportedFilesHaveTheExportedCounts(t *testing.T) {
 		if err := Export(t.Context(), ExportOptions{To: dir}, Options{Out: out}); err == nil {
 			t.Error("a folder with files was overwritten")
 		}
+	}
+}
+
+func TestRemovalsAndAskedCountersSurviveExportAndScoring(t *testing.T) {
+	config := writeConfig(t, "seeds = [1]\n"+smallDataset+`
+[[counter]]
+kind = 'median'
+[[counter]]
+kind = 'independence'
+[[attack]]
+name = 'Take-away'
+kind = 'greedy-remove'
+[[attack]]
+name = 'Take_away'
+kind = 'random-mixed'
+[[attack]]
+kind = 'adaptive'
+asks = 20
+[robustness]
+attacks = ['Take-away', 'Take_away', 'adaptive']
+budgets = [2]
+`)
+	o := Options{Out: filepath.Join(t.TempDir(), "out")}
+	_, err := Run(t.Context(), config, o)
+	must(t, err)
+	dir, file, seen := export(t, o.Out, ExportOptions{}), "query,attack,scope,against,estimate\n", map[string]int{}
+	for _, row := range readCSV(t, dir, "cases.csv") {
+		// countExported reads the new columns only where a script of the first release finds no graph.
+		if count := countExported(t, dir, row); count != row["truth"] {
+			t.Fatalf("brute force counts %s for %v", count, row)
+		}
+		if seen[row["against"]]++; row["changes"] != "" {
+			seen["changes"]++
+		}
+		file += strings.Join([]string{row["query"], row["attack"], row["scope"], row["against"], row["truth"]}, ",") + "\n"
+	}
+	if seen["changes"] == 0 || seen["median"] == 0 || seen["median"] != seen["independence"] {
+		t.Fatalf("the export has %v", seen)
+	}
+	_, err = Score(t.Context(), ScoreOptions{File: write(t, filepath.Join(t.TempDir(), "exact.csv"), file)}, o)
+	must(t, err)
+	_, err = Run(t.Context(), config, o)
+	must(t, err)
+	results, err := loadResults(o.Out)
+	must(t, err)
+	r, truths := results.Robustness(), map[records.Case]float64{}
+	for _, truth := range r.Truths {
+		truths[truth.Case] = truth.Value
+	}
+	for i, e := range slices.Concat(r.Transfers, r.Estimates) {
+		if e.Counter != "exact" {
+			continue
+		}
+		if seen["scored "+e.Against]++; e.Value != truths[e.Case] || e.Failure != "" || (i < len(r.Transfers)) != (e.Against != "") {
+			t.Errorf("scored %+v, where the truth is %v", e, truths[e.Case])
+		}
+	}
+	if seen["scored median"] != seen["median"] {
+		t.Errorf("the scores have %v", seen)
 	}
 }
 

@@ -1,5 +1,7 @@
 package records
 
+import "cmp"
+
 // Index is the records of the study of filters for searching a database of graphs.
 type Index struct {
 	Databases []IndexDatabase `json:"databases"`
@@ -40,14 +42,20 @@ type IndexQuery struct {
 	Seconds        float64 `json:"seconds"` // to filter and to verify
 }
 
-// IndexChange is one filter after up to Budget random edges were added to each graph.
+// IndexChange is one filter after an attack made up to Budget changes to each graph.
 type IndexChange struct {
-	Filter  string              `json:"filter"`
-	Budget  int                 `json:"budget"`
-	Seed    uint64              `json:"seed"`
-	Added   int                 `json:"added"` // to all graphs together
+	Filter  string `json:"filter"`
+	Budget  int    `json:"budget"`
+	Seed    uint64 `json:"seed"`
+	Added   int    `json:"added"` // to all graphs together
+	Removed int    `json:"removed,omitempty"`
+	// Attack is empty in the results of the first release; see AttackName.
+	Attack  string              `json:"attack,omitempty"`
 	Queries []IndexChangedQuery `json:"queries"`
 }
+
+// AttackName returns the name of the attack, which was always random before the study took others.
+func (c IndexChange) AttackName() string { return cmp.Or(c.Attack, "random") }
 
 // IndexChangedQuery is one query before the change, and after it with the old index and with a rebuilt one.
 // Updated has all true answers; those that Stale lacks are lost.
@@ -59,6 +67,9 @@ type IndexChangedQuery struct {
 	Updated IndexAnswers `json:"updated"`
 	New     int          `json:"new"` // graphs that contain the query only after the change
 }
+
+// Gone counts the graphs that contain the query only before the change.
+func (q IndexChangedQuery) Gone() int { return q.Before.Matches + q.New - q.Updated.Matches }
 
 // IndexAnswers counts graphs.
 type IndexAnswers struct {

@@ -14,6 +14,8 @@ type Oracle struct {
 	// Timeout is the seconds after which a timed search is cut.
 	Timeout float64       `json:"timeout"`
 	Benches []OracleBench `json:"benches"`
+	// Removing names the attacks that may remove edges.
+	Removing []string `json:"removing,omitempty"`
 }
 
 // OraclePanel names what a group of trials varies.

@@ -44,10 +44,10 @@ func TestRefreshAnswersAsEmbeddingTheWholeGraphWould(t *testing.T) {
 					t.Fatalf("seed %d, round %d: vertex %d differs", seed, round, v)
 				}
 			}
-			whole.subject, whole.checked = subjectOf(rebuilt, graph.Mono), new(atomic.Pointer[graph.Graph])
+			whole.subject, whole.checked, whole.kernels = subjectOf(rebuilt, graph.Mono), new(atomic.Pointer[graph.Graph]), o.kernels
 			p := testkit.Shape{Directed: shape.Directed, Wildcards: true}.Pattern(r, 3)
-			if !slices.Equal(surveyAnswers(t, o, g, p), surveyAnswers(t, &whole, rebuilt, p)) {
-				t.Fatalf("seed %d, round %d: the predictions differ", seed, round)
+			if got, want := surveyAnswers(t, o, g, p), surveyAnswers(t, &whole, rebuilt, p); !slices.Equal(got, want) {
+				t.Fatalf("seed %d, round %d: predictions %v, want %v", seed, round, got, want)
 			}
 		}
 	}

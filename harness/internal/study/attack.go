@@ -255,3 +255,18 @@ func (e *Env) NoteUnusedAttacks() {
 		e.Noticef("attack %s is defined but does not run: list it under attacks", a.Name)
 	}
 }
+
+// AttacksWithoutCounter is Attacks for a study that has no counter to ask. The list may be empty.
+func (e *Env) AttacksWithoutCounter(key string, names []string) ([]*Attack, error) {
+	if len(names) == 0 {
+		return nil, nil
+	}
+	picked, err := e.Attacks(key, names)
+	if a, asks := list.Find(picked, (*Attack).AsksCounter); asks {
+		return nil, fmt.Errorf("%s: %s asks a counter, and this study has none; list it under [robustness]", key, a.Name)
+	}
+	return picked, err
+}
+
+// IsFile reports whether the attack's changes were made elsewhere, for one graph.
+func (a *Attack) IsFile() bool { return a.Kind == fileKind }

@@ -19,9 +19,26 @@ type changeGroup struct {
 	queries []records.IndexChangedQuery
 }
 
-// changeGroups orders the groups by filter, as first met, and then by budget.
-func (d database) changeGroups() (groups []changeGroup) {
+// attack is what one attack did to a database.
+type attack struct {
+	name, database string
+	removes        bool
+	groups         []changeGroup
+}
+
+func (d database) attacks() []attack {
 	changes := list.Where(d.Changes, func(c records.IndexChange) bool { return len(c.Queries) > 0 })
+	return list.Map(list.Groups(changes, records.IndexChange.AttackName), func(own []records.IndexChange) attack {
+		removes := slices.ContainsFunc(own, func(c records.IndexChange) bool { return c.Removed > 0 })
+		return attack{own[0].AttackName(), d.Name, removes, changeGroups(own)}
+	})
+}
+
+// isRandom holds for the study's default, which has the plain names and words.
+func (a attack) isRandom() bool { return a.name == "random" }
+
+// changeGroups orders the groups by filter, as first met, and then by budget.
+func changeGroups(changes []records.IndexChange) (groups []changeGroup) {
 	for _, own := range list.Groups(changes, func(c records.IndexChange) string { return c.Filter }) {
 		slices.SortStableFunc(own, func(a, b records.IndexChange) int { return a.Budget - b.Budget })
 		for _, seeds := range list.Groups(own, func(c records.IndexChange) int { return c.Budget }) {
@@ -35,6 +52,7 @@ func (d database) changeGroups() (groups []changeGroup) {
 func answersBefore(q records.IndexChangedQuery) float64 { return float64(q.Before.Matches) }
 func answersAfter(q records.IndexChangedQuery) float64  { return float64(q.Updated.Matches) }
 func answersNew(q records.IndexChangedQuery) float64    { return float64(q.New) }
+func answersGone(q records.IndexChangedQuery) float64   { return float64(q.Gone()) }
 func answersLost(q records.IndexChangedQuery) float64 {
 	return float64(q.Updated.Matches - q.Stale.Matches)
 }
@@ -50,12 +68,21 @@ func (g changeGroup) lostShare(of func(records.IndexChangedQuery) float64) float
 	return math.NaN()
 }
 
-func (d database) changeFinding(groups []changeGroup) string {
+func (a attack) finding() string {
+	groups := a.groups
 	largest := slices.MaxFunc(groups, func(a, b changeGroup) int { return a.budget - b.budget })
-	text := fmt.Sprintf("With %s added to each graph of %s, a query's answers go from %s to %s on average", page.Counted(largest.budget, "random edge", "random edges"),
-		d.Name, table.Format(averageOver(largest.queries, answersBefore)), table.Format(averageOver(largest.queries, answersAfter)))
-	var losses []string
+	changes := fmt.Sprintf("up to %s by %s in", page.Counted(largest.budget, "change", "changes"), a.name)
+	if a.isRandom() {
+		changes = page.Counted(largest.budget, "random edge", "random edges") + " added to"
+	}
+	text := fmt.Sprintf("With %s each graph of %s, a query's answers go from %s to %s on average", changes,
+		a.database, table.Format(averageOver(largest.queries, answersBefore)), table.Format(averageOver(largest.queries, answersAfter)))
+	var losses, scores []string
 	for _, g := range groups {
+		if g.budget == largest.budget && a.removes {
+			scores = append(scores, fmt.Sprintf("%s instead of %s with the filter %s",
+				table.Format(averageOver(g.queries, scoreStale)), table.Format(averageOver(g.queries, scoreUpdated)), g.filter))
+		}
 		if share := g.lostShare(answersNew); g.budget == largest.budget && !math.IsNaN(share) {
 			losses = append(losses, fmt.Sprintf("%s with the filter %s", table.FormatPercent(share), g.filter))
 		}
@@ -63,17 +90,27 @@ func (d database) changeFinding(groups []changeGroup) string {
 	if len(losses) > 0 {
 		text += ". Of the new answers, an index that is not rebuilt loses " + page.Listed(losses)
 	}
+	if len(scores) > 0 {
+		text += ". An index that is not rebuilt still lists the features of removed edges, and scores " + page.Listed(scores)
+	}
 	return text + "."
 }
 
-func (d database) changePart(groups []changeGroup) page.Part {
-	t := table.Table{
-		Name: "index_stale_" + d.Name, Title: "Added edges and stale indexes on " + d.Name,
-		Columns: []string{"filter", "edges", "answers before", "after", "new", "lost if stale", "of all", "of the new", "score stale", "updated"},
-		Note: "Means over queries and seeds. A stale index loses answers and reports no false ones; an updated one loses none. " +
-			"A stale score counts only what was found, so it can be high while answers are lost.",
+func (a attack) part() page.Part {
+	groups, stem, subject, axis := a.groups, a.database+"_"+a.name, "Changes by "+a.name, "changes to each graph"
+	method, scoreTitle := fmt.Sprintf("The attack %s changes each graph on its own. ", a.name), "Score after the changes"
+	if a.isRandom() {
+		stem, subject, axis = a.database, "Added edges", "edges added to each graph"
+		method, scoreTitle = "Each graph gets random absent edges with its commonest edge label. ", "Score after edges are added"
 	}
-	edges := chart.Axis{Label: "edges added to each graph"}
+	t := table.Table{
+		Name: "index_stale_" + stem, Title: subject + " and stale indexes on " + a.database,
+		Columns: []string{"filter", "edges", "answers before", "after", "new", "lost if stale", "of all", "of the new", "score stale", "updated", "gone"},
+		Note: "Means over queries and seeds. A stale index loses answers and reports no false ones; an updated one loses none. " +
+			"A stale score counts only what was found, so it can be high while answers are lost. " +
+			"Gone are the answers that the changes themselves destroy.",
+	}
+	edges := chart.Axis{Label: axis}
 	scores := chart.Lines{X: edges, Y: chart.Axis{Label: "mean score", Max: 1}, Note: "A stale index scores only on the answers that it still finds."}
 	losses := chart.Lines{X: edges, Y: chart.Axis{Label: "true answers lost", Scale: chart.Percent}}
 	for i, g := range groups {
@@ -95,15 +132,15 @@ func (d database) changePart(groups []changeGroup) page.Part {
 		t.Add(table.Text(g.filter), table.Int(g.budget), table.Number(mean(answersBefore)), table.Number(mean(answersAfter)),
 			table.Number(mean(answersNew)), table.Number(mean(answersLost)),
 			table.Percent(g.lostShare(answersAfter)), table.Percent(g.lostShare(answersNew)),
-			table.Number(mean(scoreStale)), table.Number(mean(scoreUpdated)))
+			table.Number(mean(scoreStale)), table.Number(mean(scoreUpdated)), table.Number(mean(answersGone)))
 	}
 	return page.Part{
-		Title: "Added edges on " + d.Name,
-		Text: "Each graph gets random absent edges with its commonest edge label. The stale index keeps the features of the old graphs; " +
+		Title: subject + " on " + a.database,
+		Text: method + "The stale index keeps the features of the old graphs; " +
 			"the neighbourhood check and the verification always read the new ones.",
 		Figures: []chart.Figure{
-			{Name: "index_stale_score_" + d.Name, Title: "Score after edges are added", Caption: d.Name + ", with the index rebuilt and not.", Chart: scores},
-			{Name: "index_stale_lost_" + d.Name, Title: "Answers that a stale index loses", Caption: d.Name + ", as a share of all true answers after the change.", Chart: losses},
+			{Name: "index_stale_score_" + stem, Title: scoreTitle, Caption: a.database + ", with the index rebuilt and not.", Chart: scores},
+			{Name: "index_stale_lost_" + stem, Title: "Answers that a stale index loses", Caption: a.database + ", as a share of all true answers after the change.", Chart: losses},
 		},
 		Tables: []table.Table{t},
 	}

@@ -23,7 +23,7 @@ func recordTables(x *records.Index) []table.Table {
 	}}
 	changes := table.Table{Name: "index_changes", Columns: []string{
 		"dataset", "filter", "budget", "seed", "query", "size", "candidates_before", "matches_before",
-		"candidates_stale", "matches_stale", "candidates_updated", "matches_updated", "new_matches",
+		"candidates_stale", "matches_stale", "candidates_updated", "matches_updated", "new_matches", "gone_matches", "attack",
 	}}
 	for _, d := range x.Databases {
 		for _, f := range d.Filters {
@@ -36,7 +36,7 @@ func recordTables(x *records.Index) []table.Table {
 			for _, q := range c.Queries {
 				changes.Add(table.Text(d.Name), table.Text(c.Filter), table.Int(c.Budget), table.Int(c.Seed), table.Text(q.Query), table.Int(q.Size),
 					table.Int(q.Before.Candidates), table.Int(q.Before.Matches), table.Int(q.Stale.Candidates), table.Int(q.Stale.Matches),
-					table.Int(q.Updated.Candidates), table.Int(q.Updated.Matches), table.Int(q.New))
+					table.Int(q.Updated.Candidates), table.Int(q.Updated.Matches), table.Int(q.New), table.Int(q.Gone()), table.Text(c.AttackName()))
 			}
 		}
 	}

@@ -27,8 +27,8 @@ func Section(x *records.Index) (page.Section, error) {
 			s.Parts, s.Findings = append(s.Parts, d.filterPart()), append(s.Findings, d.filterFinding())
 			s.Caveats = append(s.Caveats, d.caveats()...)
 		}
-		if groups := d.changeGroups(); len(groups) > 0 {
-			s.Parts, s.Findings = append(s.Parts, d.changePart(groups)), append(s.Findings, d.changeFinding(groups))
+		for _, a := range d.attacks() {
+			s.Parts, s.Findings = append(s.Parts, a.part()), append(s.Findings, a.finding())
 		}
 	}
 	return s, nil

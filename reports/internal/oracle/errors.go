@@ -148,14 +148,15 @@ func (rows armRows) attackPart() page.Part {
 	attacked := rows.in(records.OracleAttack)
 	recall := table.Table{
 		Name: "oracle-attacks", Title: "Matches kept under attack",
-		Columns: []string{"data set", "oracle", "attack", "F1 of O", "F1 of D", "pruned", "with new", "new: N", "new: O", "new: D"},
-		Note:    "The last three columns are the mean recall on matches that use an added edge, over the patterns with new matches in their survey.",
+		Columns: []string{"data set", "oracle", "attack", "F1 of O", "F1 of D", "pruned", "with matches", "with new", "new: N", "new: O", "new: D"},
+		Note: "F1 is a mean over the patterns with matches, which an attack may take away. " +
+			"The last three columns are the mean recall on matches that the clean graph lacks, over the patterns with such new matches in their survey.",
 	}
 	rates := table.Table{Name: "oracle-attack-errors", Title: "Error rates under attack", Columns: append([]string{"data set", "oracle", "attack"}, errorColumns...)}
 	for _, variant := range []string{records.OracleLearned, records.OraclePapersForm} {
 		for _, r := range list.Where(attacked.models(), func(r *armRow) bool { return r.Variant == variant }) {
 			names := []table.Cell{table.Text(r.dataset), table.Text(r.Variant), table.Text(r.condition())}
-			cells := slices.Concat(names, []table.Cell{r.f1Cell(), attacked.beside(r, oracleDeep).f1Cell(), r.prunedCell(), table.Int(int(r.newRecall.n))})
+			cells := slices.Concat(names, []table.Cell{r.f1Cell(), attacked.beside(r, oracleDeep).f1Cell(), r.prunedCell(), table.Int(int(r.f1.n)), table.Int(int(r.newRecall.n))})
 			for _, algorithm := range oracleVariants {
 				cells = append(cells, decimalCell(attacked.beside(r, algorithm).newRecall.value()))
 			}
@@ -165,7 +166,7 @@ func (rows armRows) attackPart() page.Part {
 	}
 	p := page.Part{
 		Title: "The oracle under attack", Tables: []table.Table{recall}, MoreTables: []table.Table{rates},
-		Text: "Each pattern gets its own added edges, and the weights stay as trained. Stale embeddings are those of the clean graph; refreshed ones are computed again. " +
+		Text: "Each pattern gets its own changes of edges, and the weights stay as trained. Stale embeddings are those of the clean graph; refreshed ones are computed again. " +
 			"The look-ahead inputs read the attacked graph in both cases, so the paper's form is the test of the embeddings.",
 	}
 	for _, name := range attacked.datasets() {

@@ -15,9 +15,9 @@ import (
 func (o *study) findings(rows armRows) []string {
 	main := rows.in(records.OracleTable)
 	if o.Show.Has(records.OracleShowTable) && len(main) > 0 {
-		return slices.Concat(main.accuracyFinding(), main.timeFinding(), rows.attackFinding())
+		return slices.Concat(main.accuracyFinding(), main.timeFinding(), rows.attackFinding(), rows.removalFinding(o.Removing))
 	}
-	findings := slices.Concat(rows.attackFinding(), rows.sweepFindings(), rows.ablationFinding())
+	findings := slices.Concat(rows.attackFinding(), rows.removalFinding(o.Removing), rows.sweepFindings(), rows.ablationFinding())
 	if o.Show.Has(records.OracleShowErrors) {
 		findings = append(findings, main.perDataset(oracleBackup, records.OracleLearned, "The learned oracle's area under the ROC curve is", ".",
 			func(r *armRow) string { return decimalCell(r.area()).Value() })...)
@@ -68,6 +68,19 @@ func (rows armRows) timeFinding() []string {
 	}
 	return slices.Concat(page.SentenceOver(ratios, verdict+"vf3m-d's search time over that of vf3-opt, which has no oracle, is", "."),
 		page.SentenceOver(shares, "An oracle can save only dead states, whose share of vf3-opt's calls is", "."))
+}
+
+// removalFinding looks at all the matches that are left, since a removal need not create any.
+func (rows armRows) removalFinding(removing []string) []string {
+	attacked := list.Where(rows.in(records.OracleAttack).of(oracleDeep), func(r *armRow) bool {
+		return r.Variant == records.OracleLearned && slices.Contains(removing, r.Attack) && r.f1.n > 0
+	})
+	if len(attacked) == 0 {
+		return nil
+	}
+	r := slices.MinFunc(attacked, func(a, b *armRow) int { return cmp.Compare(a.f1.value(), b.f1.value()) })
+	return []string{fmt.Sprintf("With edges removed, vf3m-d with the learned oracle has a mean F1 of %s where it does worst (%s, %s), over %s with matches left.",
+		r.f1Cell().Value(), r.dataset, r.Attack, page.Counted(int(r.f1.n), "pattern", "patterns"))}
 }
 
 func (rows armRows) attackFinding() []string {

@@ -2,11 +2,14 @@ package index
 
 import (
 	"context"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"time"
 
-	"github.com/countercheck/countercheck/attacks"
+	"github.com/countercheck/countercheck/datasets"
+	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/matching/index"
 )
@@ -36,42 +39,49 @@ func (w *workload) measure(ctx context.Context, filter index.Filter) (records.In
 	return record, nil
 }
 
-// withEdges adds random absent edges to each graph, as many as fit up to the budget. A larger budget adds to a smaller one's.
-func (w *workload) withEdges(ctx context.Context, budget int, seed uint64) (db *index.Database, added int, err error) {
-	attack, err := attacks.Lookup("random")
-	if err != nil {
-		return nil, 0, err
+// attacked changes each graph by as many edges as the attack finds, up to the budget. The record has the totals.
+func (w *workload) attacked(ctx context.Context, attack *study.Attack, budget int, seed uint64) (*index.Database, records.IndexChange, error) {
+	var queries []*graph.Pattern
+	if attack.Method.Traits().ReadsQueries {
+		queries = datasets.Distinct(w.queries)
 	}
-	db = &index.Database{}
-	seeds := rand.New(rand.NewPCG(seed, 0))
+	db, record := &index.Database{}, records.IndexChange{Budget: budget, Seed: seed}
+	options, seeds := attack.Options(budget, w.semantics), rand.New(rand.NewPCG(seed, 0))
 	for i, g := range w.graphs {
-		result, err := attacks.Run(ctx, attack, g, nil, attacks.Options{K: budget, Seed: seeds.Uint64()})
+		options.Seed = seeds.Uint64()
+		result, err := attack.Run(ctx, g, queries, options)
+		if err == nil {
+			g, err = result.Apply(g)
+		}
+		if err == nil {
+			err = db.Add(w.db.ID(i), g)
+		}
 		if err != nil {
-			return nil, 0, err
+			return nil, record, fmt.Errorf("graph %s: %w", w.db.ID(i), err)
 		}
-		if g, err = result.Apply(g); err != nil {
-			return nil, 0, err
+		for _, e := range result.Edges {
+			if e.Remove {
+				record.Removed++
+			} else {
+				record.Added++
+			}
 		}
-		if err := db.Add(w.db.ID(i), g); err != nil {
-			return nil, 0, err
-		}
-		added += len(result.Edges)
 	}
-	return db, added, nil
+	return db, record, nil
 }
 
-func (w *workload) measureChange(ctx context.Context, filters []index.Filter, budget int, seed uint64) ([]records.IndexChange, error) {
-	changed, added, err := w.withEdges(ctx, budget, seed)
+func (w *workload) measureChange(ctx context.Context, filters []index.Filter, attack *study.Attack, budget int, seed uint64) ([]records.IndexChange, error) {
+	changed, record, err := w.attacked(ctx, attack, budget, seed)
 	if err != nil {
 		return nil, err
 	}
 	var measured []records.IndexChange
 	for _, filter := range filters {
-		queries, err := w.compare(ctx, filter, changed)
-		if err != nil {
+		record.Filter = string(filter)
+		if record.Queries, err = w.compare(ctx, filter, changed); err != nil {
 			return nil, err
 		}
-		measured = append(measured, records.IndexChange{Filter: string(filter), Budget: budget, Seed: seed, Added: added, Queries: queries})
+		measured = append(measured, record)
 	}
 	return measured, nil
 }

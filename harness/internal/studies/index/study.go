@@ -1,6 +1,6 @@
 // Package index measures filters for searching a database of graphs: how
 // few candidates each leaves, at what cost, and what becomes of scores and
-// answers when edges are added to every graph and the index is or is not rebuilt.
+// answers when edges of every graph change and the index is or is not rebuilt.
 package index
 
 import (
@@ -13,25 +13,28 @@ import (
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/matching/index"
 )
 
-// version must rise with any change to the filters, or to how edges are added.
+// version must rise with any change to the filters, or to how edges are changed.
 const version = 1
 
 // Settings are the keys of the [index] table.
 type Settings struct {
 	Datasets []string       `toml:"datasets,omitempty"`
 	Filters  []index.Filter `toml:"filters"`
-	// Budgets are the numbers of edges to add to each graph. It may be empty.
+	// Attacks change each graph on its own, for all queries together.
+	Attacks []string `toml:"attacks"`
+	// Budgets are the numbers of changes to each graph. It may be empty.
 	Budgets      []int          `toml:"budgets"`
 	StaleFilters []index.Filter `toml:"stale_filters"`
 }
 
 // New returns the defaults.
 func New() study.Study {
-	return &Settings{Filters: index.Filters(), Budgets: []int{1, 2, 5, 10}, StaleFilters: []index.Filter{index.Paper, index.Full}}
+	return &Settings{Filters: index.Filters(), Attacks: []string{"random"}, Budgets: []int{1, 2, 5, 10}, StaleFilters: []index.Filter{index.Paper, index.Full}}
 }
 
 func (s *Settings) check() error {
@@ -48,13 +51,25 @@ func (s *Settings) check() error {
 type planned struct {
 	record  records.IndexDatabase
 	filters []task.Task[records.IndexFilter]
-	changes []task.Task[[]records.IndexChange]
+	changes []plannedChange
 }
 
-// Plan adds a task for each filter, and one for each budget and seed.
+type plannedChange struct {
+	attack string
+	task.Task[[]records.IndexChange]
+}
+
+// Plan adds a task for each filter, and one for each attack, budget and seed.
 func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, error) {
 	if err := s.check(); err != nil {
 		return nil, err
+	}
+	chosen, err := env.AttacksWithoutCounter("attacks", s.Attacks)
+	if err != nil {
+		return nil, err
+	}
+	if a, found := list.Find(chosen, (*study.Attack).IsFile); found {
+		return nil, fmt.Errorf("attacks: %s is a file of changes to one graph, and a database has many", a.Name)
 	}
 	sets, err := env.Databases(ctx, s.Datasets)
 	if err != nil {
@@ -69,7 +84,7 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 		if err != nil {
 			return nil, fmt.Errorf("the data set %q: %w", d.Name, err)
 		}
-		all = append(all, s.plan(env, d.Name, w))
+		all = append(all, s.plan(env, d.Name, w, chosen))
 	}
 	return func() (records.Study, error) {
 		measured := &records.Index{}
@@ -80,7 +95,7 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 	}, nil
 }
 
-func (s *Settings) plan(env *study.Env, name string, w *workload) planned {
+func (s *Settings) plan(env *study.Env, name string, w *workload, chosen []*study.Attack) planned {
 	p := planned{record: records.IndexDatabase{Name: name, Graphs: w.db.Len(), Semantics: w.semantics.String()}}
 	for i, first := range datasets.Shapes(w.queries) {
 		if first != i {
@@ -95,20 +110,33 @@ func (s *Settings) plan(env *study.Env, name string, w *workload) planned {
 			Name: fmt.Sprintf("%s: filter %s", name, filter), Seconds: seconds, Alone: true,
 		}, func(ctx context.Context, _ int) (records.IndexFilter, error) { return w.measure(ctx, filter) }))
 	}
-	for _, budget := range slices.Sorted(slices.Values(s.Budgets)) {
-		for _, seed := range env.Seeds {
-			p.changes = append(p.changes, task.Add(env.Tasks, task.Spec{
-				Kind: "stale index", Version: version, Inputs: task.Inputs{content, w.queries, w.semantics, s.StaleFilters, budget, seed},
-				Name: fmt.Sprintf("%s: %d edges a graph, seed %d", name, budget, seed), Seconds: 3 * seconds * float64(len(s.StaleFilters)),
-			}, func(ctx context.Context, _ int) ([]records.IndexChange, error) {
-				return w.measureChange(ctx, s.StaleFilters, budget, seed)
-			}))
+	for _, attack := range chosen {
+		for _, budget := range slices.Sorted(slices.Values(s.Budgets)) {
+			for _, seed := range env.Seeds {
+				inputs := task.Inputs{content, w.queries, w.semantics, s.StaleFilters, budget, seed}
+				if traits := attack.Method.Traits(); attack.Kind != "random" { // whose stored results have no such inputs
+					inputs = append(inputs, traits.Name, traits.Version, attack.Options(budget, w.semantics), attack.Fingerprint())
+				}
+				p.changes = append(p.changes, plannedChange{attack.Name, task.Add(env.Tasks, task.Spec{
+					Kind: "stale index", Version: version, Inputs: inputs,
+					Name: fmt.Sprintf("%s: %s, %d edges a graph, seed %d", name, attack.Name, budget, seed), Seconds: 3 * seconds * float64(len(s.StaleFilters)),
+				}, func(ctx context.Context, _ int) ([]records.IndexChange, error) {
+					return w.measureChange(ctx, s.StaleFilters, attack, budget, seed)
+				})})
+			}
 		}
 	}
 	return p
 }
 
 func (p planned) collect() records.IndexDatabase {
-	p.record.Filters, p.record.Changes = task.Results(p.filters), slices.Concat(task.Results(p.changes)...)
+	p.record.Filters = task.Results(p.filters)
+	for _, planned := range p.changes {
+		measured, _ := planned.Result() // the harness reports a failure
+		for _, change := range measured {
+			change.Attack = planned.attack
+			p.record.Changes = append(p.record.Changes, change)
+		}
+	}
 	return p.record
 }

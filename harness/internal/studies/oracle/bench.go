@@ -65,6 +65,11 @@ func (p *planner) collect() *records.Oracle {
 		Show: p.Show, PatternSize: p.PatternSize, Accept: p.Accept, Reject: p.Reject,
 		Width: p.Width, Steps: p.Steps, Limit: p.Limit, Timeout: p.Timeout.Seconds(),
 	}
+	for _, attack := range p.attacks {
+		if attack.Removes() {
+			all.Removing = append(all.Removing, attack.Name)
+		}
+	}
 	for _, b := range p.benches {
 		measured, err := b.accuracy.Result()
 		if err != nil {

@@ -26,6 +26,7 @@ var (
 type planner struct {
 	*Settings
 	env     *study.Env
+	attacks []*study.Attack
 	seed    uint64
 	benches []planned
 }
@@ -67,7 +68,7 @@ func (p *planner) papersForm() idgnn.Options {
 func (p *planner) planDataset(ctx context.Context, d *study.Dataset, swept bool) error {
 	w, err := p.sample(ctx, d.Graph, d.Semantics, p.seed)
 	if err != nil {
-		return err
+		return fmt.Errorf("pattern_size: in %s, %w", d.Name, err)
 	}
 	if len(w.Test) < p.TestPatterns {
 		p.env.Noticef("oracle: %s has few different patterns of size %d: %d for training and %d for the test", d.Name, p.PatternSize, len(w.Train), len(w.Test))
@@ -75,7 +76,9 @@ func (p *planner) planDataset(ctx context.Context, d *study.Dataset, swept bool)
 	from := ready(d.Name, w)
 	ours := p.train(from, records.OracleLearned, p.Model)
 	p.planTable(from, ours)
-	p.planAttacks(from, w, ours)
+	if err := p.planAttacks(ctx, d, from, w, ours); err != nil {
+		return err
+	}
 	if swept && p.Show.Has(records.OracleShowSweeps) {
 		p.planSweeps(ctx, from, w, ours)
 	}
@@ -184,10 +187,10 @@ func (p *planner) planScales() {
 	}
 }
 
-// planAttacks gives each attacked pattern its own edges, and measures the same patterns without any.
-func (p *planner) planAttacks(from source, w workload, ours model) {
+// planAttacks gives each attacked pattern its own changes, and measures the same patterns without any.
+func (p *planner) planAttacks(ctx context.Context, d *study.Dataset, from source, w workload, ours model) error {
 	if len(p.Attacks) == 0 || !p.Show.Has(records.OracleShowAttacks) {
-		return
+		return nil
 	}
 	name, papers := from.name, p.train(from, records.OraclePapersForm, p.papersForm())
 	w = workload{Graph: w.Graph, Semantics: w.Semantics, Test: w.Test[:min(len(w.Test), p.AttackedPatterns)]}
@@ -200,26 +203,33 @@ func (p *planner) planAttacks(from source, w workload, ours model) {
 		}
 	}
 	measure("none", nil, false)
-	for _, attack := range p.Attacks {
+	for _, attack := range p.attacks {
+		if err := p.env.CheckChanges(ctx, attack, d, w.Test, p.Budget); err != nil {
+			return err
+		}
 		var edges []task.Task[attacks.Result]
 		for _, pattern := range w.Test {
-			edges = append(edges, p.attack(name, attack, w.Graph, pattern))
+			edges = append(edges, p.attack(d, attack, pattern))
 		}
-		measure(attack, edges, false)
-		measure(attack, edges, true)
+		measure(attack.Name, edges, false)
+		measure(attack.Name, edges, true)
 	}
+	return nil
 }
 
-func (p *planner) attack(dataset, name string, g *graph.Graph, pattern *graph.Pattern) task.Task[attacks.Result] {
-	attack, _ := attacks.Lookup(name) // validate has checked the name
+func (p *planner) attack(d *study.Dataset, attack *study.Attack, pattern *graph.Pattern) task.Task[attacks.Result] {
 	var queries []*graph.Pattern
-	options, title := attacks.Options{K: p.Budget, Seed: p.seed}, dataset+": "+name
-	if attack.Traits().ReadsQueries {
+	traits, options, title := attack.Method.Traits(), attack.Options(p.Budget, d.Semantics), d.Name+": "+attack.Name
+	if options.Seed = p.seed; traits.ReadsQueries {
 		queries, title = []*graph.Pattern{pattern}, title+" for "+pattern.Name()
 	}
+	inputs := task.Inputs{d.Graph, queries, traits.Name, options}
+	if fingerprint := attack.Fingerprint(); fingerprint != "" {
+		inputs = append(inputs, fingerprint)
+	}
 	return task.Add(p.env.Tasks, task.Spec{
-		Kind: "attack oracle", Version: attack.Traits().Version, Inputs: task.Inputs{g, queries, name, options}, Name: title, Seconds: 1,
+		Kind: "attack oracle", Version: traits.Version, Inputs: inputs, Name: title, Seconds: 1,
 	}, func(ctx context.Context, _ int) (attacks.Result, error) {
-		return attacks.Run(ctx, attack, g, queries, options)
+		return attack.Run(ctx, d.Graph, queries, options)
 	})
 }

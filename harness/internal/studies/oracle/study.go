@@ -14,7 +14,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
@@ -137,9 +136,6 @@ func (s *Settings) validate() error {
 	if err := s.Model.Validate(); err != nil {
 		checks = append(checks, fmt.Errorf("model: %w", err))
 	}
-	if len(s.Attacks) > 0 {
-		checks = append(checks, study.CheckList("attacks", s.Attacks, attacks.Names()...))
-	}
 	for _, scale := range w.Scales {
 		if err := w.generated(scale, 0).Validate(); err != nil {
 			checks = append(checks, fmt.Errorf("sweeps.scales: at %g, %w", scale, err))
@@ -157,6 +153,10 @@ func (w Sweeps) generated(scale float64, seed uint64) datasets.GenerateOptions {
 // Plan implements study.Study.
 func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, error) {
 	if err := s.validate(); err != nil {
+		return nil, err
+	}
+	chosen, err := env.AttacksWithoutCounter("attacks", s.Attacks)
+	if err != nil {
 		return nil, err
 	}
 	all, err := env.Datasets(ctx, s.Datasets)
@@ -177,11 +177,11 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 			return nil, err
 		}
 	}
-	p := &planner{Settings: s, env: env}
+	p := &planner{Settings: s, env: env, attacks: chosen}
 	for _, p.seed = range env.Seeds {
 		for _, d := range all {
 			if err := p.planDataset(ctx, d, slices.Contains(swept, d.Name)); err != nil {
-				return nil, fmt.Errorf("pattern_size: in %s, %w", d.Name, err)
+				return nil, err
 			}
 		}
 		if s.Show.Has(records.OracleShowSweeps) {
