@@ -60,6 +60,10 @@ func TestMain(m *testing.M) {
 		serveQuitter()
 		return
 	}
+	if len(os.Args) > 1 && os.Args[1] == asAdder {
+		serveAdder()
+		return
+	}
 	var err error
 	if shared.dir, err = os.MkdirTemp("", "harness"); err != nil {
 		panic(err)

@@ -32,6 +32,7 @@ func configKeys(t *testing.T) []string {
 	all := keysOf(reflect.TypeFor[topKeys]())
 	all = append(all, prefixed("dataset.", keysOf(reflect.TypeFor[study.DatasetKeys]()))...)
 	all = append(all, prefixed("counter.", keysOf(reflect.TypeFor[study.CounterKeys]()))...)
+	all = append(all, prefixed("attack.", keysOf(reflect.TypeFor[study.AttackKeys]()))...)
 	all = append(all, prefixed("slurm.", keysOf(reflect.TypeFor[slurm.Settings]()))...)
 	for _, kind := range models.Kinds() {
 		c, err := models.New(kind)

@@ -3,6 +3,7 @@ package robustness
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -29,6 +30,7 @@ type spy struct {
 	mu        sync.Mutex
 	trainings []models.Training
 	fitErr    error
+	noisy     bool
 }
 
 type bruteForce models.Setting
@@ -47,8 +49,14 @@ func (s *spy) Fit(_ context.Context, t models.Training) (models.Model, error) {
 	return bruteForce(t.Setting), s.fitErr
 }
 
-func (*spy) Restore(s models.Setting, _ []byte) (models.Model, error) { return bruteForce(s), nil }
-func (bruteForce) MarshalBinary() ([]byte, error)                     { return nil, nil }
+func (s *spy) Restore(setting models.Setting, _ []byte) (models.Model, error) {
+	if s.noisy {
+		return noisy{bruteForce(setting)}, nil
+	}
+	return bruteForce(setting), nil
+}
+
+func (bruteForce) MarshalBinary() ([]byte, error) { return nil, nil }
 
 func (b bruteForce) Estimate(_ context.Context, queries []models.Query) ([]models.Estimate, error) {
 	estimates := make([]models.Estimate, len(queries))
@@ -62,8 +70,11 @@ func (b bruteForce) Estimate(_ context.Context, queries []models.Query) ([]model
 type fixture struct {
 	dataset, counter, settings string
 	seeds                      []uint64
-	spy                        *spy
-	method                     models.Counter // in place of the spy
+	// attacks and others are whole [[attack]] and further [[counter]] tables.
+	attacks, others []string
+	perSize         int
+	spy             *spy
+	method          models.Counter // in place of the spy
 
 	store   string
 	data    *study.Dataset
@@ -91,10 +102,16 @@ func (f *fixture) build(t *testing.T) *fixture {
 	}
 	f.env = &study.Env{Seeds: append([]uint64{1}, f.seeds...)}
 	settings := New()
+	for _, attack := range f.attacks {
+		must(t, f.env.AddAttack(table(attack)))
+	}
 	must(t,
-		f.env.AddDataset(table(f.dataset+"\ngenerate = {vertices = 30, edges = 70, labels = 3}\nsample = {sizes = [3, 4], per_size = 14}")),
+		f.env.AddDataset(table(fmt.Sprintf("%s\ngenerate = {vertices = 30, edges = 70, labels = 3}\nsample = {sizes = [3, 4], per_size = %d}", f.dataset, max(14, f.perSize)))),
 		f.env.AddCounter(table(f.counter+"\nkind = 'median'")),
 		table(f.settings).Decode(settings))
+	for _, other := range f.others {
+		must(t, f.env.AddCounter(table(other)))
+	}
 	counters, _ := f.env.Counters(nil)
 	if counters[0].Method = f.spy; f.method != nil {
 		counters[0].Method = f.method
