@@ -103,6 +103,10 @@ func (r *reader) try(args []string) error {
 		return errors.Join(cmd.ValidateArgs(cmd.Flags().Args()), cmd.ValidateRequiredFlags())
 	}
 	switch inputs := cmd.Flags().Args(); cmd.Name() {
+	case "replay":
+		cases := filepath.Dir(inputs[0])
+		r.files.provideAs(r.t, r.dir, filepath.Join(finishedRun, "replay"), cases)
+		r.files.provideAs(r.t, r.dir, filepath.Join(finishedRun, "replay", "1-median"), inputs[0])
 	case "report", "export", "score":
 		if len(inputs) > 0 {
 			r.files.provideAs(r.t, r.dir, finishedRun, inputs[0])

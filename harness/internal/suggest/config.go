@@ -117,16 +117,19 @@ func (s *suggestion) writeRobustness(t *configText) {
 	t.key("kind", `"lss"`, "a GNN that reads only the query")
 	t.line("\n[[counter]]")
 	if s.large {
-		t.key("kind", `"wanderjoin"`, `it sees added edges; so does "graph-aware", which is slow on this graph`)
+		t.key("kind", `"wanderjoin"`, `it sees changed edges; so does "graph-aware", which is slow on this graph`)
 	} else {
-		t.key("kind", `"graph-aware"`, "it sees added edges; for your own, see docs/your-counter.md")
+		t.key("kind", `"graph-aware"`, "it sees changed edges; for your own, see docs/your-counter.md")
 	}
+	t.line("\n[[attack]]")
+	t.key("kind", `"adaptive"`, "it asks each counter, and adds, removes and rewires edges")
+	t.key("asks", strconv.Itoa(s.asks), "estimates for each query; delete this for 1,000, which finds more")
 	t.line("\n[robustness]")
 	for _, reason := range s.leftOut {
 		t.line("# %s", reason)
 	}
 	t.line("attacks = %s", tomlList("%q", s.attacks))
-	t.key("budgets", fmt.Sprintf("[%d]", s.budget), "edges to add")
+	t.key("budgets", fmt.Sprintf("[%d]", s.budget), "edges to change")
 	if s.frozenOnly {
 		t.key("scopes", `["query"]`, `each query gets its own edges; "workload" adds one set for all`)
 		t.key("modes", `["frozen"]`, `keep the clean weights; "retrain" attacks ten times as many queries`)
@@ -135,7 +138,7 @@ func (s *suggestion) writeRobustness(t *configText) {
 		t.key("modes", `["retrain", "frozen"]`, "train again on the attacked counts, and keep the clean weights")
 	}
 	t.key("truth_steps", strconv.Itoa(s.truthSteps), "beyond these a true count is estimated, and marked so")
-	t.key("attack_steps", strconv.Itoa(s.attackSteps), "beyond these TopKSub samples; delete both for the larger defaults")
+	t.key("attack_steps", strconv.Itoa(s.attackSteps), "beyond these an attack samples; delete both for the larger defaults")
 }
 
 func tomlList[Item int | string](format string, items []Item) string {

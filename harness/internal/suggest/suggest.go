@@ -54,6 +54,8 @@ type scale struct {
 	sizes                   []int
 	perSize                 int
 	truthSteps, attackSteps int
+	// asks is how often the adaptive attack may ask a counter about one query.
+	asks int
 	// frozenOnly saves attacking the training queries, which are nine in ten.
 	frozenOnly bool
 	// large says that queries have so many candidates that the graph-aware counter would take most of the time.
@@ -83,7 +85,7 @@ func scaleFor(g *graph.Graph) scale {
 	branching := squares / degrees * sameLabel * sameEdge
 	candidates := float64(g.Size()) * sameLabel * sameLabel * sameEdge
 
-	s := scale{sizes: []int{4, 8, 16}, perSize: 100, truthSteps: 50_000_000, attackSteps: 10_000_000}
+	s := scale{sizes: []int{4, 8, 16}, perSize: 100, truthSteps: 50_000_000, attackSteps: 10_000_000, asks: 100}
 	crowded, large := branching > 4, candidates > 10_000 || g.Size() > 1_000_000
 	switch {
 	case crowded && large || branching > 100:
@@ -93,7 +95,9 @@ func scaleFor(g *graph.Graph) scale {
 	case large:
 		s.sizes, s.perSize = []int{4, 6, 8}, 50
 	}
-	s.frozenOnly, s.large = crowded || large, large
+	if s.frozenOnly, s.large = crowded || large, large; s.frozenOnly {
+		s.asks = 30
+	}
 	return s
 }
 
@@ -197,7 +201,7 @@ func canSplit(queries []*graph.Pattern) bool {
 	return slices.Contains(splits, datasets.Train) && slices.Contains(splits, datasets.Test)
 }
 
-// chooseAttacks keeps the paper's attacks that can add an edge, and a budget that is small beside the graph.
+// chooseAttacks keeps the paper's attacks that can add an edge, the adaptive one, and a budget that is small beside the graph.
 func (s *suggestion) chooseAttacks(ctx context.Context, g *graph.Graph) error {
 	s.budget = max(1, min(10, g.Size()/10))
 	s.attacks = []string{"random"}
@@ -222,6 +226,6 @@ func (s *suggestion) chooseAttacks(ctx context.Context, g *graph.Graph) error {
 		}
 		s.attacks = append(s.attacks, a.name)
 	}
-	s.attacks = append(s.attacks, "topksub")
+	s.attacks = append(s.attacks, "topksub", "adaptive")
 	return nil
 }
