@@ -47,8 +47,8 @@ func adderTable(t *testing.T, name, rest string) string {
 	return fmt.Sprintf("[[counter]]\nname = %q\nkind = 'external'\ncommand = [%q, %q]\nunwatched = [%[2]q]\n%[4]s\n", name, program, asAdder, rest)
 }
 
-// measure runs a config's tasks and writes the study's own files, but draws no report.
-func measure(t *testing.T, config string) (out string, r *records.Robustness, notices []string) {
+// measureAndSave runs a config's tasks and writes the study's own files, but draws no report.
+func measureAndSave(t *testing.T, config string) (out string, r *records.Robustness, notices []string) {
 	t.Helper()
 	o := Options{Out: filepath.Join(t.TempDir(), "out")}
 	s, plan, err := prepare(t.Context(), config, o)
@@ -68,7 +68,7 @@ func measure(t *testing.T, config string) (out string, r *records.Robustness, no
 const briefAttacks = "[[attack]]\nkind = 'adaptive'\nasks = 10\n[[attack]]\nname = 'adds'\nkind = 'adaptive'\nmoves = 'add'\nasks = 10\n"
 
 func TestACounterThatKnowsOnlyAdditionsIsLeftOutOfRemovals(t *testing.T) {
-	_, r, notices := measure(t, writeConfig(t, smallDataset+briefAttacks+adderTable(t, "old", "")+adderTable(t, "hard", "adversarial = ['random-remove']")+
+	_, r, notices := measureAndSave(t, writeConfig(t, smallDataset+briefAttacks+adderTable(t, "old", "")+adderTable(t, "hard", "adversarial = ['random-remove']")+
 		"[[counter]]\nkind = 'median'\n[robustness]\nattacks = ['adaptive', 'adds', 'greedy-remove']\nbudgets = [2]\nscopes = ['query']\ntest_queries = 2\nstealth = false"))
 	answered := map[string][]string{}
 	for _, e := range slices.Concat(r.Estimates, r.Transfers) {
@@ -88,7 +88,7 @@ func TestACounterThatKnowsOnlyAdditionsIsLeftOutOfRemovals(t *testing.T) {
 
 func TestReplaysGiveTheNumbersOfTheRun(t *testing.T) {
 	for _, dataset := range []string{"", "directed = true\nsemantics = 'induced'\n"} {
-		out, r, _ := measure(t, writeConfig(t, "seeds = [3]\n"+smallDataset+dataset+briefAttacks+adderTable(t, "$(old) 'x'", "")+
+		out, r, _ := measureAndSave(t, writeConfig(t, "seeds = [3]\n"+smallDataset+dataset+briefAttacks+adderTable(t, "$(old) 'x'", "")+
 			"[[counter]]\nkind = 'wanderjoin'\nwalks = 5\n[[counter]]\nkind = 'median'\n"+
 			"[robustness]\nattacks = ['adaptive', 'adds', 'topksub']\nbudgets = [2, 4]\ntest_queries = 3\ntruth_steps = 1\nstealth = false"))
 		truths, counters, sampled := r.TruthsByCase(), []string{}, false
@@ -154,7 +154,7 @@ func TestAFileOfChangesIsScoredAndKeyedByItsContent(t *testing.T) {
 	}
 	write(t, filepath.Join(dir, "g.txt"), edges)
 	write(t, filepath.Join(dir, "changes.txt"), "remove v0 v1\nremove v3 v4\n")
-	out, r, _ := measure(t, config)
+	out, r, _ := measureAndSave(t, config)
 	if got := r.Attacks[1].Edges; len(got) != 2 || !got[1].Remove || got[1].U != "v3" || r.AttackSettings[0].Control != "random-remove" {
 		t.Errorf("the edges are %+v, and the attacks %+v", got, r.AttackSettings)
 	}
