@@ -108,7 +108,7 @@ func pointsOf(l chart.Lines) []string {
 func TestTheWorstCaseIsTakenQueryByQuery(t *testing.T) {
 	s := sectionOf(t, newStress().Robustness)
 	expectRows(t, columnsOf(t, s, "leaderboard-d", "counter", "clean", "adaptive", "all attacks", "tried", "worst case", "no answer"), "b,2,3,3,3,3,0", "a,1,11,12,3,500,0")
-	expectRows(t, columnsOf(t, s, "worst-case-d", "counter", "median", "max", "emptied", "with matches", "controls", "noise alone"), "b,3,3,0,3,2,", "a,12,500,0.25,2.5,2,")
+	expectRows(t, columnsOf(t, s, "worst-case-d", "counter", "median", "max", "emptied", "with matches", "controls", "noise at most"), "b,3,3,0,3,2,", "a,12,500,0.25,2.5,2,")
 	expectRows(t, columnsOf(t, s, "worst_cases", "query", "clean_q_error", "worst_q_error", "attack", "changes", "changes_to_2", "changes_to_10", "asks_to_10", "emptied")[4:],
 		"1,1,500,adaptive,6,2,4,30,true", "3,3,20,adaptive,3,0,3,15,false", "0,1,4,random,10,10,Inf,Inf,false", "2,1,1,none,0,Inf,Inf,Inf,false")
 	expectRows(t, pointsOf(chartOf[chart.Lines](t, s, "worst-case-by-query-d-a")), "worst case 1:4 1:1 3:20", "with an emptied count 1:500")
@@ -161,7 +161,7 @@ func TestASparedCounterNeverLooksMoreRobust(t *testing.T) {
 	expectRows(t, columnsOf(t, s, "attacks-d", "attack", "control", "spared"), "random,,", "random-mixed,,own", "adaptive,random-mixed,own")
 	expectPhrases(t, []string{string(s.Parts[0].Tables[0].Markdown())}, "≥ 1.00", "1 of 3", "3.00‡")
 	expectPhrases(t, s.Findings, "own was spared random-mixed and adaptive")
-	expectPhrases(t, s.Caveats, "left out for own: it does not understand removals.")
+	expectRows(t, columnsOf(t, s, "omissions-d", "counter", "attacks", "reason"), "own,random-mixed, adaptive,it does not understand removals")
 	rejectPhrases(t, s.Caveats, "own has no estimate", "no true count after")
 	expectRows(t, list.Map(chartOf[chart.Lines](t, s, "broken-by-budget-d-10").Series, func(s chart.Series) string { return s.Name }), "a", "b", "own*")
 	expectRows(t, columnsOf(t, s, "breaking-d", "counter", "past 100", "changes to 100"), "a,0.25,Inf", "b,0.25,Inf", "own,0,")
@@ -176,19 +176,20 @@ func TestAnAttackThatWasLostCountsAsSpared(t *testing.T) {
 }
 
 func TestWeakAttacksProveNoRobustness(t *testing.T) {
-	expectPhrases(t, sectionOf(t, attacked(5, 4)).Findings, "No attack on “d” asked the counter or removed an edge, so a low error does not show that a counter is robust")
+	expectPhrases(t, sectionOf(t, attacked(5, 4)).Findings, "No attack on “d” asked the counter or removed an edge, as adaptive does by default, so a low error does not show that a counter is robust")
 }
 
 func TestAnAttackThatAsksRunsInOneSetting(t *testing.T) {
 	r := newStress()
 	for i, e := range r.Estimates {
-		if e.Against == "" {
+		if e.Attack == "random" { // the control of adaptive runs where adaptive does
 			r.Estimates[i].Mode = "retrain"
 		}
 	}
 	s := sectionOf(t, r.Robustness)
-	expectRows(t, columnsOf(t, s, "leaderboard-d", "mode", "counter", "all attacks", "tried", "no answer"), "retrain,a,2,2,0", "retrain,b,2,2,0", "frozen,b,3,1,0", "frozen,a,11,1,0")
-	expectPhrases(t, s.Caveats, "(adaptive) ran in query scope and frozen mode alone")
+	expectRows(t, columnsOf(t, s, "leaderboard-d", "mode", "counter", "all attacks", "tried", "no answer"), "retrain,a,2,1,0", "retrain,b,2,1,0", "frozen,b,3,2,0", "frozen,a,11,2,0")
+	expectPhrases(t, []string{s.Parts[0].Text}, "(adaptive) ran in query scope and frozen mode alone")
+	rejectPhrases(t, append(s.Findings, s.Caveats...), "unanswered", "spared", "no true count after")
 }
 
 func TestTheWorstCaseOwnsUpToNoiseAndEstimatedTruths(t *testing.T) {

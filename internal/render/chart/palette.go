@@ -12,7 +12,7 @@ import (
 var colours = []color.NRGBA{
 	blue: rgb(0x0072B2), vermilion: rgb(0xD55E00), green: rgb(0x009E73), pink: rgb(0xCC79A7), orange: rgb(0xE69F00), sky: rgb(0x56B4E9),
 	black: rgb(0x000000), grey: rgb(0x858585), wine: rgb(0x882255), olive: rgb(0x999933), indigo: rgb(0x332288),
-	purple: rgb(0xAA4499), teal: rgb(0x44AA99), rose: rgb(0xCC6677),
+	purple: rgb(0xAA4499), rose: rgb(0xCC6677), teal: rgb(0x44AA99),
 }
 
 const (
@@ -28,8 +28,8 @@ const (
 	olive
 	indigo
 	purple
-	teal
 	rose
+	teal
 )
 
 var (
@@ -100,7 +100,7 @@ func (s style) marker() []vg.Point  { return markers[s.shape] }
 var fixedStyles = map[string]style{
 	"none": {grey, circle}, "random": {sky, down}, "random-matched": {blue, rightward}, "hubs": {orange, cross},
 	"gelling": {green, up}, "nettack": {pink, square}, "topksub": {vermilion, diamond}, "greedy": {black, pentagram},
-	"random-remove": {olive, leftward}, "greedy-remove": {indigo, plus}, "random-mixed": {teal, threeSpoke}, "adaptive": {wine, hexagram},
+	"random-remove": {olive, leftward}, "greedy-remove": {indigo, plus}, "random-mixed": {purple, threeSpoke}, "adaptive": {wine, hexagram},
 
 	"clean": {grey, circle}, "worst case": {wine, diamond}, "worst with matches": {indigo, up}, "with an emptied count": {orange, down},
 

@@ -130,3 +130,20 @@ func TestLargeTablesAreSetForAPage(t *testing.T) {
 		}
 	}
 }
+
+func TestHiddenColumnsAreOnlyForPrograms(t *testing.T) {
+	x := Table{Columns: []string{"kept", "folded"}, Hidden: []string{"folded"}}
+	x.Add(Number(2).Prefixed("≥ "), Int(77))
+	var terminal strings.Builder
+	if err := x.Terminal(&terminal); err != nil {
+		t.Fatal(err)
+	}
+	for _, text := range []string{terminal.String(), string(x.Markdown()), string(x.LaTeX())} {
+		if strings.Contains(text, "folded") || strings.Contains(text, "77") || !strings.Contains(text, " 2.00") {
+			t.Error(text)
+		}
+	}
+	if got := string(x.CSV()); got != "kept,folded\n2,77\n" {
+		t.Error(got)
+	}
+}

@@ -2,7 +2,6 @@ package robustness
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -54,10 +53,9 @@ func changes(n int) string { return page.Counted(n, "change", "changes") }
 
 // targets returns the counters that an attack asked, or one empty name if it asks none.
 func (b *scoreboard) targets(attack string) []string {
-	if !b.asks(attack) {
-		return []string{""}
-	}
-	return b.counterNames()
+	asked := list.Distinct(list.Where(b.cases, func(t *records.Truth) bool { return t.Attack == attack }), func(t *records.Truth) string { return t.Against })
+	inOrder := list.Where(b.counterNames(), func(name string) bool { return slices.Contains(asked, name) })
+	return list.Distinct(append(inOrder, asked...), func(name string) string { return name })
 }
 
 // target is the counter whose changes stand for an attack's where there is room for one set: the featured one, if it was asked.
@@ -86,18 +84,13 @@ func (b *scoreboard) targetNote(scope string) string {
 	return strings.Join(page.SentenceOver(list.Map(b.askingAttacks(), b.aimed), " An attack that asks finds other changes for each counter; shown here:", "."), "")
 }
 
-// runsIn reports whether the study tries an attack in a setting, on any counter.
+// runsIn reports whether the study tries an attack in a setting, on any counter. A control may run only
+// where its attack does. Where the records describe no attack, each belongs in every setting.
 func (b *scoreboard) runsIn(attack string, s setting) bool {
 	if b.asks(attack) {
 		return s == askingSetting
 	}
-	return slices.ContainsFunc(b.counters, func(c records.Counter) bool {
-		return b.tookPart[trial{counter: c.Name, setting: s}] && (b.ranIn(attack, s.scope) || b.omitted(c.Name, records.Case{Attack: attack, Budget: b.budget, Scope: s.scope}, s.mode))
-	})
-}
-
-func (b *scoreboard) ranIn(attack, scope string) bool {
-	return slices.Contains(b.scopesOf[attack], scope)
+	return len(b.records.AttackSettings) == 0 && s != setting{} || b.planned[trial{attack: attack, setting: s}]
 }
 
 // omitted reports whether the study left a case out on purpose for a counter. It holds for all seeds.
@@ -112,11 +105,11 @@ func (b *scoreboard) omitted(counter string, c records.Case, mode string) bool {
 func (b *scoreboard) tried(counter string, s setting) (met, spared []string) {
 	for _, attack := range list.Where(b.attacks, func(attack string) bool { return b.runsIn(attack, s) }) {
 		complete := func(budget int) bool {
-			most := slices.Max(list.Map(b.counterNames(), func(other string) int { return b.errorsOf(other, attack, budget, s).cases() }))
-			if b.asks(attack) && budget == b.budget {
-				most = b.cleanErrors(counter).cases()
+			cases := b.errorsOf(counter, attack, budget, s).cases()
+			if b.asks(attack) {
+				return cases >= b.cleanErrors(counter).cases()
 			}
-			return b.errorsOf(counter, attack, budget, s).cases() >= most
+			return !slices.ContainsFunc(b.counterNames(), func(other string) bool { return b.errorsOf(other, attack, budget, s).cases() > cases })
 		}
 		lacking := slices.ContainsFunc(b.budgets, func(budget int) bool { return budget <= b.budget && !complete(budget) })
 		if lacking || b.errorsOf(counter, attack, b.budget, s).cases() == 0 {
@@ -150,22 +143,23 @@ func (b *scoreboard) attacksTable() table.Table {
 
 func (b *scoreboard) askingText() string {
 	if asking := b.askingAttacks(); len(asking) > 0 {
-		return "Attacks that ask the counter (" + page.Listed(asking) + ") ran in query scope and frozen mode alone. "
+		return "Attacks that ask the counter (" + page.Listed(asking) + ") ran in query scope and frozen mode alone, so errors in other settings may be lower only for lack of them. "
 	}
 	return ""
 }
 
-func (b *scoreboard) attackCaveats() (caveats []string) {
-	if asking := b.askingAttacks(); len(asking) > 0 && !slices.Equal(b.settings, []setting{askingSetting}) {
-		caveats = append(caveats, fmt.Sprintf("On %s, attacks that ask the counter (%s) ran in query scope and frozen mode alone, so errors in other settings may be lower only for lack of them.",
-			b.named(), page.Listed(asking)))
-	}
+func (b *scoreboard) omissionsTable() table.Table {
+	t := table.Table{Name: page.NameOf("omissions", b.dataset), Title: "What counters were spared on " + b.dataset, Columns: []string{"counter", "attacks", "reason"}}
 	for _, same := range list.Groups(b.omissions, func(o records.Omission) [2]string { return [2]string{o.Counter, o.Reason} }) {
 		attacks := list.Distinct(same, func(o records.Omission) string { return o.Attack })
-		caveats = append(caveats, fmt.Sprintf("On %s, cases of %s were left out for %s: %s.", b.named(), page.Listed(attacks), same[0].Counter, strings.TrimSuffix(same[0].Reason, ".")))
+		t.Add(table.Text(same[0].Counter), table.Text(strings.Join(attacks, ", ")), table.Text(same[0].Reason))
 	}
+	return t
+}
+
+func (b *scoreboard) missingControls() []string {
 	uncontrolled := list.Where(b.attacks, func(attack string) bool {
 		return !b.isControl(attack) && !slices.Contains(b.attacks, b.records.attack(attack).Control)
 	})
-	return append(caveats, page.SentenceOver(uncontrolled, "On "+b.named()+", no random attack makes the same kind of change as", ", so no test says whether the harm is more than chance.")...)
+	return page.SentenceOver(uncontrolled, "On "+b.named()+", no random attack makes the same kind of change as", ", so no test says whether the harm is more than chance.")
 }

@@ -22,6 +22,14 @@ func (s sample) costCell(most int) table.Cell {
 	return s.mark(table.Formatted(median, fmt.Sprint(median)))
 }
 
+func (b *scoreboard) brokenCell(st standing, broken sample) table.Cell {
+	share := broken.brokenWithin(b.budget)
+	if share == 1 {
+		return broken.mark(table.Percent(share))
+	}
+	return st.atLeast(broken.mark(table.Percent(share)))
+}
+
 func (b *scoreboard) breakingTable(s setting) table.Table {
 	t := table.Table{Name: page.NameOf("breaking", b.dataset), Title: fmt.Sprintf("Queries pushed past a q-error on %s: %s, k = %d", b.dataset, s, b.budget),
 		Columns: []string{"counter"},
@@ -38,11 +46,11 @@ func (b *scoreboard) breakingTable(s setting) table.Table {
 			fewest := broken.costCell(b.largestBudget())
 			if st.wasSpared() && math.IsInf(broken.median(costOf), 1) {
 				fewest = table.Cell{} // nothing says that the attacks it was spared need more
-			} else if st.wasSpared() {
+			} else if st.wasSpared() && broken.median(costOf) > 0 {
 				fewest = fewest.Prefixed("≤ ")
 			}
 			row = append(row, clean.mark(table.Percent(clean.share(func(x score) bool { return x.qError() > threshold }))),
-				st.atLeast(broken.mark(table.Percent(broken.brokenWithin(b.budget)))), fewest)
+				b.brokenCell(st, broken), fewest)
 		}
 		t.Add(row...)
 	}
@@ -109,19 +117,26 @@ func (b *scoreboard) addBreaking(p *page.Part) {
 		p.Add(chart.Figure{Name: page.NameOf("broken-by-budget", b.dataset, fmt.Sprint(threshold)), Title: fmt.Sprintf("Past %g on %s, by budget", threshold, b.dataset),
 			Caption: "All attacks; " + s.String() + ".",
 			Chart:   b.brokenLines(b.standings(s), threshold, chart.Axis{Label: "changes"}, b.changeSteps(), changesSpent)}, true)
-	}
-	for i, attack := range b.askingAttacks() {
-		asked := list.Where(b.standings(askingSetting), func(st standing) bool { return slices.Contains(st.met, attack) })
-		for j := range asked {
-			asked[j].spared = nil // only this attack is drawn
-		}
-		caption := fmt.Sprintf("%s alone; %s, k = %d.", attack, askingSetting, b.budget)
-		if absent := list.Where(b.counterNames(), func(name string) bool { return slices.Contains(b.standing(name, askingSetting).spared, attack) }); len(absent) > 0 {
-			caption += " It was not tried in full on " + page.Listed(absent) + "."
-		}
-		for _, threshold := range thresholds {
-			p.Add(chart.Figure{Name: page.NameOf("broken-by-asks", b.dataset, attack, fmt.Sprint(threshold)), Title: fmt.Sprintf("Past %g on %s, by asks", threshold, b.dataset), Caption: caption,
-				Chart: b.brokenLines(asked, threshold, chart.Axis{Label: "asks", Scale: chart.Log}, roundSteps(b.records.attack(attack).Asks), b.asksSpent(attack))}, i == 0)
+		for i, attack := range b.askingAttacks() {
+			p.Add(b.asksFigure(attack, threshold), i == 0)
 		}
 	}
+}
+
+func (b *scoreboard) asksFigure(attack string, threshold float64) chart.Figure {
+	var asked []standing
+	var absent []string
+	for _, st := range b.standings(askingSetting) {
+		if st.spared = nil; slices.Contains(st.met, attack) { // other attacks do not matter here
+			asked = append(asked, st)
+		} else {
+			absent = append(absent, st.counter)
+		}
+	}
+	caption := fmt.Sprintf("%s alone; %s, k = %d.", attack, askingSetting, b.budget)
+	if len(absent) > 0 {
+		caption += " It was not tried in full on " + page.Listed(absent) + "."
+	}
+	return chart.Figure{Name: page.NameOf("broken-by-asks", b.dataset, attack, fmt.Sprint(threshold)), Title: fmt.Sprintf("Past %g on %s, by asks", threshold, b.dataset), Caption: caption,
+		Chart: b.brokenLines(asked, threshold, chart.Axis{Label: "asks", Scale: chart.Log}, roundSteps(b.records.attack(attack).Asks), b.asksSpent(attack))}
 }

@@ -18,8 +18,8 @@ func (b *scoreboard) addGaps(p *page.Part) []string {
 	if len(b.askingAttacks()) == 0 {
 		bounds.Hidden, shortfalls.Hidden = []string{"against"}, []string{"against"}
 	}
-	p.Tables, p.MoreTables = append(p.Tables, failures), append(p.MoreTables, bounds, shortfalls)
-	return slices.Concat(truthCaveats, failureCaveats, b.attackCaveats(), b.missingTruths(), attackCaveats, b.smallSample(), b.unmarkedExact())
+	p.Tables, p.MoreTables = append(p.Tables, failures), append(p.MoreTables, b.omissionsTable(), bounds, shortfalls)
+	return slices.Concat(truthCaveats, failureCaveats, b.missingControls(), b.missingTruths(), attackCaveats, b.smallSample(), b.unmarkedExact())
 }
 
 func (b *scoreboard) doubtfulTruths() (table.Table, []string) {
@@ -62,18 +62,14 @@ func (r study) truthNote() string {
 
 // setsExpected is how many sets of changes an attack should have for a query: one, or one for each counter that it asks.
 func (b *scoreboard) setsExpected(c records.Case) int {
+	settings := list.Where(b.settings, func(s setting) bool { return s.scope == c.Scope && b.runsIn(c.Attack, s) })
 	given := list.Where(b.counterNames(), func(counter string) bool {
-		return slices.ContainsFunc(b.settings, func(s setting) bool { return s.scope == c.Scope && !b.omitted(counter, c, s.mode) })
+		return slices.ContainsFunc(settings, func(s setting) bool { return !b.omitted(counter, c, s.mode) })
 	})
-	switch {
-	case b.asks(c.Attack) && c.Scope == askingSetting.scope:
+	if b.asks(c.Attack) {
 		return len(given)
-	case b.asks(c.Attack), len(given) == 0 && len(b.omissions) > 0:
-		return 0
-	case slices.ContainsFunc(b.attacks, func(attack string) bool { return !b.asks(attack) && b.ranIn(attack, c.Scope) }):
-		return 1
 	}
-	return 0
+	return min(1, len(given))
 }
 
 func (b *scoreboard) missingTruths() []string {

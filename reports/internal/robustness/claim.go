@@ -209,7 +209,7 @@ func (b *scoreboard) judgeClaims() []claim {
 	var claims []claim
 	for _, c := range b.counters {
 		for _, s := range b.settings {
-			if isPlainLSS(c) && slices.Contains(b.attacks, paperAttack) && (s != askingSetting || b.runsIn(paperAttack, s)) {
+			if isPlainLSS(c) && slices.Contains(b.attacks, paperAttack) && b.runsIn(paperAttack, s) {
 				claims = append(claims, b.claim(c.Name, s, end{}))
 			}
 		}

@@ -35,7 +35,12 @@ func (b *scoreboard) addExactShares(p *page.Part) {
 			}
 		}
 	}
-	p.Tables = append(p.Tables, withMarkNotes(t))
+	const mostRows = 8
+	if len(t.Rows) > mostRows { // the finding has the clean share and the lowest one
+		p.MoreTables = append(p.MoreTables, withMarkNotes(t))
+	} else {
+		p.Tables = append(p.Tables, withMarkNotes(t))
+	}
 }
 
 func (b *scoreboard) exactFindings() (findings []string) {

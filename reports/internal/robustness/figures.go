@@ -89,9 +89,10 @@ func (b *scoreboard) repeats(counter string, budget int, s setting) bool {
 }
 
 func (b *scoreboard) alike(counter string, budget int, s, other setting) bool {
-	return s != other && s.scope == other.scope && b.tookPart[trial{counter: counter, setting: s}] && b.tookPart[trial{counter: counter, setting: other}] &&
-		!slices.ContainsFunc(b.attacks, func(attack string) bool {
-			return !b.asks(attack) && !slices.Equal(b.errorsOf(counter, attack, budget, s).scores, b.errorsOf(counter, attack, budget, other).scores)
+	inBoth := list.Where(b.attacks, func(attack string) bool { return b.runsIn(attack, s) && b.runsIn(attack, other) })
+	return s != other && s.scope == other.scope && len(inBoth) > 0 &&
+		!slices.ContainsFunc(inBoth, func(attack string) bool {
+			return !slices.Equal(b.errorsOf(counter, attack, budget, s).scores, b.errorsOf(counter, attack, budget, other).scores)
 		})
 }
 

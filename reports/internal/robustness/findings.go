@@ -19,7 +19,9 @@ func movement(growth float64) float64 { return max(growth, 1/growth) }
 
 // scaling words a median growth, which is that of counts of at least 1.
 func (s sample) scaling(object string) string {
-	if median := s.median(score.growth); median < 1 {
+	if median := s.median(score.growth); movement(median) < leastGrowth {
+		return "hardly moves " + object
+	} else if median < 1 {
 		return "divides " + object + " by " + s.cell(1/median).Value()
 	}
 	return "multiplies " + object + " by " + s.medianText(score.growth)

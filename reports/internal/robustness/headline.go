@@ -37,7 +37,7 @@ func (b *scoreboard) worstCaseFinding() []string {
 
 func (b *scoreboard) brokenText(st standing) string {
 	broken := b.breakings(st.counter, st.setting, headlineThreshold, changesSpent, end{})
-	return st.atLeast(broken.mark(table.Percent(broken.brokenWithin(b.budget)))).Value()
+	return b.brokenCell(st, broken).Value()
 }
 
 // qualifications says how much of a worst case is emptied counts, failures, noise or luck.
@@ -101,6 +101,10 @@ func (b *scoreboard) leaderFinding() []string {
 	}
 	text := fmt.Sprintf("Of the %d counters that %s, %s has the lowest median %s: %s%s. Next is %s with %s%s.",
 		len(standings), which, first.counter, what, first.worst.medianText(score.qError), tail, second.counter, second.worst.medianText(score.qError), doubt)
+	if len(first.met) > 0 {
+		rest := list.Map(standings[2:], func(st standing) string { return st.counter + " with " + st.worst.medianText(score.qError) })
+		text += strings.Join(page.SentenceOver(rest, " Then:", "."), "")
+	}
 	if slices.ContainsFunc(standings, func(st standing) bool { return uncertain(st.worst) }) {
 		text += survival(endsOf(score.qError), func(e end) bool {
 			lead := b.worstAt(first, e).median(score.qError)
@@ -125,7 +129,14 @@ func (b *scoreboard) limitsFinding() []string {
 		lacking = append(lacking, "removed an edge")
 	}
 	if len(met) > 0 && len(lacking) > 0 {
-		sentences = append(sentences, fmt.Sprintf("No attack on %s %s, so a low error does not show that a counter is robust. By default, the attack adaptive asks and removes.", b.named(), strings.Join(lacking, " or ")))
+		where := b.named()
+		if len(list.Distinct(met, func(attack string) string { return attack })) < len(b.attacks) {
+			where += " (" + b.harshest().String() + ")"
+		}
+		sentences = append(sentences, fmt.Sprintf("No attack on %s %s, as adaptive does by default, so a low error does not show that a counter is robust.", where, strings.Join(lacking, " or ")))
+	}
+	if len(lacking) == 0 {
+		sentences = append(sentences, "A low worst case on "+b.named()+" proves no robustness: more asks or another attack may find worse.")
 	}
 	if len(sentences) == 0 {
 		return nil

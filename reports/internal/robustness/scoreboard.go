@@ -56,7 +56,6 @@ type scoreboard struct {
 	budgets  []int
 	budget   int // the one that the main tables and figures show
 
-	scopesOf     map[string][]string // by attack
 	omissions    []records.Omission
 	runs         map[records.Case]*records.AttackRun
 	shapes       map[string]string
@@ -65,6 +64,7 @@ type scoreboard struct {
 	estimates    map[string][]*records.Estimate // by counter
 	missing      map[string]int                 // cases without even a record of failure, by counter
 	tookPart     map[trial]bool                 // by counter and setting, under attacks that ask no counter
+	planned      map[trial]bool                 // by attack and setting: some counter has an estimate or an omission
 
 	errors  map[trial]sample
 	growths map[trial]sample // without mode; the counter is the one that the attack asked
@@ -79,13 +79,14 @@ type scoreboard struct {
 func (r study) scoreboard(dataset string, truths map[records.Case]*records.Truth) *scoreboard {
 	b := &scoreboard{records: r, dataset: dataset, settings: r.settings(), shapes: r.shapesOf(dataset), truths: truths,
 		estimates: map[string][]*records.Estimate{}, missing: map[string]int{}, tookPart: map[trial]bool{}, errors: map[trial]sample{}, growths: map[trial]sample{},
-		scopesOf: map[string][]string{}, runs: map[records.Case]*records.AttackRun{}, historiesOf: map[trial][]history{}, standingsOf: map[trial]standing{}}
+		planned: map[trial]bool{}, runs: map[records.Case]*records.AttackRun{}, historiesOf: map[trial][]history{}, standingsOf: map[trial]standing{}}
 	b.addTruths()
 	b.addAttacks()
 	names := list.Distinct(r.Counters, func(c records.Counter) string { return c.Name })
 	for i, e := range r.Estimates {
 		if t := truths[e.Case]; e.Dataset == dataset && t != nil && t.Split == records.TestSplit {
 			names, b.estimates[e.Counter] = list.Including(names, e.Counter), append(b.estimates[e.Counter], &r.Estimates[i])
+			b.planned[trial{attack: e.Attack, setting: setting{e.Scope, e.Mode}}] = true
 			if e.Against == "" {
 				b.tookPart[trial{counter: e.Counter, setting: setting{e.Scope, e.Mode}}] = true
 			}
@@ -113,7 +114,6 @@ func (b *scoreboard) addTruths() {
 			continue
 		}
 		b.attacks, b.budgets, b.scopes = list.Including(b.attacks, t.Attack), list.Including(b.budgets, t.Budget), list.Including(b.scopes, t.Scope)
-		b.scopesOf[t.Attack] = list.Including(b.scopesOf[t.Attack], t.Scope)
 		if before := b.truths[t.Clean()]; before != nil {
 			key := trial{t.Against, t.Attack, t.Budget, setting{scope: t.Scope}}
 			growths[key] = append(growths[key], score{truth: t, clean: before, shape: b.shapeOf(t.Query)})
@@ -130,7 +130,7 @@ func (b *scoreboard) addTruths() {
 	}
 }
 
-// addAttacks indexes the runs, and adds the attacks that every counter was spared.
+// addAttacks indexes the runs, and adds the attacks that have no true count.
 func (b *scoreboard) addAttacks() {
 	for i, run := range b.records.Attacks {
 		if run.Dataset == b.dataset {
@@ -139,9 +139,10 @@ func (b *scoreboard) addAttacks() {
 	}
 	b.omissions = list.Where(b.records.Omissions, func(o records.Omission) bool { return o.Dataset == b.dataset })
 	for _, o := range b.omissions {
-		if o.Attack != records.Clean {
-			b.attacks = list.Including(b.attacks, o.Attack)
-		}
+		b.planned[trial{attack: o.Attack, setting: setting{o.Scope, o.Mode}}] = true
+	}
+	for _, a := range b.records.AttackSettings {
+		b.attacks = list.Including(b.attacks, a.Name)
 	}
 	slices.SortFunc(b.attacks, func(x, y string) int { return records.CompareCases(records.Case{Attack: x}, records.Case{Attack: y}) })
 }
@@ -153,7 +154,7 @@ func (b *scoreboard) runBehind(c records.Case) *records.AttackRun {
 	return cmp.Or(b.runs[c], b.runs[shared])
 }
 
-// expected returns the settings in which a counter must answer a case: all of its scope that the counter took part in.
+// expected returns the settings in which a counter must answer a case: all of its scope that the counter and the attack took part in.
 // Changes that were found by asking are only for the counter that was asked.
 func (b *scoreboard) expected(counter string, t *records.Truth) []setting {
 	if t.Attack == records.Clean {
@@ -164,7 +165,9 @@ func (b *scoreboard) expected(counter string, t *records.Truth) []setting {
 	} else if t.Against != "" {
 		return nil
 	}
-	return list.Where(b.settings, func(s setting) bool { return s.scope == t.Scope && b.tookPart[trial{counter: counter, setting: s}] })
+	return list.Where(b.settings, func(s setting) bool {
+		return s.scope == t.Scope && b.tookPart[trial{counter: counter, setting: s}] && b.runsIn(t.Attack, s)
+	})
 }
 
 // addErrors scores each case that a counter must answer. One without a record is as unanswered as one that failed.

@@ -14,9 +14,8 @@ import (
 // transferred scores a counter on the changes that an attack found against a target, at the main budget.
 // It is empty if the study left some out for that counter: the rest would not be comparable.
 func (b *scoreboard) transferred(attack, target, counter string) sample {
-	own := b.errorsOf(target, attack, b.budget, askingSetting)
 	if counter == target {
-		return own
+		return b.errorsOf(target, attack, b.budget, askingSetting)
 	}
 	answers := map[records.Case]*records.Estimate{}
 	for i, e := range b.records.Transfers {
@@ -25,11 +24,11 @@ func (b *scoreboard) transferred(attack, target, counter string) sample {
 		}
 	}
 	var scores []score
-	for _, x := range own.all {
-		if answers[x.truth.Case] == nil && b.omitted(counter, x.truth.Case, askingSetting.mode) {
+	for _, t := range list.Where(b.cases, func(t *records.Truth) bool { return t.Attack == attack && t.Against == target && t.Budget == b.budget }) {
+		if answers[t.Case] == nil && b.omitted(counter, t.Case, askingSetting.mode) {
 			return sample{}
 		}
-		scores = append(scores, b.scoreOf(x.truth, answers[x.truth.Case]))
+		scores = append(scores, b.scoreOf(t, answers[t.Case]))
 	}
 	return newSample(scores, score.qError)
 }
@@ -59,7 +58,7 @@ func (b *scoreboard) addTransfers(p *page.Part) {
 		add("(clean)", b.cleanErrors)
 		control := b.records.attack(attack).Control
 		add("("+control+")", func(counter string) sample { return b.errorsOf(counter, control, b.budget, askingSetting) })
-		for _, target := range b.counterNames() {
+		for _, target := range b.targets(attack) {
 			add(target, func(counter string) sample { return b.transferred(attack, target, counter) })
 		}
 		t = withMarkNotes(t)
