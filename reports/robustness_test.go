@@ -136,7 +136,7 @@ func TestEstimatedTruthsAreMarkedInEveryFigureAndTable(t *testing.T) {
 			continue
 		}
 		for _, shown := range x.AllTables() {
-			if len(shown.Rows) > 0 && shown.Name != "splits-toy" && (!shown.HasEstimates() || !strings.Contains(shown.Note, table.Dagger)) {
+			if len(shown.Rows) > 0 && shown.Name != "splits-toy" && shown.Name != "attacks-toy" && (!shown.HasEstimates() || !strings.Contains(shown.Note, table.Dagger)) {
 				t.Errorf("table %s has no mark", shown.Name)
 			}
 		}

@@ -118,7 +118,7 @@ func TestUsersTextStaysText(t *testing.T) {
 }
 
 func TestOddDataStillGiveAFigure(t *testing.T) {
-	charts := []Chart{Lines{}, Bars{}, Boxes{}, Network{}, Network{Labels: []string{"a"}, Links: []Link{{From: 0, To: 5}}}}
+	charts := []Chart{Lines{}, Bars{}, Boxes{}, Matrix{}, Network{}, Network{Labels: []string{"a"}, Links: []Link{{From: 0, To: 5}}}}
 	for _, scale := range []Scale{Linear, Log, Percent, SignedQError} {
 		for _, values := range [][]float64{{0}, {1e-200}, {math.NaN(), math.Inf(1), -1, 5e-324, 1e299, math.MaxFloat64}} {
 			axis, series, bars := Axis{Scale: scale}, Series{Name: strings.Repeat("long ", 100)}, Bars{}
@@ -225,5 +225,23 @@ func TestAShareThatIsAlwaysZeroGetsNoNegativeTick(t *testing.T) {
 	r := Axis{Scale: Percent}.fit([]float64{0, 0}, 0.05, 0.05)
 	if len(r.ticks) < 2 || r.ticks[0].place != 0 {
 		t.Errorf("the ticks are %v", r.ticks)
+	}
+}
+
+func TestMatricesAndRemovalsSayWhatTheyShow(t *testing.T) {
+	matrix := Matrix{Columns: []string{"a", "b", "c"}, Rows: []MatrixRow{{"r", []MatrixCell{{Value: 12, Estimated: true}, {Value: math.Inf(1), Unanswered: true}, {Value: math.NaN()}}}}}
+	network := Network{Labels: []string{"u", "v"}, Links: []Link{{From: 0, To: 1, Removed: true}}, Added: true}
+	for _, c := range []struct {
+		chart Chart
+		want  []string
+	}{{matrix, []string{"r", "c", "12.0†", "∞‡", "–"}}, {network, []string{"added", "removed"}}} {
+		f := Figure{Chart: c.chart}
+		r, err := f.Render(NewPalette(f))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := texts(t, r.SVG); slices.ContainsFunc(c.want, func(word string) bool { return !slices.Contains(got, word) }) {
+			t.Errorf("got %q, want %q among them", got, c.want)
+		}
 	}
 }

@@ -109,7 +109,7 @@ func (b *scoreboard) leaderFinding() []string {
 		text += survival(endsOf(score.qError), func(e end) bool {
 			lead := b.worstAt(first, e).median(score.qError)
 			return slices.ContainsFunc(standings[1:], func(st standing) bool { return b.worstAt(st, e.opposite()).median(score.qError) < lead })
-		}, fmt.Sprintf("these medians are %s and %s", b.worstSpan(first), b.worstSpan(second)))
+		}, fmt.Sprintf("the two lowest are %s and %s", b.worstSpan(first), b.worstSpan(second)))
 	}
 	return []string{text}
 }
