@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"os"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -61,7 +63,7 @@ func newAttack() *cobra.Command {
 	flags.IntVar(&o.Threads, "threads", runtime.GOMAXPROCS(0), "use at most `N` threads; the edges do not depend on it")
 	flags.Int64Var(&o.Steps, "steps", 0, "search exactly for `N` steps before sampling; 0 is the attack's default")
 	flags.TextVar(&o.Scoring, "scoring", attacks.Raw, "how topksub compares edges across queries, `raw|log-ratio`")
-	flags.StringVar(&c.model, "model", "", "the counter that adaptive asks, and that is scored: a `FILE` from \"train counter\"")
+	flags.StringVar(&c.model, "model", "", "the counter that adaptive asks, and that is scored: a `FILE` from \"train counter\", or "+strings.Join(untrainedKinds(), ", "))
 	flags.TextVar(&o.Moves, "moves", attacks.Moves(0), "the `MOVES` that adaptive and random-mixed may make (default add,remove,rewire)")
 	flags.IntVar(&o.Asks, "asks", attacks.DefaultAsks, "let adaptive request at most `N` estimates")
 	flags.TextVar(&o.Keep, "keep", attacks.KeepAny, "what must stay of the true count, `any|matches|count`")
@@ -90,7 +92,7 @@ func (c *attackCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	var model *models.Trained
-	if c.model != "" {
+	if c.model != "" && !c.modelIsKind() {
 		if model, err = readModel(cmd, c.model, c.options.Semantics); err != nil {
 			return err
 		}
@@ -98,6 +100,12 @@ func (c *attackCommand) run(cmd *cobra.Command, args []string) error {
 	g, queries, err := c.read(cmd, traits, args)
 	if err != nil {
 		return err
+	}
+	if c.modelIsKind() {
+		setting := models.Setting{Semantics: c.options.Semantics, Seed: c.options.Seed}
+		if model, err = untrainedModel(cmd.Context(), c.model, setting, g); err != nil {
+			return err
+		}
 	}
 	var result attacks.Result
 	var scores []harness.AttackScore
@@ -119,6 +127,12 @@ func (c *attackCommand) run(cmd *cobra.Command, args []string) error {
 	return c.finish(cmd, traits, g, result)
 }
 
+// modelIsKind reports whether --model names a counter that needs no training. A file of that name wins.
+func (c *attackCommand) modelIsKind() bool {
+	_, err := os.Stat(c.model)
+	return err != nil && slices.Contains(untrainedKinds(), c.model)
+}
+
 func (c *attackCommand) check(cmd *cobra.Command, traits attacks.Traits, args []string) error {
 	if !cmd.Flags().Changed("asks") {
 		c.options.Asks = 0
@@ -129,7 +143,8 @@ func (c *attackCommand) check(cmd *cobra.Command, traits attacks.Traits, args []
 	case traits.ReadsQueries && len(args) == 0:
 		return usagef("the attack %s needs at least one QUERY", traits.Name)
 	case traits.AsksCounter && c.model == "":
-		return usagef("the attack %s needs a counter to ask: give --model a file from `countercheck train counter`", traits.Name)
+		return usagef("the attack %s needs a counter to ask: give --model a file from `countercheck train counter`, or one of %s",
+			traits.Name, strings.Join(untrainedKinds(), ", "))
 	case c.model != "" && len(args) == 0:
 		return usagef("--model needs at least one QUERY to score the counter on")
 	case c.options.Semantics != graph.Mono && traits.Keeps == attacks.KeepAny && !traits.AsksCounter:

@@ -76,7 +76,7 @@ func flagValues(command, flag string) []string {
 	case "to":
 		return texts(datasets.WritableFormats())
 	case "attack", "adversarial":
-		return attacks.Names()
+		return attacks.MethodNames()
 	case "moves":
 		return []string{"add", "remove", "rewire"}
 	case "scope":

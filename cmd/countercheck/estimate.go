@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"runtime"
@@ -111,7 +110,8 @@ func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
 		return printEach(cmd, queries, func(p *graph.Pattern) (estimateLine, error) { return c.sample(cmd, g, p) })
 	}
 	if trained == nil {
-		if trained, err = c.prepareBaseline(cmd.Context(), g); err != nil {
+		setting := models.Setting{Semantics: c.options.Semantics, Seed: c.options.Seed}
+		if trained, err = untrainedModel(cmd.Context(), c.method, setting, g); err != nil {
 			return err
 		}
 	}
@@ -127,14 +127,6 @@ func (c *estimateCommand) loadModel(cmd *cobra.Command) (*models.Trained, error)
 		return nil, fmt.Errorf("%s holds a model of kind %s, not %s", c.model, trained.Counter.Traits().Kind, c.method)
 	}
 	return trained, err
-}
-
-func (c *estimateCommand) prepareBaseline(ctx context.Context, g *graph.Graph) (*models.Trained, error) {
-	counter, err := models.New(c.method)
-	if err != nil {
-		return nil, err
-	}
-	return models.Train(ctx, counter, models.Training{Setting: models.Setting{Semantics: c.options.Semantics, Seed: c.options.Seed}, Graph: g})
 }
 
 func (c *estimateCommand) sample(cmd *cobra.Command, g *graph.Graph, p *graph.Pattern) (estimateLine, error) {

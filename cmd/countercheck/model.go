@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"os"
 
@@ -25,6 +26,15 @@ func readModel(cmd *cobra.Command, path string, semantics graph.Semantics) (*mod
 		return nil, fmt.Errorf("%s was trained for %v semantics, not %v", path, trained.Semantics, semantics)
 	}
 	return trained, nil
+}
+
+// untrainedModel returns the model of a kind that needs no examples.
+func untrainedModel(ctx context.Context, kind string, setting models.Setting, g *graph.Graph) (*models.Trained, error) {
+	counter, err := models.New(kind)
+	if err != nil {
+		return nil, err
+	}
+	return models.Train(ctx, counter, models.Training{Setting: setting, Graph: g})
 }
 
 // noteModel says what may be wrong with asking the model at path about g.
