@@ -215,7 +215,7 @@ func TestNewMatchesAreThoseThatTheCleanGraphLacks(t *testing.T) {
 				in.g = attacked
 			}
 		}
-		in.g = testkit.Change(testkit.Rand(int(in.seed)), in.g, int(in.seed)%2*8)
+		in.g = testkit.Change(testkit.Rand(in.seed), in.g, in.seed%2*8)
 		want := 0.0
 		for match := range in.truth() {
 			if !before[match] {
