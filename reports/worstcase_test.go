@@ -124,7 +124,7 @@ func TestBrokenSharesFollowTheMilestones(t *testing.T) {
 	expectRows(t, columnsOf(t, s, "breaking-d", "counter", "clean past 2", "past 2", "changes to 2", "past 10", "changes to 10", "past 100"),
 		"b,0,1,5,0,Inf,0", "a,0.25,0.75,6,0.5,Inf,0.25")
 	expectRows(t, pointsOf(chartOf[chart.Lines](t, s, "broken-by-budget-d-2")),
-		"b 0:0 1:0 2:0 3:0 4:0 5:1 6:1 7:1 8:1 9:1 10:1", "a 0:0.25 1:0.25 2:0.5 3:0.5 4:0.5 5:0.5 6:0.5 7:0.5 8:0.5 9:0.5 10:0.75")
+		"b 0:0 2:0 5:1 10:1", "a 0:0.25 2:0.5 5:0.5 10:0.75")
 	expectRows(t, pointsOf(chartOf[chart.Lines](t, s, "broken-by-asks-d-adaptive-2"))[1:], "a 1:0.25 2:0.25 5:0.25 10:0.5 20:0.5 50:0.5 100:0.5")
 	expectRows(t, pointsOf(chartOf[chart.Lines](t, s, "broken-by-asks-d-adaptive-10"))[1:], "a 1:0 2:0 5:0 10:0 20:0.25 50:0.5 100:0.5")
 }
@@ -188,6 +188,7 @@ func TestAnAttackThatAsksRunsInOneSetting(t *testing.T) {
 	}
 	s := sectionOf(t, r.Robustness)
 	expectRows(t, columnsOf(t, s, "leaderboard-d", "mode", "counter", "all attacks", "tried", "no answer"), "retrain,a,2,1,0", "retrain,b,2,1,0", "frozen,b,3,2,0", "frozen,a,11,2,0")
+	expectPhrases(t, []string{s.Parts[0].Tables[0].Note}, "collects the luck of each new training")
 	expectPhrases(t, []string{s.Parts[0].Text}, "(adaptive) ran in query scope and frozen mode alone")
 	rejectPhrases(t, append(s.Findings, s.Caveats...), "unanswered", "spared", "no true count after")
 }
@@ -203,7 +204,7 @@ func TestTheWorstCaseOwnsUpToNoiseAndEstimatedTruths(t *testing.T) {
 	sampled.Exact, sampled.Value, sampled.Low, sampled.High = nil, 5, 2, 10
 	bounded.Exact, bounded.BoundOnly, bounded.Low, bounded.High = nil, true, 50, 3000
 	// The worst cases are at least 4, 500, 1 and 10, and at most 4, 500, 30 and 50.
-	expectPhrases(t, sectionOf(t, r.Robustness).Findings[:1], "to 12.0†", "this survives: the median worst case is 7.00 to 40.0")
+	expectPhrases(t, sectionOf(t, r.Robustness).Findings[:1], "to 12.0†", "this survives: the median worst case is 7.00 to 40.0, and the share 50% to 75%")
 }
 
 func TestChangesTransferToOtherCounters(t *testing.T) {
@@ -220,6 +221,7 @@ func TestChangesTransferToOtherCounters(t *testing.T) {
 		t.Error(got)
 	}
 	expectRows(t, columnsOf(t, s, "leaderboard-d", "counter", "all attacks"), "b,3", "a,12")
+	expectPhrases(t, s.Findings, "found against a takes the median q-error of b to 5.00, beyond its own worst case")
 }
 
 func TestEachAttackMeetsTheControlOfItsKind(t *testing.T) {

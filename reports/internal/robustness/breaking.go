@@ -54,7 +54,7 @@ func (b *scoreboard) breakingTable(s setting) table.Table {
 		}
 		t.Add(row...)
 	}
-	return b.withSparedNote(t, s)
+	return b.withWorstCaseNotes(t, s)
 }
 
 // roundSteps returns 1, 2, 5, 10, 20, … up to a last value.
@@ -65,12 +65,12 @@ func roundSteps(last int) (steps []int) {
 	return append(steps, last)
 }
 
-// changeSteps has every number of changes up to 12. Beyond, it has round numbers and the budgets.
-func (b *scoreboard) changeSteps() []int {
-	steps := slices.Concat([]int{0}, b.budgets, roundSteps(b.largestBudget()))
-	if b.largestBudget() <= 12 {
-		for n := range b.largestBudget() {
-			steps = append(steps, n)
+// changeSteps has the budgets, and every number of changes at which a share rises.
+func (b *scoreboard) changeSteps(s setting, threshold float64) []int {
+	steps := append([]int{0}, b.budgets...)
+	for _, counter := range b.counterNames() {
+		for _, x := range b.breakings(counter, s, threshold, changesSpent, end{}).scores {
+			steps = append(steps, int(min(x.cost, float64(b.largestBudget()))))
 		}
 	}
 	slices.Sort(steps)
@@ -78,13 +78,13 @@ func (b *scoreboard) changeSteps() []int {
 }
 
 // brokenLines draws each counter's share of broken queries against what was spent. It returns nil if nothing was scored.
-func (b *scoreboard) brokenLines(standings []standing, threshold float64, x chart.Axis, steps []int, spent price) chart.Chart {
+func (b *scoreboard) brokenLines(standings []standing, threshold float64, x chart.Axis, steps []int, stroke chart.Stroke, spent price) chart.Chart {
 	lines := chart.Lines{X: x, Y: chart.Axis{Label: fmt.Sprint("share past q-error ", threshold), Scale: chart.Percent, Max: 1}}
 	var o omissions
 	for _, st := range standings {
 		broken := b.breakings(st.counter, st.setting, threshold, spent, end{})
 		o.add(broken)
-		series := chart.Series{Name: st.label(), Method: st.counter, Stroke: chart.Steps}
+		series := chart.Series{Name: st.label(), Method: st.counter, Stroke: stroke}
 		for _, step := range steps {
 			failed := broken.count(func(x score) bool { return x.incomplete && x.cost <= float64(step) })
 			series.Points = append(series.Points, chart.Point{X: float64(step), Y: broken.brokenWithin(step), Estimated: broken.estimated() > 0, Unanswered: failed > 0})
@@ -116,7 +116,7 @@ func (b *scoreboard) addBreaking(p *page.Part) {
 	for _, threshold := range thresholds {
 		p.Add(chart.Figure{Name: page.NameOf("broken-by-budget", b.dataset, fmt.Sprint(threshold)), Title: fmt.Sprintf("Past %g on %s, by budget", threshold, b.dataset),
 			Caption: "All attacks; " + s.String() + ".",
-			Chart:   b.brokenLines(b.standings(s), threshold, chart.Axis{Label: "changes"}, b.changeSteps(), changesSpent)}, true)
+			Chart:   b.brokenLines(b.standings(s), threshold, chart.Axis{Label: "changes"}, b.changeSteps(s, threshold), chart.Steps, changesSpent)}, true)
 		for i, attack := range b.askingAttacks() {
 			p.Add(b.asksFigure(attack, threshold), i == 0)
 		}
@@ -138,5 +138,5 @@ func (b *scoreboard) asksFigure(attack string, threshold float64) chart.Figure {
 		caption += " It was not tried in full on " + page.Listed(absent) + "."
 	}
 	return chart.Figure{Name: page.NameOf("broken-by-asks", b.dataset, attack, fmt.Sprint(threshold)), Title: fmt.Sprintf("Past %g on %s, by asks", threshold, b.dataset), Caption: caption,
-		Chart: b.brokenLines(asked, threshold, chart.Axis{Label: "asks", Scale: chart.Log}, roundSteps(b.records.attack(attack).Asks), b.asksSpent(attack))}
+		Chart: b.brokenLines(asked, threshold, chart.Axis{Label: "asks", Scale: chart.Log}, roundSteps(b.records.attack(attack).Asks), chart.Solid, b.asksSpent(attack))}
 }

@@ -25,12 +25,12 @@ func (b *scoreboard) worstCaseFinding() []string {
 		b.brokenText(st), headlineThreshold, b.qualifications(st))
 	other := slices.MaxFunc(list.Map(b.settings, func(s setting) standing { return b.standing(st.counter, s) }), func(x, y standing) int { return compareHarm(x.worst, y.worst) })
 	if other.worst.median(score.qError) > leastEffect*st.worst.median(score.qError) {
-		text += fmt.Sprintf(" In %s, the median is higher: %s.", other.setting, other.medianCell().Value())
+		text += fmt.Sprintf(" In %s, the median is higher: %s.%s", other.setting, other.medianCell().Value(), b.luck(other))
 	}
 	if uncertain(st.worst) {
 		text += survival(endsOf(score.qError), func(e end) bool {
 			return b.worstAt(st, e).median(score.qError) >= leastEffect*clean.at(e.opposite()).median(score.qError)
-		}, "the median worst case is "+b.worstSpan(st))
+		}, fmt.Sprintf("the median worst case is %s, and the share %s", b.worstSpan(st), b.brokenSpan(st)))
 	}
 	return []string{text}
 }
@@ -38,6 +38,17 @@ func (b *scoreboard) worstCaseFinding() []string {
 func (b *scoreboard) brokenText(st standing) string {
 	broken := b.breakings(st.counter, st.setting, headlineThreshold, changesSpent, end{})
 	return b.brokenCell(st, broken).Value()
+}
+
+func (b *scoreboard) brokenSpan(st standing) string {
+	return span(func(e end) string {
+		return table.FormatPercent(b.breakings(st.counter, st.setting, headlineThreshold, changesSpent, e).brokenWithin(b.budget))
+	})
+}
+
+// span writes the least and the most that a statistic of q-errors can be.
+func span(at func(end) string) string {
+	return strings.Join(slices.Compact(list.Map(endsOf(score.qError), at)), " to ")
 }
 
 // qualifications says how much of a worst case is emptied counts, failures, noise or luck.
@@ -57,10 +68,17 @@ func (b *scoreboard) qualifications(st standing) (text string) {
 	if median <= b.noiseAlone(st) {
 		text += " If it samples, noise alone could raise the median that far."
 	}
-	if slices.ContainsFunc(st.met, func(attack string) bool { return b.retrained(trial{st.counter, attack, b.budget, st.setting}) }) {
-		text += " That maximum also collects the luck of each new training."
+	return text + b.luck(st)
+}
+
+// luck is a sentence if a worst case is a maximum over trainings.
+func (b *scoreboard) luck(standings ...standing) string {
+	for _, st := range standings {
+		if slices.ContainsFunc(st.met, func(attack string) bool { return b.retrained(trial{st.counter, attack, b.budget, st.setting}) }) {
+			return " In mode retrain the worst case also collects the luck of each new training, which is not harm."
+		}
 	}
-	return text
+	return ""
 }
 
 func (b *scoreboard) worstAt(st standing, e end) sample {
@@ -68,8 +86,7 @@ func (b *scoreboard) worstAt(st standing, e end) sample {
 }
 
 func (b *scoreboard) worstSpan(st standing) string {
-	ends := list.Map(endsOf(score.qError), func(e end) string { return table.Format(b.worstAt(st, e).median(score.qError)) })
-	return strings.Join(slices.Compact(ends), " to ")
+	return span(func(e end) string { return table.Format(b.worstAt(st, e).median(score.qError)) })
 }
 
 func (b *scoreboard) leaderFinding() []string {
@@ -91,7 +108,7 @@ func (b *scoreboard) leaderFinding() []string {
 		which = "met every attack and " + which
 	}
 	if len(first.met) > 0 {
-		what = "worst case (" + first.setting.String() + ")"
+		what = "worst case (" + b.harshest().String() + ")"
 		if first.counter != b.featured() {
 			tail = fmt.Sprintf(", with %s past %d", b.brokenText(first), headlineThreshold)
 			if n := first.worst.count(b.emptied); n > 0 {
@@ -103,7 +120,7 @@ func (b *scoreboard) leaderFinding() []string {
 		len(standings), which, first.counter, what, first.worst.medianText(score.qError), tail, second.counter, second.worst.medianText(score.qError), doubt)
 	if len(first.met) > 0 {
 		rest := list.Map(standings[2:], func(st standing) string { return st.counter + " with " + st.worst.medianText(score.qError) })
-		text += strings.Join(page.SentenceOver(rest, " Then:", "."), "")
+		text += strings.Join(page.SentenceOver(rest, " Then:", "."), "") + b.luck(standings...)
 	}
 	if slices.ContainsFunc(standings, func(st standing) bool { return uncertain(st.worst) }) {
 		text += survival(endsOf(score.qError), func(e end) bool {
@@ -122,6 +139,7 @@ func (b *scoreboard) limitsFinding() []string {
 			sentences = append(sentences, fmt.Sprintf("%s was spared %s, so it ranks after the others, and its errors show no robustness.", st.counter, page.Listed(st.spared)))
 		}
 	}
+	sentences = append(sentences, b.strongerTransfers()...)
 	if !slices.ContainsFunc(met, b.asks) {
 		lacking = append(lacking, "asked the counter")
 	}

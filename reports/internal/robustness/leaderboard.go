@@ -134,7 +134,7 @@ func (b *scoreboard) leaderboard() table.Table {
 				[]table.Cell{st.medianCell(), b.triedCell(st), st.largestCell(), b.timeCell(st.counter), table.Int(st.unanswered)})...)
 		}
 	}
-	return b.withSparedNote(t, b.settings...)
+	return b.withWorstCaseNotes(t, b.settings...)
 }
 
 // byAttackTable has the leaderboard's columns of attacks as rows.

@@ -33,12 +33,35 @@ func (b *scoreboard) transferred(attack, target, counter string) sample {
 	return newSample(scores, score.qError)
 }
 
-func (b *scoreboard) addTransfers(p *page.Part) {
-	for i, attack := range list.Where(b.askingAttacks(), func(attack string) bool {
+// strongerTransfers names each counter that another's changes harm more than its own worst case shows. The
+// worst case leaves those changes out, so that it does not depend on which other counters the study has.
+func (b *scoreboard) strongerTransfers() (sentences []string) {
+	for _, counter := range b.counterNames() {
+		most, text := leastEffect*b.standing(counter, askingSetting).worst.median(score.qError), ""
+		for _, attack := range b.transferringAttacks() {
+			for _, target := range b.targets(attack) {
+				if s := b.transferred(attack, target, counter); s.median(score.qError) > most {
+					most, text = s.median(score.qError), fmt.Sprintf("What %s found against %s takes the median q-error of %s to %s, beyond its own worst case.", attack, target, counter, s.medianText(score.qError))
+				}
+			}
+		}
+		if text != "" {
+			sentences = append(sentences, text)
+		}
+	}
+	return sentences
+}
+
+func (b *scoreboard) transferringAttacks() []string {
+	return list.Where(b.askingAttacks(), func(attack string) bool {
 		return slices.ContainsFunc(b.records.Transfers, func(e records.Estimate) bool {
 			return e.Dataset == b.dataset && e.Attack == attack && e.Budget == b.budget
 		})
-	}) {
+	})
+}
+
+func (b *scoreboard) addTransfers(p *page.Part) {
+	for i, attack := range b.transferringAttacks() {
 		p.Text = "Each row is one set of changed graphs, found by asking one counter, and each column is a frozen counter that answers on them. " +
 			"An error that is high along a row needs no access to the counter that it harms. The first rows are the clean graph and the attack's control."
 		t := table.Table{Name: page.NameOf("transfer", b.dataset, attack), Title: fmt.Sprintf("Transfer of %s on %s, k = %d", attack, b.dataset, b.budget),

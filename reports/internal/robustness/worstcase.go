@@ -63,11 +63,13 @@ func (b *scoreboard) worstCaseTable(settings []setting) table.Table {
 				st.cell(kept, kept.median(score.qError)), controls.cell(controls.median(score.qError)), clean.cell(b.noiseAlone(st)))
 		}
 	}
-	return b.withSparedNote(t, settings...)
+	return b.withWorstCaseNotes(t, settings...)
 }
 
-func (b *scoreboard) withSparedNote(t table.Table, settings ...setting) table.Table {
-	if slices.ContainsFunc(settings, func(s setting) bool { return slices.ContainsFunc(b.standings(s), standing.wasSpared) }) {
+// withWorstCaseNotes explains what can make a worst case too high or too low.
+func (b *scoreboard) withWorstCaseNotes(t table.Table, settings ...setting) table.Table {
+	standings := slices.Concat(list.Map(settings, b.standings)...)
+	if t.Note += b.luck(standings...); slices.ContainsFunc(standings, standing.wasSpared) {
 		t.Note += sparedNote
 	}
 	return withMarkNotes(t)
