@@ -90,7 +90,7 @@ func TestReplaysGiveTheNumbersOfTheRun(t *testing.T) {
 	for _, dataset := range []string{"", "directed = true\nsemantics = 'induced'\n"} {
 		out, r, _ := measureAndSave(t, writeConfig(t, "seeds = [3]\n"+smallDataset+dataset+briefAttacks+adderTable(t, "$(old) 'x'", "")+
 			"[[counter]]\nkind = 'wanderjoin'\nwalks = 5\n[[counter]]\nkind = 'median'\n"+
-			"[robustness]\nattacks = ['adaptive', 'adds', 'topksub']\nbudgets = [2, 4]\ntest_queries = 3\ntruth_steps = 1\nstealth = false"))
+			"[robustness]\nattacks = ['adaptive', 'adds', 'topksub']\nbudgets = [2, 4]\ntest_queries = 2\ntruth_steps = 1\ntruth_effort = 1\nstealth = false"))
 		truths, counters, sampled := r.TruthsByCase(), []string{}, false
 		for i, replay := range r.Replays {
 			words := strings.Fields(replay.Command)

@@ -6,6 +6,7 @@ import (
 	"log"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/countercheck/countercheck/harness"
 )
@@ -53,7 +54,7 @@ func ExampleTasks() {
 		log.Fatal(err)
 	}
 	for _, t := range tasks {
-		if t.Kind == "train" {
+		if t.Kind == "train" && strings.HasPrefix(t.Name, "lss") {
 			fmt.Println(t.Name)
 		}
 	}

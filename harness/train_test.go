@@ -62,3 +62,18 @@ stealth = false
 		}
 	}
 }
+
+func TestTrainAttacksAFewQueriesAdaptively(t *testing.T) {
+	s, _, err := prepare(t.Context(), writeConfig(t, smallConfig), Options{})
+	must(t, err)
+	median, err := models.New("median")
+	must(t, err)
+	data := s.env.AllDatasets()[0]
+	scores, err := Train(t.Context(), median, TrainOptions{
+		Graph: data.Graph, Queries: data.Queries, Model: filepath.Join(t.TempDir(), "model"),
+		Adversarial: []string{"adaptive"}, AdversarialBudget: 2, AdversarialQueries: 3,
+	}, Options{})
+	if err != nil || len(scores) != 4 || scores[1].Queries != 3 || scores[1].Median <= scores[0].Median {
+		t.Errorf("the scores are %+v and %v; want three attacked queries with larger errors", scores, err)
+	}
+}

@@ -54,8 +54,10 @@ func (p *planner) recordTrial(r *records.Robustness, t trial) {
 	if slices.ContainsFunc(t.viewsOf(datasets.Test), view.failed) {
 		const reason = "some test queries could not be attacked or counted"
 		p.env.Noticef("left out, because %s: %s", reason, t)
-		if asked {
-			omit(target, reason)
+		for _, x := range t.readings {
+			if t.Attack != records.Clean && (!asked || x == target) {
+				omit(x, reason)
+			}
 		}
 		return
 	}
