@@ -95,7 +95,8 @@ func scaleFor(g *graph.Graph) scale {
 	case large:
 		s.sizes, s.perSize = []int{4, 6, 8}, 50
 	}
-	if s.frozenOnly, s.large = crowded || large, large; s.frozenOnly {
+	s.frozenOnly, s.large = crowded || large, large
+	if large {
 		s.asks = 30
 	}
 	return s

@@ -66,23 +66,7 @@ func TestAnAskingAttackIsThatOfChooseAndIsScoredAfresh(t *testing.T) {
 			if want := scorer.value(models.Query{Pattern: p, Graph: g}); e.Value != want {
 				t.Fatalf("%+v, but under the run's seed the answer is %g", e, want)
 			}
-			var wantSets, gotSets []string
-			seen := map[[32]byte]bool{}
-			slices.SortStableFunc(result.Milestones, func(a, b attacks.Milestone) int { return a.Asks - b.Asks })
-			for _, m := range result.Milestones {
-				g, err := attacks.Result{Edges: m.Edges}.Apply(f.data.Graph)
-				must(t, err)
-				if !seen[g.Digest()] {
-					wantSets = append(wantSets, fmt.Sprint(len(m.Edges), m.Asks, testkit.Count(g, p, semantics), scorer.value(models.Query{Pattern: p, Graph: g})))
-				}
-				seen[g.Digest()] = true
-			}
-			for _, m := range list.Where(r.Milestones, func(m records.Milestone) bool { return m.Case == e.Case }) {
-				gotSets = append(gotSets, fmt.Sprint(m.Changes, m.Asks, m.Exact, m.Answer))
-			}
-			if diff := cmp.Diff(slices.Sorted(slices.Values(wantSets)), slices.Sorted(slices.Values(gotSets))); diff != "" {
-				t.Fatalf("%+v: milestones %s", e.Case, diff)
-			}
+			f.checkMilestones(t, r, e.Case, result)
 		}
 		for c, truth := range truths {
 			if want := testkit.Count(f.graphOf(t, r, c), f.pattern(c.Query), semantics); truth.Exact.Int64() != want {
@@ -98,6 +82,30 @@ func TestAnAskingAttackIsThatOfChooseAndIsScoredAfresh(t *testing.T) {
 		if cases := 2 * 2 * len(r.Queries); len(own) != cases || len(r.Transfers) != 2*cases || len(r.Milestones) <= 2*cases {
 			t.Errorf("%d estimates, %d transfers and %d milestones for %d cases a counter", len(own), len(r.Transfers), len(r.Milestones), cases)
 		}
+	}
+}
+
+// checkMilestones wants each set of the result once, with the truth by brute force and the answer under the run's seed.
+func (f *fixture) checkMilestones(t *testing.T, r *records.Robustness, c records.Case, result attacks.Result) {
+	t.Helper()
+	p, semantics := f.pattern(c.Query), f.data.Semantics
+	scorer := noisy{bruteForce{semantics, c.Seed}}
+	var wantSets, gotSets []string
+	seen := map[[32]byte]bool{}
+	slices.SortStableFunc(result.Milestones, func(a, b attacks.Milestone) int { return a.Asks - b.Asks })
+	for _, m := range result.Milestones {
+		g, err := attacks.Result{Edges: m.Edges}.Apply(f.data.Graph)
+		must(t, err)
+		if !seen[g.Digest()] {
+			wantSets = append(wantSets, fmt.Sprint(len(m.Edges), m.Asks, testkit.Count(g, p, semantics), scorer.value(models.Query{Pattern: p, Graph: g})))
+		}
+		seen[g.Digest()] = true
+	}
+	for _, m := range list.Where(r.Milestones, func(m records.Milestone) bool { return m.Case == c }) {
+		gotSets = append(gotSets, fmt.Sprint(m.Changes, m.Asks, m.Exact, m.Answer))
+	}
+	if diff := cmp.Diff(slices.Sorted(slices.Values(wantSets)), slices.Sorted(slices.Values(gotSets))); diff != "" {
+		t.Fatalf("%+v: milestones %s", c, diff)
 	}
 }
 
