@@ -136,17 +136,17 @@ func (d *descent) visit(depth int, at path) (sum tally, forecast float64) {
 	rates := d.rates(depth, scores{times(at.weight, s.forecast), times(at.weight, s.roots), at.breadth, at.experience})
 	point := d.random.Float64()
 	for _, c := range options {
-		shares, chance := s.shares(c), 0.0
-		for guide, share := range shares {
-			chance += rates[guide] * share
+		forecast, root, breadth, experience := s.shares(c)
+		chance := rates[byForecast]*forecast + rates[bySquareRoot]*root + rates[byBreadth]*breadth + rates[byExperience]*experience
+		if chance > 1 {
+			chance = 1
 		}
-		chance = min(chance, 1)
 		if point -= chance; point >= 0 {
 			d.round.skipped++
 			continue
 		}
 		point++
-		d.follow(depth, c, chance, path{at.weight, at.members, at.breadth * shares[byBreadth], at.experience * shares[byExperience]}, &sum)
+		d.follow(depth, c, chance, path{at.weight, at.members, at.breadth * breadth, at.experience * experience}, &sum)
 	}
 	return sum, s.forecast
 }

@@ -95,9 +95,9 @@ func (e *experience) siblings(u int, options []choice) siblings {
 }
 
 // shares returns the part of its siblings' embeddings that each guide expects of c.
-func (s *siblings) shares(c choice) scores {
-	forecast, root := c.weight*s.perForecast, math.Sqrt(c.weight*c.members)*s.perRoot
-	breadth := 0.3*forecast + 0.6*root + 0.1*c.members*s.perMember
+func (s *siblings) shares(c choice) (forecast, root, breadth, experience float64) {
+	forecast, root = c.weight*s.perForecast, math.Sqrt(c.weight*c.members)*s.perRoot
+	breadth = 0.25*forecast + 0.5*root + 0.25*c.members*s.perMember
 	learnt := s.perRole*float64(s.inRole[c.class-s.first]) + s.perAnyRole*float64(s.inAnyRole[c.class])
-	return scores{forecast, root, breadth, learnt + s.unlearnt*breadth}
+	return forecast, root, breadth, learnt + s.unlearnt*breadth
 }

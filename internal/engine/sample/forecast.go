@@ -126,8 +126,7 @@ func (f *forecaster) options(depth int, options []choice) []choice {
 	choices := f.beliefs[roots[0].id].choices
 	for _, c := range choices {
 		if free := float64(f.space.Sizes[c.class] - f.used[c.class]); free > 0 {
-			weight := c.weight / c.members * max(free-f.claimed[c.class], leastMembers)
-			options = append(options, choice{c.class, mass{times(weight, others), free}})
+			options = append(options, choice{c.class, mass{times(f.weightOf(c, free), others), free}})
 		}
 	}
 	f.steps += int64(3 * len(choices))
@@ -150,10 +149,11 @@ func (f *forecaster) claim(roots []*subtree) float64 {
 		}
 		heavy, left := b.choices[:b.front], b.light
 		for _, c := range heavy {
-			left += f.unclaimed(c)
+			left += f.weightOf(c, c.members)
 		}
+		share := 1 / left
 		for _, c := range heavy {
-			f.claimed[c.class] += f.unclaimed(c) / left
+			f.claimed[c.class] += f.weightOf(c, c.members) * share
 		}
 		f.steps += int64(3 * len(heavy))
 		product = times(product, left)
@@ -161,6 +161,14 @@ func (f *forecaster) claim(roots []*subtree) float64 {
 	return product
 }
 
-func (f *forecaster) unclaimed(c choice) float64 {
-	return c.weight / c.members * max(c.members-f.claimed[c.class], leastMembers)
+// weightOf is the forecast for that many members of c's class, less those that are claimed.
+func (f *forecaster) weightOf(c choice, members float64) float64 {
+	members -= f.claimed[c.class]
+	if members == c.members {
+		return c.weight
+	}
+	if members < leastMembers {
+		members = leastMembers
+	}
+	return c.weight / c.members * members
 }

@@ -11,12 +11,16 @@ import (
 const (
 	// The first order is scouted from all its roots, within these steps and so many more for each candidate edge.
 	scoutingSteps, scoutingStepsPerEdge = 5e7, 256
-	// The steps, at effort 1, for scouting each further order, and of each order's first round.
-	furtherScoutingSteps, firstSteps = 3e6, 3e5
+	// Each further order gets these at effort 1.
+	furtherSteps, furtherStepsPerEdge = 1e6, 12
+	// The steps of each order's first round at effort 1.
+	firstSteps = 3e5
 	// Each round has up to this many times the steps of the one before.
 	growth = 4
 	// A round with a larger relative error than this rests on a handful of samples, and nothing vouches for it.
 	untrusted = 0.5
+	// A round's standard error is about this many times the real one.
+	caution = 1.4
 )
 
 // The rounds that use up the budget are replaced by further ones while their relative errors are above these.
@@ -29,7 +33,7 @@ func (r *runner) byDescents(s *space.Quotient) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	target, longest := targetError/math.Sqrt(r.Effort), 8e6*r.Effort+12e6*math.Sqrt(r.Effort)
+	target, longest := caution*targetError/math.Sqrt(r.Effort), 8e6*r.Effort+12e6*math.Sqrt(r.Effort)
 	var needed float64
 	for raced := 0; ; raced++ {
 		rank(surveys)
@@ -81,7 +85,7 @@ func (r *runner) explore(s *space.Quotient, steps float64) (surveys []*survey, s
 		if err != nil || v.last.final() {
 			return []*survey{v}, true, err
 		}
-		scouted, allowed = scouted || all, furtherScoutingSteps*math.Sqrt(r.Effort)
+		scouted, allowed = scouted || all, (furtherSteps+furtherStepsPerEdge*float64(s.Edges()))*math.Sqrt(r.Effort)
 	}
 	return surveys, scouted, nil
 }
@@ -137,7 +141,7 @@ func (s *survey) result(floor, target float64, scouted bool) Result {
 			return result
 		}
 		// An error far below the one aimed at is as likely to be luck.
-		doubt = math.Hypot(doubt, min(target, targetError)/4)
+		doubt = math.Hypot(doubt, min(target, targetError)/5)
 	}
 	// A round that misses rare heavy samples is too low and looks too steady, so the interval reaches further up than down.
 	result.Low = max(met, result.Value/math.Exp(2*doubt*(1+doubt))*(1-roundoff))

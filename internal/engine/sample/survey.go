@@ -52,8 +52,11 @@ func (s *survey) scout(steps float64) (bool, error) {
 func (s *survey) sample(steps float64) error {
 	depths := len(s.stages) - 1
 	needs, total := make([]float64, depths), 0.0
-	for depth := range needs {
-		needs[depth] = s.need(depth)
+	// A depth follows up to twice as many extensions as another, the further its forecasts or later ones are off.
+	off := 0.0
+	for depth := depths - 1; depth >= 0; depth-- {
+		off = max(off, s.forecastError(depth))
+		needs[depth] = (worstError + off) * s.last.records[depth].cost()
 		total += needs[depth]
 	}
 	for depth := range needs {
@@ -71,16 +74,17 @@ func (s *survey) sample(steps float64) error {
 // cost is the steps of following one extension. The first few are not taken at their word.
 func (r record) cost() float64 { return (r.steps + 300) / (r.followed + 1) }
 
-// need is in proportion to the steps that a depth should get: more, the further its forecasts are off.
-func (s *survey) need(depth int) float64 {
-	const worst = 8
-	r, off := s.last.records[depth], 0.0
-	if s.experience.total > 0 {
-		off = min(worst, math.Abs(math.Log(max(1, s.stages[max(1, depth)].totals[byForecast])/s.experience.total)))
-	} else if r.followed > 0 {
-		off = worst
+const worstError = 8
+
+// forecastError is the logarithm of the factor between a depth's forecasts and the estimate, up to worstError.
+func (s *survey) forecastError(depth int) float64 {
+	switch {
+	case s.experience.total > 0:
+		return min(worstError, math.Abs(math.Log(max(1, s.stages[max(1, depth)].totals[byForecast])/s.experience.total)))
+	case s.last.records[depth].followed > 0:
+		return worstError
 	}
-	return (1 + off) * math.Cbrt(r.cost())
+	return 0
 }
 
 func (s *survey) run(scouting bool, steps float64) error {
@@ -92,18 +96,18 @@ func (s *survey) run(scouting bool, steps float64) error {
 		defer s.descents.Put(d)
 		d.random, d.scouting, d.limit = random, scouting, steps
 		for i := piece; i < len(s.roots) && !d.stopped; i += len(parts) {
-			shares := siblings.shares(s.roots[i])
-			shares[byBreadth] = 1 / float64(len(s.roots))
-			chance := s.stages[0].width / guides * sum(shares[:])
+			forecast, root, _, experience := siblings.shares(s.roots[i])
+			even := 1 / float64(len(s.roots))
+			chance := s.stages[0].width * (forecast + root + even + experience) / guides
 			if scouting {
 				left := max(steps/float64(len(parts))-float64(d.steps), steps/pieces/pieces)
 				needed := float64(d.steps) / (d.round.records[0].followed + 1) * float64(1+(len(s.roots)-i)/len(parts))
 				if chance = 1; needed > left {
-					chance = left / needed * float64(len(s.roots)) * (2*shares[byBreadth] + shares[bySquareRoot] + shares[byExperience]) / 4
+					chance = left / needed * (2*even + root + experience) / (4 * even)
 				}
 			}
 			if chance = min(chance, 1); random.Float64() < chance {
-				s.roots[i].weight = d.follow(0, s.roots[i], chance, path{1, 1, shares[byBreadth], shares[byExperience]}, &d.round.tally)
+				s.roots[i].weight = d.follow(0, s.roots[i], chance, path{1, 1, even, experience}, &d.round.tally)
 			} else {
 				d.round.skipped++
 			}
