@@ -88,3 +88,29 @@ func TestSamplingFindsTheBestValuesAndSaysSo(t *testing.T) {
 		t.Errorf("only %d values were compared", sampled)
 	}
 }
+
+// The hidden K(2,30) gets one more vertex beside one hub. Joining that to the other hub is worth far more than any edge elsewhere.
+func TestSamplingFindsTheBestEdgeOfAHiddenPart(t *testing.T) {
+	whole, p, _ := testkit.Families[0].Hide(testkit.Rand(1), testkit.Apart, 10)
+	var builder graph.Builder
+	last := graph.Vertex(whole.Order() - 1)
+	missing := graph.Edge{From: whole.Out(last)[0], To: last}
+	for v := range graph.Vertex(whole.Order()) {
+		builder.AddVertex("", "")
+		for _, w := range whole.Out(v) {
+			if w < v && (w != missing.From || v != missing.To) {
+				builder.AddEdge(w, v, "")
+			}
+		}
+	}
+	g, _, err := builder.Build()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for seed := range uint64(3) {
+		got, _, err := TopOfUnion(t.Context(), g, p, 1, Options{Steps: 1, Effort: 0.1, Seed: seed})
+		if err != nil || len(got) != 1 || got[0].Edge != missing || got[0].Approx != 29*28*27*26*25 {
+			t.Errorf("seed %d: got %+v (%v), want %v", seed, got, err, missing)
+		}
+	}
+}

@@ -15,8 +15,11 @@ import (
 const (
 	// Each of the three sampling stages takes about this many steps at effort 1, over all roles.
 	stepsPerStage = 60e6
-	narrowest     = 24
-	widest        = 1 << 13
+	// The search for small dense parts may take this many more for each candidate edge, however low the effort.
+	scoutingStepsPerEdge = 64
+
+	narrowest = 24
+	widest    = 1 << 13
 	// A particle reads whole rows. Where some are this long, a run may have fewer particles.
 	hubRow          = 1 << 12
 	narrowestOnHubs = 4
@@ -142,6 +145,20 @@ func (s *sampler) run(width int, pins []int32, visit func(images []int32, weight
 	return outcome.Value, err
 }
 
+// drawFreely averages two samples without pins: a large one, and one that seeks out the small dense parts that the first can miss.
+func (s *search) drawFreely(over *space.Quotient, gap *sample.Gap, visit func(images []int32, weight float64)) error {
+	half := func(images []int32, weight float64) { visit(images, weight/2) }
+	if _, err := s.newSampler(over, nil, gap).draw(0.75, nil, half); err != nil {
+		return err
+	}
+	s.streams++
+	steps := 0.25 * s.options.Effort * stepsPerStage / float64(s.roles)
+	return sample.Scout(s.ctx, over, sample.Scouting{
+		Seed: s.options.Seed + s.streams*0x9E3779B97F4A7C15, Gap: gap,
+		SearchSteps: steps + max(1, s.options.Effort)*scoutingStepsPerEdge*float64(over.Edges()), SampleSteps: steps,
+	}, half)
+}
+
 // gap lets the ends of x take only classes with an absent edge between them.
 func (c *ranker) gap(x *relaxed) *sample.Gap {
 	// The pairs of one head are looked up when it is first asked about.
@@ -183,7 +200,7 @@ func (c *ranker) surveyConnected(x *relaxed) (map[[2]int32]float64, error) {
 	size := func(images []int32, end int) float64 { return float64(x.space.Sizes[images[x.ends[end]]]) }
 	pairs := map[[2]int32]float64{}
 	busy := [2]map[int32]float64{{}, {}}
-	_, err := c.newSampler(x.space, nil, gap).draw(1, nil, func(images []int32, weight float64) {
+	err := c.drawFreely(x.space, gap, func(images []int32, weight float64) {
 		pairs[[2]int32{images[x.ends[0]], images[x.ends[1]]}] += weight / size(images, 0) / size(images, 1)
 		for end := range busy {
 			busy[end][images[x.ends[end]]] += weight / size(images, end)
@@ -234,7 +251,7 @@ func (c *ranker) surveySide(s *side) (map[int32]float64, error) {
 		}
 		return counts, nil
 	}
-	_, err := c.newSampler(s.space, nil, nil).draw(1, nil, func(images []int32, weight float64) {
+	err := c.drawFreely(s.space, nil, func(images []int32, weight float64) {
 		counts[images[0]] += weight / float64(s.space.Sizes[images[0]])
 	})
 	if err != nil {

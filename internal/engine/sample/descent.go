@@ -71,6 +71,7 @@ type descent struct {
 	random     *rand.Rand
 	stages     []stage
 	experience *experience
+	listing    *listing
 	// scouting follows one extension of every partial embedding, or more.
 	scouting bool
 	// Beyond limit steps, all chances shrink.
@@ -119,6 +120,7 @@ func (d *descent) visit(depth int, at path) (sum tally, forecast float64) {
 	}
 	before := d.steps
 	options := d.options(depth, d.lists[depth][:0])
+	options = d.listing.allowed(depth, d.images, options)
 	d.lists[depth] = options
 	s := d.experience.siblings(d.order[depth], options)
 	d.steps += int64(6 * len(options))
@@ -131,6 +133,7 @@ func (d *descent) visit(depth int, at path) (sum tally, forecast float64) {
 		d.round.samples++
 		d.round.successes++
 		d.round.met += at.members * s.members
+		d.listing.report(d.images, options, at.weight, d.random)
 		return tally{value: at.weight * s.members}, s.members
 	}
 	rates := d.rates(depth, scores{times(at.weight, s.forecast), times(at.weight, s.roots), at.breadth, at.experience})

@@ -12,6 +12,7 @@ type survey struct {
 	*runner
 	plan       *plan
 	experience *experience
+	listing    *listing // nil for an estimate
 	// roots are the first vertex's classes. A visit replaces a root's forecast by the better one from below it.
 	roots    []choice
 	stages   []stage
@@ -38,7 +39,7 @@ func (s *survey) descent() *descent {
 		d = &descent{forecaster: newForecaster(s.plan), ctx: s.ctx, stages: s.stages, experience: s.experience, lists: make([][]choice, len(s.stages))}
 	}
 	d.forget()
-	d.round, d.nextCheck = round{records: make([]record, len(s.stages))}, 0
+	d.round, d.nextCheck, d.listing = round{records: make([]record, len(s.stages))}, 0, s.listing
 	return d
 }
 
