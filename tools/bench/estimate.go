@@ -22,17 +22,15 @@ import (
 
 // estimateAll scores the estimator on the queries with published counts. FaSTest runs on Yeast alone.
 func (b *bench) estimateAll(ctx context.Context, sets []*dataset) error {
-	t := &table.Table{
-		Name: "estimate", Title: "Estimates of the published counts, one thread",
-		Columns: []string{"data", "method", "queries", "median q-error", "95th percentile", "maximum", "mean time", "sampled", "of those, interval holds"},
-	}
+	t := estimateTable("estimate", "Estimates of the published counts, one thread")
 	for _, d := range sets {
 		queries := slices.DeleteFunc(slices.Clone(d.queries), func(p *graph.Pattern) bool { return d.published[p.Name()] == "" })
 		if len(queries) == 0 {
 			continue
 		}
 		fmt.Fprintf(os.Stderr, "estimating %s\n", d.name)
-		lines, _, err := b.ours(ctx, 0, append([]string{"estimate", "-g", d.graphPath(), "--threads", "1"}, d.queryPaths(queries...)...)...)
+		args := []string{"estimate", "-g", d.graphPath(), "--threads", "1", "--effort", fmt.Sprint(b.effort), "--seed", fmt.Sprint(b.seed)}
+		lines, _, err := b.ours(ctx, 0, append(args, d.queryPaths(queries...)...)...)
 		if err != nil {
 			return err
 		}
@@ -47,22 +45,48 @@ func (b *bench) estimateAll(ctx context.Context, sets []*dataset) error {
 	return b.show(t)
 }
 
+func estimateTable(name, title string) *table.Table {
+	return &table.Table{Name: name, Title: title, Columns: []string{
+		"data", "method", "queries", "median q-error", "95th percentile", "maximum", "mean time", "sampled", "of those, interval holds", "only bounds",
+	}}
+}
+
 func (d *dataset) score(method string, lines []line) []table.Cell {
-	var errors, seconds, held []float64
+	var s score
 	for _, l := range lines {
 		truth, _ := strconv.ParseFloat(d.published[l.Query], 64)
-		errors, seconds = append(errors, stats.QError(truth, l.Estimate)), append(seconds, l.Seconds)
-		if l.Count == nil && l.High > 0 {
-			if held = append(held, 0); l.Low <= truth && truth <= l.High {
-				held[len(held)-1] = 1
-			}
-		}
+		s.add(l, truth)
 	}
-	exactly := func(x float64) table.Cell { return table.Formatted(x, strconv.FormatFloat(x, 'f', 2, 64)) }
+	return s.row(d.name, method)
+}
+
+// score compares estimates with true counts. A guess that comes with only bounds counts like any other.
+type score struct {
+	errors, seconds       []float64
+	sampled, held, bounds int
+}
+
+func (s *score) add(l line, truth float64) {
+	s.errors, s.seconds = append(s.errors, stats.QError(truth, l.Estimate)), append(s.seconds, l.Seconds)
+	if l.Count != nil || l.High == 0 {
+		return
+	}
+	if s.sampled++; l.Low <= truth && truth <= l.High {
+		s.held++
+	}
+	if l.BoundOnly {
+		s.bounds++
+	}
+}
+
+func (s *score) row(data, method string) []table.Cell {
+	at := func(share float64) table.Cell {
+		x := quantile(s.errors, share)
+		return table.Formatted(x, strconv.FormatFloat(x, 'f', 2, 64))
+	}
 	return []table.Cell{
-		table.Text(d.name), table.Text(method), table.Int(len(lines)),
-		exactly(quantile(errors, 0.5)), exactly(quantile(errors, 0.95)), exactly(quantile(errors, 1)),
-		table.Seconds(stat.Mean(seconds, nil)), table.Int(len(held)), table.Percent(stat.Mean(held, nil)),
+		table.Text(data), table.Text(method), table.Int(len(s.errors)), at(0.5), at(0.95), at(1),
+		table.Seconds(stat.Mean(s.seconds, nil)), table.Int(s.sampled), table.Percent(float64(s.held) / float64(s.sampled)), table.Int(s.bounds),
 	}
 }
 

@@ -25,6 +25,8 @@ type bench struct {
 	daf, fastest      string
 	sets, parts       []string
 	every             int
+	effort            float64
+	seed              uint64
 	limit             time.Duration
 	peerLimit         time.Duration
 	peerQueries       int
@@ -38,8 +40,10 @@ func main() {
 	flag.StringVar(&b.daf, "daf", "", "DAF's binary, to time beside count")
 	flag.StringVar(&b.fastest, "fastest", "", "FaSTest's binary, to time beside estimate")
 	sets := flag.String("sets", "yeast,hprd,wordnet,human", "the data sets")
-	parts := flag.String("parts", "count,mivia,estimate,threads,daf", "the parts to run")
+	parts := flag.String("parts", "count,mivia,estimate,hidden,threads,daf", "the parts to run")
 	flag.IntVar(&b.every, "every", 1, "take every `N`th query")
+	flag.Float64Var(&b.effort, "effort", 1, "the effort of estimates")
+	flag.Uint64Var(&b.seed, "seed", 1, "the seed of estimates")
 	flag.DurationVar(&b.limit, "limit", 2*time.Second, "the time for each query")
 	flag.DurationVar(&b.peerLimit, "peer-limit", 5*time.Second, "the time for each process beside DAF")
 	flag.IntVar(&b.peerQueries, "peer-queries", 30, "the queries of each data set beside DAF, evenly spread")
@@ -62,7 +66,8 @@ func (b *bench) run(ctx context.Context) error {
 		return errors.New("-every and -peer-queries must be at least 1")
 	}
 	parts := map[string]func(context.Context, []*dataset) error{
-		"count": b.countAll, "mivia": b.checkMIVIA, "estimate": b.estimateAll, "threads": b.compareThreads, "daf": b.compareDAF,
+		"count": b.countAll, "mivia": b.checkMIVIA, "estimate": b.estimateAll, "hidden": b.estimateHidden,
+		"threads": b.compareThreads, "daf": b.compareDAF,
 	}
 	if at := slices.IndexFunc(b.parts, func(name string) bool { return parts[name] == nil }); at >= 0 {
 		return fmt.Errorf("unknown part %q", b.parts[at])

@@ -55,6 +55,7 @@ type line struct {
 	Count               *string
 	Estimate, Low, High float64
 	Seconds             float64
+	BoundOnly           bool `json:"bound_only"`
 }
 
 // ours runs countercheck and reads its lines.
