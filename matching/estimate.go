@@ -42,7 +42,6 @@ const (
 	methodExact      = "exact"
 	methodTrees      = "trees"
 	methodStratified = "stratified"
-
 )
 
 var errTooLarge = errors.New("the count is beyond 10^308, which an estimate cannot express; count it exactly")

@@ -132,7 +132,8 @@ func (s *survey) result(floor, target float64, scouted bool) Result {
 	result := Result{Value: max(r.value, s.experience.met), Samples: r.samples, Successes: r.successes, Stratified: true}
 	doubt := r.doubt(floor)
 	if !r.final() {
-		if doubt > untrusted || !scouted {
+		// Short rounds miss more, so a low effort must show steadier ones.
+		if doubt > untrusted*math.Pow(min(1, s.Effort), 0.125) || !scouted {
 			if r.value == 0 {
 				result.Value = max(result.Value, s.experience.total)
 			}
