@@ -12,6 +12,7 @@ var entries = slices.Concat(
 		{"study", "quickstart", Small},
 		{"study", "yeast", Medium},
 		{"study", "counters", Medium},
+		{"study", "stress", Medium},
 		{"study", "budgets", Medium},
 		{"study", "youtube-size", Small},
 		{"study", "topk", Small},
