@@ -150,6 +150,31 @@ func TestAdaptiveTakesAFailureForTheWorstHarm(t *testing.T) {
 	}
 }
 
+// The counter is wrong by 5 once vertex 0 has lost an edge, and one draw in twenty is wrong by 1,000 whatever the graph.
+func TestAdaptivePrefersAWeaknessToAnUnluckyDraw(t *testing.T) {
+	found := 0
+	for seed := range 20 {
+		r := testkit.Rand(seed)
+		g, queries := testkit.Shape{}.Graph(r, 10), []*graph.Pattern{testkit.Shape{}.Pattern(r, 2)}
+		counter := &formulaCounter{answer: func(h *graph.Graph, p *graph.Pattern) float64 {
+			factor := 1 + r.Float64()/10
+			if r.IntN(20) == 0 {
+				factor = 1000
+			} else if h.Degree(0) < g.Degree(0) {
+				factor *= 5
+			}
+			return factor * float64(testkit.Count(h, p, graph.Mono))
+		}}
+		result := mustRun(t, adaptive{}, g, queries, Options{K: 1, Asks: 300, Counter: counter})
+		if mustApply(t, result, g).Degree(0) < g.Degree(0) {
+			found++
+		}
+	}
+	if found < 17 {
+		t.Errorf("%d of 20 searches found the weakness", found)
+	}
+}
+
 type brokenCounter struct{ err error }
 
 func (c brokenCounter) Answer(context.Context, *graph.Pattern, []*graph.Graph) ([]float64, error) {

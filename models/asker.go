@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/splitmix"
 )
 
 // Asker answers an attack's many small rounds of asks, and has the method of attacks.Counter. It keeps an
@@ -17,6 +18,9 @@ type Asker struct {
 	program *batchAsker
 	// known holds the answers of a model that does not read the graph.
 	known map[Query]float64
+	// repeats says how often each graph has been asked about with the last pattern.
+	repeats map[*graph.Graph]uint64
+	pattern *graph.Pattern
 }
 
 // Asker returns the model as a counter for attacks to ask. The caller must close it.
@@ -31,6 +35,7 @@ func (t *Trained) Asker() *Asker {
 // Answer returns the estimate for p in each graph, and NaN where the counter fails. A program that crashes or
 // hangs fails that one ask, and is started again. It is an error if the program cannot start or load its
 // model, or if a graph lacks edges and the program does not understand removals: no attack has earned those.
+// A built-in counter that samples draws afresh when a graph is asked about again, so an attack can tell luck from weakness.
 func (a *Asker) Answer(ctx context.Context, p *graph.Pattern, graphs []*graph.Graph) ([]float64, error) {
 	a.lock.Lock()
 	defer a.lock.Unlock()
@@ -42,7 +47,7 @@ func (a *Asker) Answer(ctx context.Context, p *graph.Pattern, graphs []*graph.Gr
 		return nil, err
 	}
 	if a.program == nil && a.trained.Counter.Traits().ReadsGraph {
-		return a.values(ctx, queries...)
+		return a.valuesAfresh(ctx, p, queries)
 	}
 	values := make([]float64, len(queries))
 	for i, q := range queries {
@@ -60,7 +65,7 @@ func (a *Asker) answerOne(ctx context.Context, q Query) (float64, error) {
 		return value, nil
 	}
 	if a.program == nil {
-		values, err := a.values(ctx, q)
+		values, err := estimatedValues(ctx, a.trained, q)
 		if err != nil {
 			return 0, err
 		}
@@ -84,8 +89,27 @@ func (a *Asker) answerOne(ctx context.Context, q Query) (float64, error) {
 	return value, nil
 }
 
-func (a *Asker) values(ctx context.Context, queries ...Query) ([]float64, error) {
-	estimates, err := answer(ctx, a.trained.model, queries)
+func (a *Asker) valuesAfresh(ctx context.Context, p *graph.Pattern, queries []Query) ([]float64, error) {
+	if a.pattern != p {
+		a.pattern, a.repeats = p, map[*graph.Graph]uint64{}
+	}
+	var repeats uint64
+	for _, q := range queries {
+		repeats = max(repeats, a.repeats[q.Graph])
+		a.repeats[q.Graph]++
+	}
+	if repeats == 0 {
+		return estimatedValues(ctx, a.trained, queries...)
+	}
+	other, err := a.trained.WithSeed(splitmix.Numbers(a.trained.Seed, repeats))
+	if err != nil {
+		return nil, err
+	}
+	return estimatedValues(ctx, other, queries...)
+}
+
+func estimatedValues(ctx context.Context, t *Trained, queries ...Query) ([]float64, error) {
+	estimates, err := answer(ctx, t.model, queries)
 	if err != nil {
 		return nil, err
 	}

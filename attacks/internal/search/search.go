@@ -12,7 +12,6 @@ package search
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -75,6 +74,8 @@ const (
 	shrinkingShare = 0.04
 	// A search ends early when a find at the last threshold has stood for this share of the asks.
 	patience = 0.4
+	// A rise of the harm by this much, about a tenth of the q-error, counts as progress.
+	markedRise = 0.1
 )
 
 // searcher is one search in progress.
@@ -86,9 +87,11 @@ type searcher struct {
 	seen      map[string]bool
 	outcomes  map[outcome]int
 	// asked holds the trials that have an answer, in order.
-	asked      []*trial
-	best       *trial
-	lastRise   int // the asks at which the best find last rose by much
+	asked    []*trial
+	best     *trial
+	lastRise int // the asks at which the best find last rose by much
+	// unsteady is true once the counter has given two answers for one graph.
+	unsteady   bool
 	asks       int
 	proposals  int
 	stepsSpent int64
@@ -203,56 +206,12 @@ func (s *searcher) repeats(t *trial) bool {
 	return t.rand.Float64()*math.Sqrt(float64(s.outcomes[o])) > 1
 }
 
-func (s *searcher) ask(ctx context.Context, trials []*trial) error {
-	if len(trials) == 0 {
-		return nil
-	}
-	graphs := make([]*graph.Graph, len(trials))
-	for i, t := range trials {
-		graphs[i] = t.graph
-	}
-	answers, err := s.Answer(ctx, s.Pattern, graphs)
-	if err != nil {
-		return err
-	}
-	if len(answers) != len(trials) {
-		return fmt.Errorf("the counter gave %d answers to %d asks", len(answers), len(trials))
-	}
-	for i, t := range trials {
-		s.asks++
-		t.asks, t.answer = s.asks, answers[i]
-		t.rate()
-		if err := s.confirm(ctx, t); err != nil {
-			return err
-		}
-		if t.keeps {
-			s.admit(t)
-		}
-	}
-	return nil
-}
-
-// confirm counts a would-be best find again with more care, or the search would collect the errors of its own estimates.
-func (s *searcher) confirm(ctx context.Context, t *trial) error {
-	for effort := t.effort + 1; !t.exact && t.keeps && t.harm > s.best.harm && effort <= careful; effort++ {
-		if effort == careful && t.count > 0 && t.harm < s.best.harm+math.Log(4) {
-			break
-		}
-		if err := s.measure(ctx, t, effort); err != nil {
-			return err
-		}
-		s.stepsSpent += t.steps
-		t.rate()
-	}
-	return nil
-}
-
 func (s *searcher) admit(t *trial) {
 	s.asked = append(s.asked, t)
 	if s.beams.offer(t, s.Budget) && t.harm > t.parentHarm+negligible {
 		s.proposers.paid(t.proposer)
 	}
-	if t.harm > s.best.harm+math.Log(1.1) {
+	if t.harm > s.best.harm+markedRise {
 		s.lastRise = s.asks
 	}
 	if t.harm > s.best.harm || t.harm == s.best.harm && t.size < s.best.size {

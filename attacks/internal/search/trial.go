@@ -75,15 +75,16 @@ func (t *trial) key() string {
 	return string(key)
 }
 
-func (t *trial) rate() {
+func (t *trial) rate() { t.harm = t.harmOf(t.answer) }
+
+func (t *trial) harmOf(answer float64) float64 {
 	switch {
-	case math.IsNaN(t.answer):
-		t.harm = math.Inf(1)
+	case math.IsNaN(answer):
+		return math.Inf(1)
 	case t.uncounted() && t.effort == careful: // taking the count for 0 would reward what is merely hard to sample
-		t.harm = 0
-	default:
-		t.harm = math.Log(stats.QError(t.count, t.answer))
+		return 0
 	}
+	return math.Log(stats.QError(t.count, answer))
 }
 
 // uncounted reports that neither counting nor sampling has found anything.
