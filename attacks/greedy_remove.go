@@ -39,9 +39,10 @@ func (greedyRemove) Choose(ctx context.Context, g *graph.Graph, queries []*graph
 			break
 		}
 		edges = append(edges, best.Addition)
+		// Under induced semantics a removal also creates embeddings, and a wildcard may now need a parallel edge.
+		touchesAll := o.Semantics == graph.Induced || best.after.Adjacent(best.From, best.To)
 		for q, usage := range w.usages {
-			// Under induced semantics a removal also creates embeddings.
-			if usage.Of(best.edge) > 0 || o.Semantics == graph.Induced {
+			if touchesAll || usage.Of(best.edge) > 0 {
 				w.usages[q] = nil
 			}
 		}

@@ -66,6 +66,32 @@ func TestGreedyRemoveTakesTheBestEdgeEachRound(t *testing.T) {
 	}
 }
 
+// The wildcard needs neither of two parallel edges, until one has gone.
+func TestGreedyRemoveSeesWhatAWildcardComesToNeed(t *testing.T) {
+	var b graph.Builder
+	for _, label := range []string{"a", "a", "b", "b"} {
+		b.AddVertex("", label)
+	}
+	var queries []*graph.Pattern
+	for _, label := range []string{"x", "y", graph.Wildcard} {
+		end := graph.PatternVertex{Label: "a"}
+		if label != graph.Wildcard {
+			b.AddEdge(0, 1, label)
+			b.AddEdge(2, 3, label)
+			end.Label = graph.Wildcard
+		}
+		p, _ := graph.NewPattern(label, false, []graph.PatternVertex{end, end}, []graph.PatternEdge{{From: 0, To: 1, Label: label}})
+		queries = append(queries, p)
+	}
+	g, _, _ := b.Build()
+	attacked := mustApply(t, mustRun(t, greedyRemove{}, g, queries, Options{K: 4, Keep: KeepMatches}), g)
+	for _, p := range queries {
+		if testkit.Count(attacked, p, graph.Mono) == 0 {
+			t.Errorf("%v leaves the edge %s no match", attacked.Changes(), p.Name())
+		}
+	}
+}
+
 func TestGreedyRemoveSamplesWhereItCannotCount(t *testing.T) {
 	r := testkit.Rand(3)
 	g, queries := testkit.Shape{Degree: 5}.Graph(r, 20), []*graph.Pattern{testkit.Shape{}.Pattern(r, 4)}
