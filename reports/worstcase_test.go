@@ -277,3 +277,31 @@ func TestManyAttacksLeaveTheLeaderboardNarrow(t *testing.T) {
 	expectPhrases(t, []string{string(board.Tables[0].JSONLines())}, `"hubs":`)
 	expectPhrases(t, []string{string(board.PageTables[0].Markdown())}, "| hubs |")
 }
+
+func TestAnAttackThatOneSeedLacksCountsAsSpared(t *testing.T) {
+	r := newStress()
+	for i := range len(r.Truths) {
+		if r.Truths[i].Attack != "random" {
+			r.Truths, r.Estimates = append(r.Truths, r.Truths[i]), append(r.Estimates, r.Estimates[i])
+			r.Truths[i].Seed, r.Estimates[i].Seed = 2, 2
+		}
+	}
+	lost := records.Case{Dataset: "d", Attack: "random", Budget: 10, Scope: "query", Seed: 2}
+	for _, counter := range []string{"a", "b"} {
+		r.Omissions = append(r.Omissions, records.Omission{Case: lost, Mode: "frozen", Counter: counter, Reason: "a task failed"})
+	}
+	s := sectionOf(t, r.Robustness)
+	expectRows(t, columnsOf(t, s, "leaderboard-d", "counter", "tried"), "b,2", "a,2")
+	expectPhrases(t, s.Findings, "a was spared random,", "b was spared random,")
+}
+
+func TestNoChangesAreMissingForACounterThatCannotBeAsked(t *testing.T) {
+	r := newStress()
+	r.Counters = []records.Counter{{Name: "file", Kind: records.ScoredKind}}
+	for _, attack := range []string{records.Clean, "random", "random-mixed"} {
+		r.answer("file", attack, 100, 100, 100, 100)
+	}
+	s := sectionOf(t, r.Robustness)
+	expectPhrases(t, s.Findings, "file was spared adaptive")
+	rejectPhrases(t, s.Caveats, "no true count after")
+}

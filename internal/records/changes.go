@@ -30,7 +30,10 @@ type Milestone struct {
 	Failure string `json:"failure,omitempty"`
 }
 
-// Omission is a part of the study that a counter could not be given. It is neither a success nor a failure. Its Query is empty.
+// ScoredKind marks the counters whose estimates came from a file.
+const ScoredKind = "scored"
+
+// Omission is a part of the study that a counter could not be given, or not in full. It is neither a success nor a failure. Its Query is empty.
 type Omission struct {
 	Case
 	// Mode is empty on the clean graph.

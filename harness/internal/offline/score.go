@@ -14,9 +14,6 @@ import (
 	"github.com/countercheck/countercheck/internal/render/table"
 )
 
-// kind marks the counters whose estimates came from a file.
-const kind = "scored"
-
 // series is one counter's answers to all test queries of a trial.
 type series struct {
 	trial         records.Case
@@ -69,7 +66,7 @@ func Score(r *records.Robustness, rows []Row, noticef func(string, ...any)) erro
 }
 
 func checkCounter(r *records.Robustness, name string) error {
-	if slices.ContainsFunc(r.Counters, func(c records.Counter) bool { return c.Name == name && c.Kind != kind }) {
+	if slices.ContainsFunc(r.Counters, func(c records.Counter) bool { return c.Name == name && c.Kind != records.ScoredKind }) {
 		return fmt.Errorf("the run has its own counter %q: choose another name with --name", name)
 	}
 	if err := study.CheckName(name); err != nil {
@@ -136,7 +133,7 @@ func (row Row) fits(c records.Case) bool {
 
 func (s *scorer) record(r *records.Robustness, counter string, noticef func(string, ...any)) {
 	r.Counters = slices.DeleteFunc(r.Counters, func(c records.Counter) bool { return c.Name == counter })
-	r.Counters = append(r.Counters, records.Counter{Name: counter, Kind: kind})
+	r.Counters = append(r.Counters, records.Counter{Name: counter, Kind: records.ScoredKind})
 	own := func(e records.Estimate) bool { return e.Counter == counter }
 	r.Estimates, r.Transfers = slices.DeleteFunc(r.Estimates, own), slices.DeleteFunc(r.Transfers, own)
 	var missing []string
@@ -183,7 +180,7 @@ func KeepScores(earlier, later *records.Results, noticef func(string, ...any)) {
 		return
 	}
 	for _, counter := range old.Counters {
-		if counter.Kind != kind {
+		if counter.Kind != records.ScoredKind {
 			continue
 		}
 		own := func(e records.Estimate) bool { return e.Counter == counter.Name }

@@ -105,6 +105,9 @@ func (b *scoreboard) omitted(counter string, c records.Case, mode string) bool {
 func (b *scoreboard) tried(counter string, s setting) (met, spared []string) {
 	for _, attack := range list.Where(b.attacks, func(attack string) bool { return b.runsIn(attack, s) }) {
 		complete := func(budget int) bool {
+			if b.omitted(counter, records.Case{Attack: attack, Budget: budget, Scope: s.scope}, s.mode) {
+				return false // one seed's omission leaves no counter with more cases than another
+			}
 			cases := b.errorsOf(counter, attack, budget, s).cases()
 			if b.asks(attack) {
 				return cases >= b.cleanErrors(counter).cases()

@@ -67,22 +67,30 @@ func (b *scoreboard) setsExpected(c records.Case) int {
 		return slices.ContainsFunc(settings, func(s setting) bool { return !b.omitted(counter, c, s.mode) })
 	})
 	if b.asks(c.Attack) {
-		return len(given)
+		return len(list.Where(given, b.canBeAsked))
 	}
 	return min(1, len(given))
 }
 
+// canBeAsked is false for a counter whose estimates came from a file.
+func (b *scoreboard) canBeAsked(counter string) bool {
+	return !slices.ContainsFunc(b.counters, func(c records.Counter) bool { return c.Name == counter && c.Kind == records.ScoredKind })
+}
+
 func (b *scoreboard) missingTruths() []string {
-	missing := 0
+	missing, counted := 0, map[records.Case]int{}
+	for _, t := range list.Where(b.cases, func(t *records.Truth) bool { return b.truths[t.Clean()] != nil }) {
+		counted[records.Case{Attack: t.Attack, Budget: t.Budget, Scope: t.Scope}]++
+	}
 	for _, attack := range b.attacks {
 		for _, scope := range b.scopes {
 			for _, budget := range b.budgets {
-				missing += len(b.clean) * b.setsExpected(records.Case{Attack: attack, Budget: budget, Scope: scope})
+				c := records.Case{Attack: attack, Budget: budget, Scope: scope}
+				missing += max(0, len(b.clean)*b.setsExpected(c)-counted[c])
 			}
 		}
 	}
-	missing -= len(list.Where(b.cases, func(t *records.Truth) bool { return t.Attack != records.Clean && b.truths[t.Clean()] != nil }))
-	if missing <= 0 {
+	if missing == 0 {
 		return nil
 	}
 	return []string{fmt.Sprintf("On %s, %s no true count after an attack, so attacks are not all compared on the same queries.", b.named(), page.Counted(missing, "test case has", "test cases have"))}
