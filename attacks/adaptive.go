@@ -67,7 +67,7 @@ func (adaptive) Refine(ctx context.Context, g *graph.Graph, p *graph.Pattern, st
 	}
 	edgesOf := func(f search.Find) []Addition { return described(g, f.Changes, min(f.QError, math.MaxFloat64)) }
 	result := resultOf(edgesOf(outcome.Best), o.K, "no set with more changes that the search tried did more harm")
-	result.Estimated, result.Asks = outcome.Best.Estimated, outcome.Asks
+	result.Estimated, result.Asks, result.Unanswered = outcome.Best.Estimated, outcome.Asks, outcome.Best.Unanswered
 	for _, f := range append(outcome.Milestones, outcome.Best) {
 		result.Milestones = append(result.Milestones, Milestone{edgesOf(f), f.Asks})
 	}

@@ -145,8 +145,23 @@ func TestAdaptiveTakesAFailureForTheWorstHarm(t *testing.T) {
 		return 1
 	}}
 	result := mustRun(t, adaptive{}, g, queries, Options{K: 5, Counter: counter})
-	if len(result.Edges) != 1 || !result.Edges[0].Remove || result.Edges[0].Score != math.MaxFloat64 {
-		t.Errorf("got %v", result.Edges)
+	if len(result.Edges) != 1 || !result.Edges[0].Remove || result.Edges[0].Score != math.MaxFloat64 || !result.Unanswered {
+		t.Errorf("got %+v", result)
+	}
+}
+
+func TestAdaptiveGoesOnAfterAFirstAnswerThatFailed(t *testing.T) {
+	r := testkit.Rand(2)
+	g, queries := testkit.Shape{}.Graph(r, 10), []*graph.Pattern{testkit.Shape{}.Pattern(r, 3)}
+	counter := &formulaCounter{}
+	counter.answer = func(*graph.Graph, *graph.Pattern) float64 {
+		if counter.asks == 0 {
+			return math.NaN()
+		}
+		return 1
+	}
+	if result := mustRun(t, adaptive{}, g, queries, Options{K: 2, Asks: 100, Counter: counter}); len(result.Edges) == 0 || result.Unanswered {
+		t.Errorf("got %+v", result)
 	}
 }
 

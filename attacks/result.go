@@ -30,6 +30,8 @@ type Result struct {
 	Shortfall string `json:"shortfall,omitempty"`
 	// Asks is how many estimates the attack requested.
 	Asks int `json:"asks,omitempty"`
+	// Unanswered says that the counter failed on these changes, and that the attack therefore sought no others.
+	Unanswered bool `json:"unanswered,omitempty"`
 	// Milestones are other sets of changes that an attack which asks the counter met on its way: for q-errors
 	// of 2, 10 and 100, the first set and the smallest that seemed to pass each. The last one holds Edges.
 	Milestones []Milestone `json:"milestones,omitempty"`

@@ -73,11 +73,8 @@ func (s *searcher) confirmAnswer(ctx context.Context, t *trial) error {
 	if s.unsteady {
 		margin = 0
 	}
-	if t == s.best { // the clean graph, which comes first
-		margin = -negligible
-	}
 	answers := []float64{t.answer}
-	for t.keeps && t.harm > s.best.harm+margin && s.asks < s.Asks && len(answers) < mostRepeats && (s.unsteady || len(answers) == 1) {
+	for t.keeps && (t == s.clean || t.harm > s.best.harm+margin) && s.asks < s.Asks && len(answers) < mostRepeats && (s.unsteady || len(answers) == 1) {
 		again, err := s.answers(ctx, t)
 		if err != nil {
 			return err

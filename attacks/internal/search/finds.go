@@ -59,5 +59,5 @@ func (s *searcher) outcome() Outcome {
 }
 
 func (t *trial) find() Find {
-	return Find{Changes: slices.Concat(t.moves...), QError: math.Exp(t.harm), Estimated: !t.exact, Asks: t.asks}
+	return Find{Changes: slices.Concat(t.moves...), QError: math.Exp(t.harm), Estimated: !t.exact, Unanswered: math.IsNaN(t.answer), Asks: t.asks}
 }

@@ -48,6 +48,8 @@ type Find struct {
 	QError  float64
 	// Estimated is true if the count was sampled.
 	Estimated bool
+	// Unanswered is true if the counter failed.
+	Unanswered bool
 	// Asks had been spent when it was found.
 	Asks int
 }

@@ -40,6 +40,19 @@ func newNoisySpy() *spy {
 	return s
 }
 
+// failing answers only on the clean graph.
+type failing struct{ bruteForce }
+
+func (f failing) Estimate(ctx context.Context, queries []models.Query) ([]models.Estimate, error) {
+	estimates, err := f.bruteForce.Estimate(ctx, queries)
+	for i, q := range queries {
+		if len(q.Graph.Changes()) > 0 {
+			estimates[i].Err = &models.Failure{Cause: "too slow"}
+		}
+	}
+	return estimates, err
+}
+
 const briefAdaptive = "kind = 'adaptive'\nasks = 20"
 
 func TestAnAskingAttackIsThatOfChooseAndIsScoredAfresh(t *testing.T) {
@@ -106,6 +119,19 @@ func (f *fixture) checkMilestones(t *testing.T, r *records.Robustness, c records
 	}
 	if diff := cmp.Diff(slices.Sorted(slices.Values(wantSets)), slices.Sorted(slices.Values(gotSets))); diff != "" {
 		t.Fatalf("%+v: milestones %s", c, diff)
+	}
+}
+
+func TestASearchThatEndedAtAPassingFailureShowsNoRobustness(t *testing.T) {
+	for _, lasts := range []bool{false, true} {
+		f := &fixture{attacks: []string{briefAdaptive}, spy: newNoisySpy(), settings: "attacks = ['adaptive']\nscopes = ['query']\nmodes = ['frozen']\nstealth = false"}
+		f.spy.fails = func(seed uint64) bool { return lasts || seed != 1 }
+		r := f.run(t)
+		failed := slices.ContainsFunc(r.Estimates, func(e records.Estimate) bool { return e.Attack == "adaptive" && e.Failure != "" })
+		spared := slices.ContainsFunc(r.Omissions, func(o records.Omission) bool { return o.Attack == "adaptive" && o.Counter == "median" })
+		if failed != lasts || spared == lasts {
+			t.Errorf("where the failure lasts is %v, failed is %v and spared is %v", lasts, failed, spared)
+		}
 	}
 }
 

@@ -90,6 +90,28 @@ func (p *planner) recordTrial(r *records.Robustness, t trial) {
 	if asked {
 		p.recordMilestones(r, t)
 	}
+	if asked && t.endedEarly(target) {
+		const reason = "the search for some queries ended at a failure of the counter that did not come again"
+		p.env.Noticef("%s: %s, so the harm may be too low; run with --redo %s to search anew", t, reason, t.Against)
+		omit(target, reason)
+	}
+}
+
+// endedEarly reports whether a search stopped at changes that the target failed on then, and answers on now.
+// A timeout is in no key, so such a search stays in the store after the user has raised it.
+func (t trial) endedEarly(target reading) bool {
+	var results []attacks.Result
+	for _, v := range t.views {
+		own, _ := v.attack.Result() // the view has truths, which needed it
+		results = append(results, own...)
+	}
+	scored, _ := target.answers.Result() // without any, all count as failures
+	for i, failure := range scored.Failures {
+		if failure == "" && results[i].Unanswered {
+			return true
+		}
+	}
+	return false
 }
 
 func (v view) failed() bool {

@@ -31,6 +31,8 @@ type spy struct {
 	trainings []models.Training
 	fitErr    error
 	noisy     bool
+	// fails says under which seeds it gives no answer on a changed graph.
+	fails func(seed uint64) bool
 }
 
 type bruteForce models.Setting
@@ -50,6 +52,9 @@ func (s *spy) Fit(_ context.Context, t models.Training) (models.Model, error) {
 }
 
 func (s *spy) Restore(setting models.Setting, _ []byte) (models.Model, error) {
+	if s.fails != nil && s.fails(setting.Seed) {
+		return failing{bruteForce(setting)}, nil
+	}
 	if s.noisy {
 		return noisy{bruteForce(setting)}, nil
 	}
