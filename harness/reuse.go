@@ -62,6 +62,11 @@ func (s *setup) survey(plan *task.Plan, o Options) (damaged int, err error) {
 			o.noticef("counter %s: watching %s", c.Name, c.Watch)
 		}
 	}
+	for _, a := range s.env.DefinedAttacks() {
+		if a.Watch() != nil {
+			o.noticef("attack %s: watching %s", a.Name, a.Watch())
+		}
+	}
 	if len(reused) > 0 {
 		o.noticef("reused the stored answers of %s; --redo NAME trains and asks a counter again", strings.Join(reused, ", "))
 	} else if slices.ContainsFunc(s.plannedCounters(), func(c *study.Counter) bool { return c.Watch != nil }) {

@@ -112,6 +112,14 @@ func TestTheExampleAttackAsksCountersThatTakeItsMoves(t *testing.T) {
 		"[[attack]]\nname = 'adds'\nmoves = 'add'\nasks = 25\n"+command("../examples/attack.py")+
 		"[[attack]]\nname = 'mixed'\nkeep = 'matches'\nasks = 25\n"+command("../examples/attack.py")+
 		"[robustness]\nattacks = ['adds', 'mixed']\nbudgets = [2]\nscopes = ['query']\nmodes = ['frozen']\nstealth = false\n")
+	var notices []string
+	_, err := Tasks(t.Context(), config, Options{Notice: func(text string) { notices = append(notices, text) }})
+	must(t, err)
+	if !slices.ContainsFunc(notices, func(text string) bool {
+		return strings.HasPrefix(text, "attack adds: watching ") && strings.Contains(text, "attack.py")
+	}) {
+		t.Errorf("the notices are %q", notices)
+	}
 	measured := measure(t, config)
 	var pairs []string
 	for _, run := range list.Where(measured.Attacks, func(run records.AttackRun) bool { return run.Against != "" }) {

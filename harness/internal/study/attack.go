@@ -13,6 +13,7 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/userattack"
 	"github.com/countercheck/countercheck/internal/keys"
 	"github.com/countercheck/countercheck/internal/list"
+	"github.com/countercheck/countercheck/internal/program"
 	"github.com/countercheck/countercheck/internal/records"
 )
 
@@ -172,6 +173,14 @@ func (a *Attack) Run(ctx context.Context, g *graph.Graph, queries []*graph.Patte
 		err = run()
 	}
 	return result, err
+}
+
+// Watch holds the files of an external attack that some study runs, and is nil for any other attack.
+func (a *Attack) Watch() *program.Watch {
+	if external, ok := a.Method.(*userattack.External); ok && a.used {
+		return external.Watch()
+	}
+	return nil
 }
 
 // PerQuery reports whether the attack is a folder with a file of changes for each query.
