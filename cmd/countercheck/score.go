@@ -14,8 +14,8 @@ func newScore() *cobra.Command {
 		Use:   "score RUN FILE",
 		Short: "Add estimates that were made elsewhere to a run's report",
 		Long: "Add the estimates in a CSV file to the report in the run folder RUN.\n\n" +
-			"FILE needs the columns query and estimate. The columns dataset, attack, budget, scope and seed\n" +
-			"say which graph was asked (default: the clean one), and mode whether the counter was frozen\n" +
+			"FILE needs the columns query and estimate. The columns dataset, attack, budget, scope, seed and\n" +
+			"against say which graph was asked (default: the clean one), and mode whether the counter was frozen\n" +
 			"(the default) or trained again. The cases.csv of `countercheck data export` has this form.",
 		Example: "  countercheck score out estimates.csv --name my-model",
 		Args:    cobra.ExactArgs(2),
