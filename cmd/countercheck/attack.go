@@ -51,7 +51,7 @@ func newAttack() *cobra.Command {
 		Example: `  countercheck attack -g yeast.graph --method gelling -k 10
   countercheck attack -g yeast.graph q1.graph --method greedy -k 10 --out edges.txt
   countercheck count -g yeast.graph q1.graph --add edges.txt
-  countercheck attack -g yeast.graph q1.graph --method adaptive --model aware.model --keep matches --out changes.txt
+  countercheck attack -g yeast.graph q1.graph --method adaptive --model lss.model --keep matches --out changes.txt
   countercheck count -g yeast.graph q1.graph --changes changes.txt`,
 		RunE: c.run,
 	}

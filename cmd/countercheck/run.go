@@ -33,7 +33,7 @@ func newRun() *cobra.Command {
 			"--list shows the names: whole studies, and one for each figure and table of the papers.",
 		Example: `  countercheck run --out out
   countercheck run my-study.toml --out out/mine --jobs 8
-  countercheck run my-study.toml --out out/mine --redo my-counter
+  countercheck run my-study.toml --out out/mine --redo median
   countercheck run --list
   countercheck run perturbation-fig3 --out out/fig3
   countercheck run yeast --dry-run

@@ -30,8 +30,24 @@ func (n noisy) Estimate(_ context.Context, queries []models.Query) ([]models.Est
 	return list.Map(queries, func(q models.Query) models.Estimate { return models.Estimate{Value: n.value(q)} }), nil
 }
 
-func (n noisy) Answer(_ context.Context, p *graph.Pattern, graphs []*graph.Graph) ([]float64, error) {
-	return list.Map(graphs, func(g *graph.Graph) float64 { return n.value(models.Query{Pattern: p, Graph: g}) }), nil
+// askedNoisy is noisy as an attack meets it: a graph that is asked about again gets another draw.
+type askedNoisy struct {
+	noisy
+	repeats map[*graph.Graph]uint64
+}
+
+func newAskedNoisy(semantics graph.Semantics, seed uint64) askedNoisy {
+	return askedNoisy{noisy{bruteForce{semantics, askedSeed(seed)}}, map[*graph.Graph]uint64{}}
+}
+
+func (n askedNoisy) Answer(_ context.Context, p *graph.Pattern, graphs []*graph.Graph) ([]float64, error) {
+	return list.Map(graphs, func(g *graph.Graph) float64 {
+		drawn := n.noisy
+		if n.repeats[g]++; n.repeats[g] > 1 {
+			drawn.Seed = splitmix.Numbers(n.Seed, n.repeats[g]-1)
+		}
+		return drawn.value(models.Query{Pattern: p, Graph: g})
+	}), nil
 }
 
 func newNoisySpy() *spy {
@@ -67,7 +83,7 @@ func TestAnAskingAttackIsThatOfChooseAndIsScoredAfresh(t *testing.T) {
 		own := list.Where(r.Estimates, func(e records.Estimate) bool { return e.Against == "median" })
 		for _, e := range own {
 			p, g := f.pattern(e.Query), f.graphOf(t, r, e.Case)
-			o := attacks.Options{K: e.Budget, Seed: e.Seed, Asks: 20, Semantics: semantics, Counter: noisy{bruteForce{semantics, askedSeed(e.Seed)}}}
+			o := attacks.Options{K: e.Budget, Seed: e.Seed, Asks: 20, Semantics: semantics, Counter: newAskedNoisy(semantics, e.Seed)}
 			result, err := attacks.Run(t.Context(), adaptive, f.data.Graph, []*graph.Pattern{p}, o)
 			must(t, err)
 			want, err := result.Apply(f.data.Graph)
@@ -205,7 +221,7 @@ func TestAdversarialTrainingAsksThePlainCounterOnAFewTrainingQueries(t *testing.
 	plain, hardened := f.spy.trainings[0].Train, f.spy.trainings[1].Train
 	adaptive, _ := attacks.Lookup("adaptive")
 	for _, e := range hardened[len(plain):] {
-		o := attacks.Options{K: 3, Seed: 1 | adversarialSeed, Asks: 20, Counter: noisy{bruteForce{Seed: askedSeed(1)}}}
+		o := attacks.Options{K: 3, Seed: 1 | adversarialSeed, Asks: 20, Counter: newAskedNoisy(graph.Mono, 1)}
 		result, err := attacks.Run(t.Context(), adaptive, f.data.Graph, []*graph.Pattern{e.Pattern}, o)
 		must(t, err)
 		want, err := result.Apply(f.data.Graph)
