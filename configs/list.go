@@ -13,6 +13,7 @@ var entries = slices.Concat(
 		{"study", "yeast", Medium},
 		{"study", "counters", Medium},
 		{"study", "stress", Medium},
+		{"study", "stress-matches", Medium},
 		{"study", "budgets", Medium},
 		{"study", "youtube-size", Small},
 		{"study", "topk", Small},

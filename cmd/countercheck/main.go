@@ -1,4 +1,4 @@
-// Command countercheck stress-tests subgraph counters: it adds a few edges to
+// Command countercheck stress-tests subgraph counters: it changes a few edges of
 // a graph, finds the true counts again, and reports each counter's error.
 //
 // Each command is one file that registers itself. Results go to standard

@@ -26,7 +26,7 @@ func registerUnder(parent string, build func() *cobra.Command) {
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "countercheck",
-		Short: "Stress-test subgraph counters by adding a few edges to the graph",
+		Short: "Stress-test subgraph counters by changing a few edges of the graph",
 		Example: `  countercheck run --out out
   countercheck init my.graph
   countercheck count -g yeast.graph queries/`,

@@ -95,7 +95,7 @@ func (s *search) addArguments(words []string) error {
 		case s.python.addArgument(words, i):
 		case moduleFlag.MatchString(flag) && isFile(filepath.Join(path, "__main__.py")): // a package, of which only the code counts
 		case filepath.Ext(value) == ".py" && !isFile(path):
-			return fmt.Errorf("there is no file %s", path)
+			return fmt.Errorf("there is no file %s; relative paths start at %s", value, s.dir)
 		default:
 			s.addNamed(flag, value)
 		}

@@ -231,7 +231,7 @@ func (b *scoreboard) claimFindings() []string {
 			where = fmt.Sprintf("in the paper's setting (%s)", c.setting)
 		}
 		if len(findings) == 0 {
-			findings = append(findings, fmt.Sprintf("The paper claims that TopKSub alone makes LSS strongly underestimate large queries, while small ones are unharmed. "+
+			findings = append(findings, fmt.Sprintf("The perturbation paper claims that TopKSub alone makes LSS strongly underestimate large queries, while small ones are unharmed. "+
 				"That %s for %s on %s %s: %s.%s%s", c.summary(), c.counter, b.named(), where, c.evidence(), c.doubt(), b.claimSurvival(c)))
 		} else if c.large.presence() != untested {
 			findings = append(findings, fmt.Sprintf("In %s, the claim %s: %s.%s%s", c.setting, c.summary(), c.evidence(), c.doubt(), b.claimSurvival(c)))
