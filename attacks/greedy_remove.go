@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/attacks/internal/embeddings"
+	"github.com/countercheck/countercheck/attacks/internal/perturb"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/exact"
 	"github.com/countercheck/countercheck/internal/engine/recount"
@@ -141,6 +142,10 @@ func (w *remover) try(ctx context.Context, e graph.Edge) (*removal, error) {
 	for q, usage := range w.usages {
 		lost := usage.Of(e)
 		if lost == 0 {
+			// A query that can be neither counted nor sampled may need any edge that fits it.
+			if w.options.Keep == KeepMatches && usage.Sampled && usage.Count == 0 && perturb.Fits(w.g, w.queries[q], e) {
+				return nil, nil
+			}
 			continue
 		}
 		if w.options.Keep == KeepMatches {

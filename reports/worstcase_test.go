@@ -114,7 +114,8 @@ func TestTheWorstCaseIsTakenQueryByQuery(t *testing.T) {
 	expectRows(t, pointsOf(chartOf[chart.Lines](t, s, "worst-case-by-query-d-a")), "worst case 1:4 1:1 3:20", "with an emptied count 1:500")
 	expectRows(t, list.Map(chartOf[chart.Boxes](t, s, "worst-case-d-query-frozen").Boxes[3:], func(b chart.Box) string { return fmt.Sprint(b.Group, " ", b.Series, b.Values) }),
 		"a clean[1 1 1 3]", "a worst case[1 4 20 500]", "a worst with matches[1 1 4 20]")
-	expectPhrases(t, s.Findings[:1], "over 3 attacks", "of a from 1.00 to 12.0", "50% of the test cases past 10", "In 1 of 4 the worst is an emptied count", "the median is 2.50")
+	expectPhrases(t, s.Findings[:1], "over 3 attacks", "of a from 1.00 to 12.0", "50% of the test cases past 10", "In 1 of 4 the worst is an emptied count", "the median is 2.50",
+		`keep = "matches" may raise that`)
 	rejectPhrases(t, append(s.Findings, s.Caveats...), "No attack on", "no estimate for", "no true count after")
 }
 

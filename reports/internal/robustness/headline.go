@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/countercheck/countercheck/internal/list"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/reports/internal/page"
 )
@@ -56,6 +57,9 @@ func (b *scoreboard) qualifications(st standing) (text string) {
 	median, of := st.worst.median(score.qError), table.Int(len(st.worst.scores))
 	if n := st.worst.count(b.emptied); n > 0 {
 		text += fmt.Sprintf(" In %s of %s the worst is an emptied count (truth 0); without such changes the median is %s.", table.Int(n), of, b.withMatches(st).medianText(score.qError))
+		if !slices.ContainsFunc(b.records.AttackSettings, func(a records.Attack) bool { return a.Asks > 0 && a.Keep == "matches" }) {
+			text += ` An adaptive attack with keep = "matches" may raise that a lot.`
+		}
 	} else if slices.ContainsFunc(st.met, b.removes) {
 		text += " None is an emptied count (truth 0)."
 	}

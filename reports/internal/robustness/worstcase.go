@@ -45,7 +45,7 @@ func (b *scoreboard) worstCaseTable(settings []setting) table.Table {
 	t := table.Table{Name: page.NameOf("worst-case", b.dataset), Title: fmt.Sprintf("Worst cases on %s, k = %d", b.dataset, b.budget),
 		Columns: []string{"scope", "mode", "counter", "attacks tried", "n", "clean", "median", "p95", "max", "emptied", "with matches", "controls", "noise at most"},
 		Note: "The clean median q-error, and statistics of the worst cases of n test cases (shapes times seeds), with a 95% bootstrap interval. " +
-			"Emptied: the share of worst cases in which changes took the true count to 0. With matches: the median without all such changes. " +
+			"Emptied: the share of worst cases in which changes took the true count to 0. With matches: the median without all such changes, which is too low unless an adaptive attack had to keep a match. " +
 			"Controls: the median under the random attacks alone. A maximum also collects noise: the last column is the most that the median of a counter " +
 			"which may sample would be if no attack had any effect."}
 	if len(settings) == 1 {
