@@ -4,8 +4,11 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
@@ -15,28 +18,52 @@ import (
 
 // dataset is a folder NAME with NAME.graph, a folder of queries, and perhaps published counts.
 type dataset struct {
-	name, folder string
-	queries      []*graph.Pattern
-	published    map[string]string
+	name, folder, queryFolder string
+	queries                   []*graph.Pattern
+	published                 map[string]string
 }
 
-func loadDataset(ctx context.Context, folder string, every int) (*dataset, error) {
-	d := &dataset{name: filepath.Base(folder), folder: folder}
-	queries, _, err := datasets.ReadQueries(ctx, []string{filepath.Join(folder, "queries")}, datasets.Options{})
+// loadDataset reads the set NAME, or NAME-all, whose queries are in NAME/all-queries. The files' names
+// begin with their kind and size, so every n-th of them is an even sample of both.
+func (b *bench) loadDataset(ctx context.Context, name string) (*dataset, error) {
+	d := &dataset{name: name, folder: filepath.Join(b.data, name), queryFolder: "queries"}
+	if folder, all := strings.CutSuffix(d.folder, "-all"); all {
+		d.folder, d.queryFolder = folder, "all-queries"
+	}
+	queries, _, err := datasets.ReadQueries(ctx, []string{filepath.Join(d.folder, d.queryFolder)}, datasets.Options{})
 	if err != nil {
 		return nil, err
 	}
-	for i := 0; i < len(queries); i += every {
+	for i := b.skip; i < len(queries); i += b.every {
 		d.queries = append(d.queries, queries[i])
 	}
-	d.published, err = testkit.PublishedCounts(folder)
+	if name == "dblp-benchmark" {
+		d.published, err = countsByDAF(filepath.Join(b.data, "..", "expected", "dblp.tsv"))
+	} else {
+		d.published, err = testkit.PublishedCounts(d.folder)
+	}
 	return d, err
 }
 
-func (d *dataset) graphPath() string { return filepath.Join(d.folder, d.name+".graph") }
+// countsByDAF stands in for published counts where there are none.
+func countsByDAF(path string) (map[string]string, error) {
+	rows, err := testkit.ReadAnswers(path)
+	if errors.Is(err, os.ErrNotExist) {
+		return nil, nil
+	}
+	counts := map[string]string{}
+	for _, row := range rows {
+		counts[row[0]] = row[len(row)-1]
+	}
+	return counts, err
+}
+
+func (d *dataset) graphPath() string {
+	return filepath.Join(d.folder, filepath.Base(d.folder)+".graph")
+}
 
 func (d *dataset) queryPaths(queries ...*graph.Pattern) []string {
-	return list.Map(queries, func(p *graph.Pattern) string { return filepath.Join(d.folder, "queries", p.Name()) })
+	return list.Map(queries, func(p *graph.Pattern) string { return filepath.Join(d.folder, d.queryFolder, p.Name()) })
 }
 
 // check reports whether the query has a published count, and fails if that differs.

@@ -24,7 +24,7 @@ type bench struct {
 	binary, data, out string
 	daf, fastest      string
 	sets, parts       []string
-	every             int
+	every, skip       int
 	effort            float64
 	seed              uint64
 	limit             time.Duration
@@ -39,9 +39,10 @@ func main() {
 	flag.StringVar(&b.out, "out", "out/bench", "the folder for tables and plots")
 	flag.StringVar(&b.daf, "daf", "", "DAF's binary, to time beside count")
 	flag.StringVar(&b.fastest, "fastest", "", "FaSTest's binary, to time beside estimate")
-	sets := flag.String("sets", "yeast,hprd,wordnet,human", "the data sets")
+	sets := flag.String("sets", "yeast,hprd,wordnet-all,human,dblp-benchmark", "the data sets; wordnet is the half of wordnet-all that has published counts")
 	parts := flag.String("parts", "count,mivia,estimate,hidden,threads,daf", "the parts to run")
 	flag.IntVar(&b.every, "every", 1, "take every `N`th query")
+	flag.IntVar(&b.skip, "skip", 0, "leave out the first `N` queries, for another sample")
 	flag.Float64Var(&b.effort, "effort", 1, "the effort of estimates")
 	flag.Uint64Var(&b.seed, "seed", 1, "the seed of estimates")
 	flag.DurationVar(&b.limit, "limit", 2*time.Second, "the time for each query")
@@ -62,8 +63,8 @@ func (b *bench) run(ctx context.Context) error {
 	if b.data == "" {
 		return errors.New("set COUNTERCHECK_DATA to the folder of public data sets; docs/results.md describes it")
 	}
-	if b.every < 1 || b.peerQueries < 1 {
-		return errors.New("-every and -peer-queries must be at least 1")
+	if b.every < 1 || b.peerQueries < 1 || b.skip < 0 {
+		return errors.New("-every and -peer-queries must be at least 1, and -skip at least 0")
 	}
 	parts := map[string]func(context.Context, []*dataset) error{
 		"count": b.countAll, "mivia": b.checkMIVIA, "estimate": b.estimateAll, "hidden": b.estimateHidden,
@@ -74,7 +75,7 @@ func (b *bench) run(ctx context.Context) error {
 	}
 	var sets []*dataset
 	for _, name := range b.sets {
-		d, err := loadDataset(ctx, filepath.Join(b.data, name), b.every)
+		d, err := b.loadDataset(ctx, name)
 		if err != nil {
 			return err
 		}
