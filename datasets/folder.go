@@ -15,7 +15,8 @@ import (
 // namedFile is a file to read, with what output calls it.
 type namedFile struct {
 	path, name string
-	relative   string // to the folder that the user named
+	root       string // the folder that the user named, if any
+	relative   string // to root
 }
 
 // listFiles expands folders, with their subfolders, in natural name order.
@@ -23,7 +24,7 @@ func listFiles(paths []string, format Format) ([]namedFile, []Notice, error) {
 	var l folderListing
 	for _, path := range paths {
 		if _, claimed := formats.Claimant(path, string(format)); claimed || !parse.IsFolder(path) {
-			l.files = append(l.files, namedFile{path, filepath.Base(path), filepath.Base(path)})
+			l.files = append(l.files, namedFile{path, filepath.Base(path), "", filepath.Base(path)})
 			continue
 		}
 		before := len(l.files)
@@ -65,7 +66,7 @@ func (l *folderListing) walk(root, folder string) error {
 		case !info.Mode().IsRegular() || isDocument(entry.Name()):
 			l.notices = append(l.notices, Notice{path, "skipped: not a graph file"})
 		default:
-			l.files = append(l.files, namedFile{path, entry.Name(), relative})
+			l.files = append(l.files, namedFile{path, entry.Name(), root, relative})
 		}
 	}
 	return nil

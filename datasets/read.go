@@ -13,12 +13,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 
 	"github.com/countercheck/countercheck/datasets/internal/formats"
 	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/motif"
 )
 
 // ReadGraph reads the one graph in a file, or on standard input if path is "-".
@@ -98,7 +100,13 @@ func ReadEach(ctx context.Context, path string, o Options, visit func(Entry) err
 // ReadQueries reads files of one or many graphs, and folders of such files in natural name order.
 // A query is called after its file ("q1.graph"), or "queries.txt#0" in a file of many.
 // Files that share a name are called by their paths. Options that label the data graph do not apply.
+// Where there is no such file, a path may name a pattern of wildcards: triangle, diamond, house, cycle:N, path:N, star:N or clique:N.
 func ReadQueries(ctx context.Context, paths []string, o Options) ([]*graph.Pattern, []Notice, error) {
+	return readQueries(ctx, paths, o, func(namedFile, int) {})
+}
+
+// readQueries tells visit how many queries each file held.
+func readQueries(ctx context.Context, paths []string, o Options, visit func(namedFile, int)) ([]*graph.Pattern, []Notice, error) {
 	if err := o.Validate(); err != nil {
 		return nil, nil, err
 	}
@@ -112,14 +120,23 @@ func ReadQueries(ctx context.Context, paths []string, o Options) ([]*graph.Patte
 	}
 	var queries []*graph.Pattern
 	for _, file := range files {
+		before := len(queries)
 		if queries, err = appendQueries(queries, o.reader(ctx, &notices), file, o.QueryFormat); err != nil {
 			return nil, nil, err
 		}
+		visit(file, len(queries)-before)
 	}
 	return queries, mergeNotices(notices), nil
 }
 
 func appendQueries(queries []*graph.Pattern, r *parse.Reader, file namedFile, format Format) ([]*graph.Pattern, error) {
+	if _, err := os.Lstat(file.path); err != nil && motif.IsName(file.path) {
+		p, directions, err := motif.New(file.path, r.Directed)
+		if directions != "" {
+			r.Notify(file.path, directions)
+		}
+		return append(queries, p), err
+	}
 	first := len(queries)
 	r.Query = true
 	r.Emit = func(d *parse.Draft) error {

@@ -3,6 +3,7 @@ package datasets
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
@@ -20,15 +21,26 @@ const (
 	Test       Split = "test"
 )
 
-// AssignSplits divides the shapes of each size 80/10/10; see Shapes. A copy goes where its shape
+// Shares are the percentages of a workload's shapes that go to each split. They add up to 100.
+type Shares struct{ Train, Validation, Test float64 }
+
+// DefaultShares returns 80, 10 and 10.
+func DefaultShares() Shares { return Shares{Train: 80, Validation: 10, Test: 10} }
+
+// AssignSplits is Assign with the default shares.
+func AssignSplits(queries []*graph.Pattern, seed uint64) []Split {
+	return DefaultShares().Assign(queries, seed)
+}
+
+// Assign divides the shapes of each size; see Shapes. A copy goes where its shape
 // goes and takes no room there, so adding copies moves no query. Shapes that colour refinement cannot tell
 // apart, such as regular ones, stay together too, unless nothing would then be left to test on.
 // The result depends on the seed and the shapes, not on the queries' names or order.
-func AssignSplits(queries []*graph.Pattern, seed uint64) []Split {
+func (s Shares) Assign(queries []*graph.Pattern, seed uint64) []Split {
 	firsts := Shapes(queries)
-	splits := splitShapes(queries, firsts, seed, shape.Query.Hash)
+	splits := s.splitShapes(queries, firsts, seed, shape.Query.Hash)
 	if !slices.Contains(splits, Test) {
-		splits = splitShapes(queries, firsts, seed, shape.Query.FineHash)
+		splits = s.splitShapes(queries, firsts, seed, shape.Query.FineHash)
 	}
 	for i, first := range firsts {
 		splits[i] = splits[first]
@@ -37,7 +49,7 @@ func AssignSplits(queries []*graph.Pattern, seed uint64) []Split {
 }
 
 // splitShapes divides the first queries of their shapes, and keeps those with equal hashes together.
-func splitShapes(queries []*graph.Pattern, firsts []int, seed uint64, hash func(shape.Query) uint64) []Split {
+func (s Shares) splitShapes(queries []*graph.Pattern, firsts []int, seed uint64, hash func(shape.Query) uint64) []Split {
 	bySize := map[int]map[uint64][]int{}
 	for i, p := range queries {
 		if firsts[i] != i {
@@ -49,7 +61,11 @@ func splitShapes(queries []*graph.Pattern, firsts []int, seed uint64, hash func(
 		key := splitmix.Numbers(seed, hash(plainQuery(p)))
 		bySize[p.Order()][key] = append(bySize[p.Order()][key], i)
 	}
-	splits := slices.Repeat([]Split{Train}, len(queries))
+	rest, taking := Train, []Split{Test, Validation}
+	if s.Train == 0 {
+		rest, taking = Test, taking[1:]
+	}
+	splits := slices.Repeat([]Split{rest}, len(queries))
 	for _, byKey := range bySize {
 		var groups [][]int
 		total := 0
@@ -57,9 +73,13 @@ func splitShapes(queries []*graph.Pattern, firsts []int, seed uint64, hash func(
 			groups = append(groups, byKey[key])
 			total += len(byKey[key])
 		}
-		for _, split := range []Split{Test, Validation} {
+		for _, split := range taking {
+			share := map[Split]float64{Validation: s.Validation, Test: s.Test}[split]
+			if share == 0 {
+				continue
+			}
 			var taken []int
-			taken, groups = takeGroups(groups, (total+5)/10)
+			taken, groups = takeGroups(groups, int(math.Round(float64(total)*share/100)))
 			for _, i := range taken {
 				splits[i] = split
 			}

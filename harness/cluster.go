@@ -96,13 +96,13 @@ func Scripts(ctx context.Context, config string, o Options) ([]Script, error) {
 }
 
 // Work is the inside of a Slurm job; see Options.Worker. It builds the run's plan
-// again and computes the job's share of it. Of o it uses Memory and Progress.
+// again and computes the job's share of it. Of o it uses Memory, Progress, Counters and Attacks.
 func Work(ctx context.Context, orderFile string, job int, o Options) error {
 	order, err := slurm.ReadOrder(orderFile, job)
 	if err != nil {
 		return err
 	}
-	s, err := parseSetup("the config in "+orderFile, order.Config, order.ConfigDir)
+	s, err := parseSetup("the config in "+orderFile, order.Config, order.ConfigDir, o)
 	if err != nil {
 		return err
 	}

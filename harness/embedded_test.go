@@ -56,7 +56,7 @@ func writeStandIns(t *testing.T) {
 }
 
 func planOf(t *testing.T, name string) (*setup, []task.Record) {
-	s, err := readSetup(t.Context(), name)
+	s, err := readSetup(t.Context(), name, Options{})
 	must(t, err)
 	plan, err := s.plan(t.Context(), "")
 	must(t, err)

@@ -85,16 +85,16 @@ func reloadDatasets(ctx context.Context, dir string, measured *records.Robustnes
 	if err != nil {
 		return nil, err
 	}
-	s, err := m.setup()
+	env, err := m.datasets()
 	if err != nil {
 		return nil, err
 	}
 	names := list.Map(measured.Datasets, func(d records.Dataset) string { return d.Name })
-	sets, err := s.env.Datasets(ctx, names)
+	sets, err := env.Datasets(ctx, names)
 	if err != nil {
 		return nil, err
 	}
-	for _, input := range s.env.Inputs() {
+	for _, input := range env.Inputs() {
 		if !slices.Contains(m.Inputs, input) {
 			return nil, fmt.Errorf("%s changed since the run in %s: run it again first", input.Name, dir)
 		}

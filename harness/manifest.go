@@ -14,6 +14,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/countercheck/countercheck/harness/internal/config"
+	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/arithmetic"
 	"github.com/countercheck/countercheck/internal/files/safefile"
@@ -96,8 +98,29 @@ func readManifest(dir string) (*manifest, error) {
 }
 
 // setup reads the run's config again.
-func (m *manifest) setup() (*setup, error) {
-	return parseSetup("the config in "+manifestName, m.Config, m.ConfigDir)
+func (m *manifest) setup(o Options) (*setup, error) {
+	return parseSetup("the config in "+manifestName, m.Config, m.ConfigDir, o)
+}
+
+// datasets reads the config's data sets alone, which need none of the user's programs.
+func (m *manifest) datasets() (*study.Env, error) {
+	table, err := config.Parse("the config in "+manifestName, m.Config)
+	if err != nil {
+		return nil, err
+	}
+	var top struct {
+		Datasets []config.Table `toml:"dataset"`
+	}
+	if err := table.Only("dataset").Decode(&top); err != nil {
+		return nil, err
+	}
+	env := &study.Env{Dir: m.ConfigDir}
+	for _, dataset := range top.Datasets {
+		if err := env.AddDataset(dataset); err != nil {
+			return nil, err
+		}
+	}
+	return env, nil
 }
 
 // summary returns what the report says about the run.

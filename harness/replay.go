@@ -24,7 +24,7 @@ type ReplayOptions struct {
 }
 
 // Replay finds the truth of one of a run's worst cases again, and asks the saved model. A notice
-// says if either differs from what the run found. Of o it reads Jobs and Notice.
+// says if either differs from what the run found. Of o it reads Jobs, Notice, Counters and Attacks.
 func Replay(ctx context.Context, r ReplayOptions, o Options) (reports.Estimate, error) {
 	c, err := robustness.ReadCase(r.Case)
 	if err != nil {
@@ -35,7 +35,7 @@ func Replay(ctx context.Context, r ReplayOptions, o Options) (reports.Estimate, 
 		return reports.Estimate{}, fmt.Errorf("counter %s needs the program or files that the config in the run's %s names: add --external if you trust them",
 			c.Counter, manifestName)
 	} else if c.External {
-		if counter, err = configuredCounter(c); err != nil {
+		if counter, err = configuredCounter(c, o); err != nil {
 			return reports.Estimate{}, err
 		}
 	}
@@ -70,12 +70,12 @@ func Replay(ctx context.Context, r ReplayOptions, o Options) (reports.Estimate, 
 // runFolder leads from the folder of a case to that of its run.
 const runFolder = "../.."
 
-func configuredCounter(c *robustness.SavedCase) (models.Counter, error) {
+func configuredCounter(c *robustness.SavedCase, o Options) (models.Counter, error) {
 	m, err := readManifest(c.Path(runFolder))
 	if err != nil {
 		return nil, err
 	}
-	s, err := m.setup()
+	s, err := m.setup(o)
 	if err != nil {
 		return nil, err
 	}

@@ -16,16 +16,18 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/countercheck/countercheck/attacks"
 	"github.com/countercheck/countercheck/harness/internal/folder"
 	"github.com/countercheck/countercheck/harness/internal/progress"
 	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/memory"
 	"github.com/countercheck/countercheck/internal/records"
+	"github.com/countercheck/countercheck/models"
 	"github.com/countercheck/countercheck/reports"
 )
 
-// Options say where and how a study runs. They never change its results.
+// Options say where and how a study runs. But for Counters and Attacks, they never change its results.
 type Options struct {
 	// Out is the run folder. It must be new, empty, or the folder of an earlier run.
 	Out string
@@ -48,6 +50,12 @@ type Options struct {
 	Redo []string
 	// Version is the program's version, for the manifest.
 	Version string
+	// Counters and Attacks are the calling program's own, and join those of the config under the names in their
+	// Traits. A [[counter]] or [[attack]] table may have such a name as its kind, to add keys such as adversarial.
+	// Their stored results serve only while the program and their fields are unchanged. What a function in a field
+	// captures or reads is not seen: use Redo, or raise the Version of the Traits. Give Work and Replay the same values.
+	Counters []models.Counter
+	Attacks  []attacks.Attack
 }
 
 func (o Options) jobs() int { return cmp.Or(max(0, o.Jobs), runtime.GOMAXPROCS(0)) }
@@ -154,7 +162,7 @@ func Tasks(ctx context.Context, config string, o Options) ([]Task, error) {
 
 // prepare finds all faults of the input, the quickest first.
 func prepare(ctx context.Context, config string, o Options) (*setup, *task.Plan, error) {
-	s, err := readSetup(ctx, config)
+	s, err := readSetup(ctx, config, o)
 	if err != nil {
 		return nil, nil, err
 	}

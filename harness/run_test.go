@@ -87,7 +87,7 @@ func TestTheManifestRebuildsThePlan(t *testing.T) {
 	out := finishedRun(t)
 	m, err := readManifest(out)
 	must(t, err)
-	s, err := m.setup()
+	s, err := m.setup(Options{})
 	must(t, err)
 	plan, err := s.plan(t.Context(), filepath.Join(out, "store"))
 	must(t, err)
@@ -211,7 +211,7 @@ func TestSourcesAreFoundUnderTheVariableAndThenInTheCache(t *testing.T) {
 
 func TestYeastHasAllItsQueries(t *testing.T) {
 	testkit.Data(t)
-	s, err := readSetup(t.Context(), "yeast")
+	s, err := readSetup(t.Context(), "yeast", Options{})
 	must(t, err)
 	sets, err := s.env.Datasets(t.Context(), nil)
 	must(t, err)
@@ -223,7 +223,7 @@ func TestYeastHasAllItsQueries(t *testing.T) {
 func TestManifestVersions(t *testing.T) {
 	m, err := readManifest(filepath.Join("testdata", "run-v1"))
 	must(t, err)
-	if _, err := m.setup(); err != nil || len(m.Tasks) == 0 {
+	if _, err := m.setup(Options{}); err != nil || len(m.Tasks) == 0 {
 		t.Errorf("version 1 has %d tasks: %v", len(m.Tasks), err)
 	}
 	newer := write(t, filepath.Join(t.TempDir(), manifestName), `{"tasks": 1, "format_version": 99}`)
@@ -236,7 +236,7 @@ func FuzzConfig(f *testing.F) {
 	f.Add(smallConfig)
 	f.Add("[[counter]]\nkind = 'lss'\nadversarial = ['random']\nepochs = [1]")
 	f.Fuzz(func(t *testing.T, text string) {
-		s, err := parseSetup("c.toml", text, t.TempDir())
+		s, err := parseSetup("c.toml", text, t.TempDir(), Options{})
 		if err != nil {
 			return
 		}

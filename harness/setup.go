@@ -52,14 +52,14 @@ const (
 )
 
 // readSetup reads the config in a file or, if there is no such file, the embedded one of that name.
-func readSetup(ctx context.Context, nameOrPath string) (*setup, error) {
+func readSetup(ctx context.Context, nameOrPath string, o Options) (*setup, error) {
 	info, err := os.Stat(nameOrPath)
 	isFolder := err == nil && info.IsDir()
 	if embedded, ok := configs.Lookup(nameOrPath); ok && (err != nil || isFolder) {
 		if err := checkData(embedded); err != nil {
 			return nil, err
 		}
-		return parseSetup(nameOrPath, embedded.Text, ".")
+		return parseSetup(nameOrPath, embedded.Text, ".", o)
 	}
 	if isFolder || errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s is neither a config file nor one of the embedded configs: `countercheck run --list` shows those, such as quickstart%s",
@@ -69,7 +69,7 @@ func readSetup(ctx context.Context, nameOrPath string) (*setup, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parseSetup(nameOrPath, string(text), filepath.Dir(nameOrPath))
+	return parseSetup(nameOrPath, string(text), filepath.Dir(nameOrPath), o)
 }
 
 // checkData names at once all the data sets that an embedded config lacks, and how to get each.
@@ -101,7 +101,12 @@ func checkData(c configs.Config) error {
 		c.Name, strings.Join(steps, " and "))
 }
 
-func parseSetup(file, text, dir string) (*setup, error) {
+// parseSetup reads of o only the counters and attacks.
+func parseSetup(file, text, dir string, o Options) (*setup, error) {
+	provided := study.Provided{Counters: o.Counters, Attacks: o.Attacks}
+	if err := provided.Check(); err != nil {
+		return nil, err
+	}
 	table, err := config.Parse(file, text)
 	if err != nil {
 		return nil, err
@@ -121,7 +126,7 @@ func parseSetup(file, text, dir string) (*setup, error) {
 	} else if len(top.Seeds) > maxSeeds {
 		return nil, table.Errorf("seeds", "there are %d; the limit is %d", len(top.Seeds), maxSeeds)
 	}
-	s := &setup{name: top.Name, env: &study.Env{Seeds: top.Seeds}}
+	s := &setup{name: top.Name, env: &study.Env{Seeds: top.Seeds, Provided: provided}}
 	if s.env.Dir, err = filepath.Abs(dir); err != nil {
 		return nil, err
 	}
@@ -136,10 +141,16 @@ func parseSetup(file, text, dir string) (*setup, error) {
 			return nil, err
 		}
 	}
+	if err := s.env.AddProvidedAttacks(); err != nil {
+		return nil, err
+	}
 	for _, counter := range top.Counters {
 		if err := s.env.AddCounter(counter); err != nil {
 			return nil, err
 		}
+	}
+	if err := s.env.AddProvidedCounters(); err != nil {
+		return nil, err
 	}
 	for _, dataset := range top.Datasets {
 		if err := s.env.AddDataset(dataset); err != nil {
@@ -235,6 +246,9 @@ func (s *setup) resolved() (string, error) {
 	counters, _ := s.env.Counters(nil)
 	for _, c := range counters {
 		header, settings, _ := strings.Cut(encode(map[string][]models.Counter{"counter": {c.Method}}), "\n")
+		if c.Provided && settings != "" { // they are the program's, so a config may not set them
+			settings = "# " + strings.ReplaceAll(strings.TrimSuffix(settings, "\n"), "\n", "\n# ") + "\n"
+		}
 		tables = append(tables, header+"\n"+encode(c.CounterKeys)+settings)
 	}
 	for _, chosen := range s.studies {

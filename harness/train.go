@@ -26,6 +26,11 @@ type TrainOptions struct {
 	models.Setting
 	Graph   *graph.Graph
 	Queries []*graph.Pattern
+	// Splits, if set, has the split of each query, as datasets.ReadSplitQueries gives it.
+	// Shares and SplitFile are the config keys split and split_file, and come before it.
+	Splits    []datasets.Split
+	Shares    []float64
+	SplitFile string
 	// These four are the config keys split_seed, truth_steps, adversarial and adversarial_budget.
 	// TruthSteps may be 0 for the default.
 	SplitSeed         uint64
@@ -67,14 +72,23 @@ func Train(ctx context.Context, counter models.Counter, t TrainOptions, o Option
 	if err := models.CheckSemantics(counter, t.Semantics); err != nil {
 		return nil, err
 	}
+	data := &study.Dataset{Graph: t.Graph, Queries: t.Queries, DatasetKeys: study.DatasetKeys{
+		Name: "the graph", Semantics: t.Semantics, SplitKeys: study.SplitKeys{Shares: t.Shares, SplitFile: t.SplitFile},
+	}}
+	if t.Splits != nil && len(t.Splits) != len(t.Queries) {
+		return nil, fmt.Errorf("there are %d splits for %d queries", len(t.Splits), len(t.Queries))
+	}
+	if err := cmp.Or(data.Check(), data.TakeSplit(ctx, t.SplitFile, t.Splits, o.noticef)); err != nil {
+		return nil, err
+	}
 	counts, err := readCounts(ctx, t.Counts, t.Queries, o)
 	if err != nil {
 		return nil, err
 	}
-	t.Queries = dropCopies(t.Queries, counts, o)
-	o.noticef("counting %d of %d queries", len(t.Queries)-len(counts), len(t.Queries))
+	data.Queries = dropCopies(data.Queries, data.Splits(t.SplitSeed, true), counts, o)
+	o.noticef("counting %d of %d queries", len(list.Where(data.Queries, func(p *graph.Pattern) bool { return counts[p.Name()] == nil })), len(data.Queries))
 	trained, scores, err := robustness.Single{
-		Data:    &study.Dataset{DatasetKeys: study.DatasetKeys{Name: "the graph", Semantics: t.Semantics}, Graph: t.Graph, Queries: t.Queries},
+		Data:    data,
 		Counter: trainee,
 		Seed:    t.Seed, SplitSeed: t.SplitSeed, TruthSteps: t.TruthSteps, Counts: counts, Noticef: o.noticef,
 	}.Train(ctx, o.limits())
@@ -90,10 +104,16 @@ func Train(ctx context.Context, counter models.Counter, t TrainOptions, o Option
 	return list.Map(scores, func(s robustness.Score) SplitScore { return SplitScore(s) }), err
 }
 
-// dropCopies keeps the first query of each shape, and hands it the count that was given for a copy.
-func dropCopies(queries []*graph.Pattern, counts map[string]*big.Int, o Options) (distinct []*graph.Pattern) {
-	for i, first := range datasets.Shapes(queries) {
-		if first == i {
+// dropCopies keeps the first query of each shape in each split, and hands it the count that was given for a copy.
+func dropCopies(queries []*graph.Pattern, splits []datasets.Split, counts map[string]*big.Int, o Options) (distinct []*graph.Pattern) {
+	type part struct {
+		shape int
+		split datasets.Split
+	}
+	firsts := map[part]int{}
+	for i, shape := range datasets.Shapes(queries) {
+		if first, met := firsts[part{shape, splits[i]}]; !met {
+			firsts[part{shape, splits[i]}] = i
 			distinct = append(distinct, queries[i])
 		} else if count := counts[queries[i].Name()]; count != nil {
 			delete(counts, queries[i].Name())

@@ -85,18 +85,23 @@ func (f *graphFlags) readQueries(cmd *cobra.Command, paths []string) ([]*graph.P
 	return queries, err
 }
 
-// read reads the queries, whose faults show soonest, then the graph, and warns of labels that it lacks.
+// read reads the queries, whose faults show soonest, and then the graph.
 func (f *graphFlags) read(cmd *cobra.Command, queryPaths []string) (*graph.Graph, []*graph.Pattern, error) {
 	queries, err := f.readQueries(cmd, queryPaths)
 	if err != nil {
 		return nil, nil, err
 	}
+	g, err := f.readGraphFor(cmd, queries)
+	return g, queries, err
+}
+
+// readGraphFor reads the graph, and warns of the queries' labels that it lacks.
+func (f *graphFlags) readGraphFor(cmd *cobra.Command, queries []*graph.Pattern) (*graph.Graph, error) {
 	g, err := f.readGraph(cmd)
-	if err != nil {
-		return nil, nil, err
+	if err == nil {
+		showNotices(cmd, datasets.UnknownLabels(g, queries))
 	}
-	showNotices(cmd, datasets.UnknownLabels(g, queries))
-	return g, queries, nil
+	return g, err
 }
 
 // files returns the paths that read reads.

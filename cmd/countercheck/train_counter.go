@@ -43,7 +43,7 @@ func newTrainCounter() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "counter -g GRAPH QUERY... --out FILE",
 		Short: "Train a learned counter and save it for estimate --model",
-		Long: "Count the queries, split them 80/10/10 as a study does, and train a counter on the training split.\n" +
+		Long: "Count the queries, split them as a study does, and train a counter on the training split.\n" +
 			"The validation split decides when to stop. The test split is only scored.",
 		Example: `  countercheck train counter -g yeast.graph queries/ --out lss.model --curve lss-curve
   countercheck train counter -g yeast.graph queries/ --out prone.model --set features=prone --set epochs=80
@@ -65,6 +65,8 @@ func newTrainCounter() *cobra.Command {
 	flags.IntVar(&o.AdversarialQueries, "adversarial-queries", 0, "attack at most `N` training queries; 0 attacks all")
 	flags.Uint64Var(&o.Seed, "seed", 1, "the `SEED` of the training")
 	flags.Uint64Var(&o.SplitSeed, "split-seed", 1, "the `SEED` of the split")
+	flags.Float64SliceVar(&o.Shares, "split", nil, "the `PERCENTAGES` for training, validation and test, if not 80,10,10")
+	flags.StringVar(&o.SplitFile, "split-file", "", "take the split from this CSV `FILE` with the columns query and split")
 	flags.StringVar(&o.Counts, "counts", "", "take true counts from this CSV `FILE` with the columns query and count; other queries are counted")
 	flags.Int64Var(&o.TruthSteps, "steps", 0, "count each query exactly for `N` steps before sampling; 0 is the default of studies")
 	flags.IntVar(&c.threads, "threads", runtime.GOMAXPROCS(0), "count with at most `N` threads; training uses one")
@@ -124,7 +126,7 @@ func (c *trainCounterCommand) check(args []string) (models.Counter, error) {
 		}
 		outputs = append(outputs, stem+".pdf", stem+".svg", stem+".png", stem+".csv")
 	}
-	return counter, c.out.claimFiles(outputs, append(c.in.files(args), c.options.Counts))
+	return counter, c.out.claimFiles(outputs, append(c.in.files(args), c.options.Counts, c.options.SplitFile))
 }
 
 func (c *trainCounterCommand) run(cmd *cobra.Command, args []string) error {
@@ -132,7 +134,15 @@ func (c *trainCounterCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if c.options.Graph, c.options.Queries, err = c.in.read(cmd, args); err != nil {
+	if err := c.in.options.Validate(); err != nil {
+		return usageError{err}
+	}
+	var notices []datasets.Notice
+	if c.options.Queries, c.options.Splits, notices, err = datasets.ReadSplitQueries(cmd.Context(), args, c.in.options); err != nil {
+		return err
+	}
+	showNotices(cmd, notices)
+	if c.options.Graph, err = c.in.readGraphFor(cmd, c.options.Queries); err != nil {
 		return err
 	}
 	c.options.Model = c.out.path

@@ -70,6 +70,11 @@ func Parse(name, text string) (Table, error) {
 	return t, nil
 }
 
+// Of returns a table of one key that stands in no file. Errors call it by name.
+func Of(name, key, value string) Table {
+	return Table{file: &source{name: name}, values: map[string]any{key: value}}
+}
+
 // tooDeep returns the first line that may nest too deeply, or 0. The parser's
 // time grows faster than the depth, so this is checked before it runs.
 func tooDeep(text string) int {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -44,6 +45,8 @@ type Attack struct {
 
 	table config.Table
 	used  bool
+	// provided is the fingerprint of an attack that the calling program brought.
+	provided string
 }
 
 // BuiltIn returns a built-in method with its defaults.
@@ -108,12 +111,12 @@ func (e *Env) AddAttack(table config.Table) error {
 	}
 	a.Kind = cmp.Or(a.Kind, a.Name)
 	a.Name = cmp.Or(a.Name, a.Kind)
-	if kinds := append(attacks.MethodNames(), fileKind, externalKind); !table.Has("kind") && !slices.Contains(kinds, a.Kind) {
+	if kinds := slices.Concat(attacks.MethodNames(), []string{fileKind, externalKind}, list.Map(e.Provided.Attacks, nameOf)); !table.Has("kind") && !slices.Contains(kinds, a.Kind) {
 		return table.Errorf("", "kind is missing; it is one of %s", strings.Join(kinds, ", "))
 	} else if !slices.Contains(kinds, a.Kind) {
 		return table.Errorf("kind", "%q is not one of %s%s", a.Kind, strings.Join(kinds, ", "), config.Suggest(a.Kind, kinds))
 	}
-	if err := a.configure(e.Dir); err != nil {
+	if err := a.configure(e); err != nil {
 		return err
 	}
 	if err := cmp.Or(a.checkSettings(), table.Locate(e.checkAttackName(a))); err != nil {
@@ -124,7 +127,7 @@ func (e *Env) AddAttack(table config.Table) error {
 }
 
 // configure reads the rest of the table, and makes the method.
-func (a *Attack) configure(dir string) (err error) {
+func (a *Attack) configure(e *Env) (err error) {
 	switch a.Kind {
 	case fileKind:
 		a.Own = &userattack.FileSettings{}
@@ -144,11 +147,16 @@ func (a *Attack) configure(dir string) (err error) {
 	switch own := a.Own.(type) {
 	case *userattack.FileSettings:
 		own.Keep = a.Keep
-		a.Method, err = userattack.NewFile(a.Name, *own, dir)
+		a.Method, err = userattack.NewFile(a.Name, *own, e.Dir)
 	case *userattack.ExternalSettings:
-		a.Method, err = userattack.NewExternal(a.Name, *own, dir)
+		a.Method, err = userattack.NewExternal(a.Name, *own, e.Dir)
 	default:
-		a.Method, err = attacks.Lookup(a.Kind)
+		var isProvided bool
+		if a.Method, isProvided = e.Provided.attack(a.Kind); isProvided {
+			a.provided, err = identify(reflect.ValueOf(&a.Method))
+		} else {
+			a.Method, err = attacks.Lookup(a.Kind)
+		}
 	}
 	return a.table.Locate(err)
 }
@@ -156,9 +164,9 @@ func (a *Attack) configure(dir string) (err error) {
 // Fingerprint changes with the files and own settings of a user's attack, and is empty for a built-in method.
 func (a *Attack) Fingerprint() string {
 	if user, ok := a.Method.(interface{ Fingerprint() string }); ok {
-		return user.Fingerprint()
+		return a.provided + user.Fingerprint()
 	}
-	return ""
+	return a.provided
 }
 
 // Run is attacks.Run. It fails if the files of an external attack are not those of its Fingerprint throughout.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -42,8 +43,13 @@ type Counter struct {
 	// Watch holds those files, and is nil for a built-in counter.
 	Watch *program.Watch
 
-	redone int
-	tasks  map[task.Ref]bool
+	// Provided says that the calling program brought Method, with its settings.
+	Provided bool
+
+	// untrained is the method without training, if the config has not said whether it learns.
+	untrained models.Counter
+	redone    int
+	tasks     map[task.Ref]bool
 }
 
 // Identity is the input that stands for the counter in a task's key.
@@ -91,6 +97,25 @@ func (e *Env) AddCounter(table config.Table) error {
 	}
 	c.Kind = cmp.Or(c.Kind, c.Name)
 	c.Name = cmp.Or(c.Name, c.Kind)
+	if own, ok := e.Provided.counter(c.Kind); ok {
+		c.Method, c.Provided = own, true
+		if err := cmp.Or(table.Decode(&c.CounterKeys), table.Locate(own.Validate())); err != nil {
+			return err
+		}
+	} else if err := c.configure(table, e.Dir); err != nil {
+		return err
+	}
+	if len(c.Adversarial) > 0 && !table.Has("adversarial_budget") {
+		c.AdversarialBudget = defaultAdversarialBudget
+	}
+	if err := e.checkCounter(c); err != nil {
+		return table.Locate(err)
+	}
+	e.counters = append(e.counters, c)
+	return table.Locate(c.identify())
+}
+
+func (c *Counter) configure(table config.Table, dir string) error {
 	defaults, err := models.New(c.Kind)
 	if err != nil && table.Has("kind") {
 		return table.Errorf("kind", "%w", err)
@@ -101,26 +126,40 @@ func (e *Env) AddCounter(table config.Table) error {
 	if err := common.Decode(&c.CounterKeys); err != nil {
 		return err
 	}
-	if c.Method, err = models.Configure(c.Kind, settings, e.Dir); err != nil {
+	if c.Method, err = models.Configure(c.Kind, settings, dir); err != nil {
 		return table.Locate(err)
 	}
-	if len(c.Adversarial) > 0 && !table.Has("adversarial_budget") {
-		c.AdversarialBudget = defaultAdversarialBudget
+	if slices.Contains(keys.Of(defaults), learnsKey) && !table.Has(learnsKey) && len(c.Adversarial) == 0 {
+		settings[learnsKey] = false
+		c.untrained, err = models.Configure(c.Kind, settings, dir)
 	}
-	if err := e.checkCounter(c); err != nil {
-		return table.Locate(err)
-	}
-	// The watch comes first, so that it notices an edit between the two.
+	return table.Locate(err)
+}
+
+const learnsKey = "learns"
+
+// identify sets Watch and Fingerprint. The watch comes first, so that it notices an edit between the two.
+func (c *Counter) identify() (err error) {
 	if external, ok := c.Method.(interface{ Program() program.Program }); ok {
 		if c.Watch, err = external.Program().Watch(); err != nil {
-			return table.Locate(err)
+			return err
 		}
 	}
-	if c.Fingerprint, err = models.Fingerprint(c.Method); err != nil {
-		return table.Locate(err)
+	if c.Fingerprint, err = models.Fingerprint(c.Method); err != nil || !c.Provided {
+		return err
 	}
-	e.counters = append(e.counters, c)
-	return nil
+	own, err := identify(reflect.ValueOf(&c.Method))
+	c.Fingerprint += own
+	return err
+}
+
+// TakeAsTrained makes an external counter one that does not learn, unless the config says that it does.
+func (c *Counter) TakeAsTrained() (taken bool, err error) {
+	if c.untrained == nil {
+		return false, nil
+	}
+	c.Method, c.untrained = c.untrained, nil
+	return true, c.identify()
 }
 
 func (e *Env) checkCounter(c *Counter) (err error) {

@@ -21,6 +21,9 @@ type DatasetKeys struct {
 	GraphFile    string `toml:"graph,omitempty"`
 	DatabaseFile string `toml:"database,omitempty"`
 	QueryFiles   string `toml:"queries,omitempty"`
+	// Patterns are named ones, such as "triangle".
+	Patterns []string `toml:"patterns,omitempty"`
+	SplitKeys
 	// Sizes and PerSize keep only some of the queries.
 	Sizes     []int           `toml:"sizes,omitempty"`
 	PerSize   int             `toml:"per_size,omitzero"`
@@ -44,6 +47,11 @@ type Dataset struct {
 	table                config.Table
 	graphPath, queryPath string
 	loaded               bool
+	// patterns are the named ones, and onlyPatterns says that there are no other queries.
+	patterns     []*graph.Pattern
+	onlyPatterns bool
+	// ownSplit holds what the user has said that queries are for.
+	ownSplit map[*graph.Pattern]datasets.Split
 	// firsts is filled by firstOfShape.
 	firsts map[*graph.Pattern]*graph.Pattern
 }
@@ -121,6 +129,11 @@ func (d *Dataset) check() error {
 			return err
 		}
 	}
+	if d.Patterns != nil {
+		if err := CheckList("patterns", d.Patterns); err != nil {
+			return err
+		}
+	}
 	if d.Generate != nil {
 		if err := d.checkGenerate(); err != nil {
 			return err
@@ -131,7 +144,7 @@ func (d *Dataset) check() error {
 			return err
 		}
 	}
-	return cmp.Or(CheckName(d.Name), d.Validate())
+	return cmp.Or(CheckName(d.Name), d.Check(), d.Validate())
 }
 
 func (d *Dataset) checkGenerate() error {

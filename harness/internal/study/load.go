@@ -9,6 +9,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/motif"
 )
 
 // AllDatasets returns every [[dataset]], read or not.
@@ -55,9 +56,10 @@ func (e *Env) load(ctx context.Context, names []string, need string, fits func(*
 
 func (e *Env) read(ctx context.Context, d *Dataset) (err error) {
 	var notices []datasets.Notice
+	var byFolder []datasets.Split
 	// The queries come first, because their faults show soonest.
 	if d.queryPath != "" {
-		if d.Queries, notices, err = datasets.ReadQueries(ctx, []string{d.queryPath}, d.ReadOptions); err != nil {
+		if d.Queries, byFolder, notices, err = datasets.ReadSplitQueries(ctx, []string{d.queryPath}, d.ReadOptions); err != nil {
 			return fmt.Errorf("queries: %w", err)
 		}
 		e.notice(notices)
@@ -67,14 +69,37 @@ func (e *Env) read(ctx context.Context, d *Dataset) (err error) {
 			return err
 		}
 	}
-	if d.Queries == nil {
+	if d.Queries = append(d.Queries, d.patterns...); d.Queries == nil {
 		return nil
 	}
-	if d.Queries, err = selectQueries(d.Queries, d.Sizes, d.PerSize); err != nil {
+	if err := d.TakeSplit(ctx, e.Path(d.SplitFile), byFolder, e.Noticef); err != nil {
+		return fmt.Errorf("split_file: %w", err)
+	}
+	e.placePatterns(d)
+	if d.Queries, err = d.selectQueries(); err != nil {
 		return err
 	}
 	e.AddInput(d.Name+": queries", DigestQueries(d.Queries))
+	if d.SplitFile != "" {
+		e.AddInput(d.Name+": split", d.digestSplit())
+	}
 	return nil
+}
+
+// placePatterns makes test queries of the named patterns, unless a key divides them like the others.
+func (e *Env) placePatterns(d *Dataset) {
+	for _, p := range d.patterns {
+		if _, directions, _ := motif.New(p.Name(), d.Directed); directions != "" {
+			e.Noticef("%s: %s", p.Name(), directions)
+		}
+		if d.Shares != nil || d.SplitFile != "" {
+			continue
+		}
+		if d.ownSplit == nil {
+			d.ownSplit = map[*graph.Pattern]datasets.Split{}
+		}
+		d.ownSplit[p] = datasets.Test
+	}
 }
 
 func (e *Env) readGraph(ctx context.Context, d *Dataset) (err error) {
@@ -88,7 +113,7 @@ func (e *Env) readGraph(ctx context.Context, d *Dataset) (err error) {
 	}
 	e.notice(notices)
 	e.AddInput(d.Name+": graph", d.Graph.Digest())
-	if d.queryPath != "" {
+	if d.queryPath != "" || d.onlyPatterns {
 		e.notice(datasets.UnknownLabels(d.Graph, d.Queries))
 		return nil
 	}
@@ -106,30 +131,42 @@ func (e *Env) notice(notices []datasets.Notice) {
 	}
 }
 
-// selectQueries keeps the given sizes, and of each at most perSize queries. Those
-// are spread evenly over the list, so that sets such as dense and sparse keep their shares.
-func selectQueries(queries []*graph.Pattern, sizes []int, perSize int) ([]*graph.Pattern, error) {
-	total, seen, names := map[int]int{}, map[int]int{}, map[string]bool{}
-	for _, p := range queries {
-		total[p.Order()]++
+// selectQueries keeps the given sizes, and of each at most PerSize queries. Those are spread evenly
+// over the list, so that sets such as dense and sparse keep their shares. So do the user's own splits,
+// none of which is emptied. Named patterns beside other queries all stay.
+func (d *Dataset) selectQueries() ([]*graph.Pattern, error) {
+	type part struct {
+		size  int
+		split datasets.Split
+	}
+	exempt := func(p *graph.Pattern) bool { return !d.onlyPatterns && slices.Contains(d.patterns, p) }
+	ofSize, total, seen, names := map[int]int{}, map[part]int{}, map[part]int{}, map[string]bool{}
+	for _, p := range d.Queries {
 		if names[p.Name()] {
 			return nil, fmt.Errorf("queries: two are called %q", p.Name())
 		}
-		names[p.Name()] = true
+		if names[p.Name()] = true; !exempt(p) {
+			ofSize[p.Order()]++
+			total[part{p.Order(), d.ownSplit[p]}]++
+		}
 	}
-	for _, size := range sizes {
-		if total[size] == 0 {
+	for _, size := range d.Sizes {
+		if !slices.ContainsFunc(d.Queries, func(p *graph.Pattern) bool { return p.Order() == size }) {
 			return nil, fmt.Errorf("sizes lists %d, but no query has that many vertices", size)
 		}
 	}
 	var kept []*graph.Pattern
-	for _, p := range queries {
-		size := p.Order()
-		wanted := min(cmp.Or(perSize, total[size]), total[size])
-		if (sizes == nil || slices.Contains(sizes, size)) && seen[size]*wanted%total[size] < wanted {
+	for _, p := range d.Queries {
+		if exempt(p) {
+			kept = append(kept, p)
+			continue
+		}
+		at, all := part{p.Order(), d.ownSplit[p]}, ofSize[p.Order()]
+		wanted := max(1, min(cmp.Or(d.PerSize, all), all)*total[at]/all)
+		if (d.Sizes == nil || slices.Contains(d.Sizes, at.size)) && seen[at]*wanted%total[at] < wanted {
 			kept = append(kept, p)
 		}
-		seen[size]++
+		seen[at]++
 	}
 	return kept, nil
 }

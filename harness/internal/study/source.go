@@ -10,12 +10,25 @@ import (
 	"strings"
 
 	"github.com/countercheck/countercheck/internal/catalogue"
+	"github.com/countercheck/countercheck/internal/list"
+	"github.com/countercheck/countercheck/internal/motif"
 )
 
 // findFiles turns a data set's keys into paths, and makes sure that they exist.
 func (e *Env) findFiles(d *Dataset) error {
+	if motif.IsName(d.QueryFiles) && existing(e.Dir, d.QueryFiles) == "" {
+		d.Patterns, d.QueryFiles = list.Including(d.Patterns, d.QueryFiles), ""
+	}
+	for _, name := range d.Patterns {
+		p, _, err := motif.New(name, d.Directed)
+		if err != nil {
+			return fmt.Errorf("patterns: %w", err)
+		}
+		d.patterns = append(d.patterns, p)
+	}
+	d.onlyPatterns = d.Patterns != nil && d.QueryFiles == "" && d.Sample == nil
 	for _, file := range []struct{ key, path string }{
-		{"graph", d.GraphFile}, {"database", d.DatabaseFile}, {"queries", d.QueryFiles}, {"labels", d.Labels},
+		{"graph", d.GraphFile}, {"database", d.DatabaseFile}, {"queries", d.QueryFiles}, {"labels", d.Labels}, {"split_file", d.SplitFile},
 	} {
 		if _, err := os.Stat(e.Path(file.path)); file.path != "" && errors.Is(err, fs.ErrNotExist) {
 			return fmt.Errorf("%s: there is no %s (paths are relative to the config's folder)", file.key, e.Path(file.path))
@@ -51,7 +64,7 @@ func (d *Dataset) findIn(dir string) bool {
 		}
 		d.DatabasePath = dir
 	}
-	if d.Sample == nil {
+	if d.Sample == nil && !d.onlyPatterns {
 		d.queryPath = cmp.Or(d.queryPath, existing(dir, "queries"), existing(dir, "queries.txt"))
 	}
 	return true

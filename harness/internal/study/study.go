@@ -45,6 +45,8 @@ type Env struct {
 	Seeds []uint64
 	// Dir is where the config's relative paths start.
 	Dir string
+	// Provided must be set before any table is added.
+	Provided Provided
 	// OnNotice, if set, receives each new notice at once.
 	OnNotice func(string)
 

@@ -32,7 +32,7 @@ var layers = []layer{
 	{name: "attacks", folders: "attacks"},
 	{name: "models", folders: "models"},
 	{name: "matching", folders: "matching internal/engine"},
-	{name: "datasets", folders: "datasets internal/catalogue internal/wire"},
+	{name: "datasets", folders: "datasets internal/catalogue internal/motif internal/wire"},
 	{name: "graph", folders: "graph", only: []string{}},
 	{name: "base", folders: "configs internal/files internal/keys internal/list internal/memory internal/records internal/render/table internal/scattered " +
 		"internal/arithmetic internal/child internal/program internal/shape internal/splitmix internal/stats"},

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/countercheck/countercheck/attacks"
+	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
@@ -131,6 +132,7 @@ func (p *planner) mergeAttacks(run attackRun, merger attacks.Merger) *attackTask
 	for _, b := range withoutCopies(p.batches) {
 		parts = append(parts, p.attackEach(run, b).Task)
 	}
+	queries := queriesOf(withoutCopies(p.batches))
 	spec := p.attackSpec(run, ", all queries", "merged")
 	spec.Needs, spec.Threads = task.Refs(parts...), 1
 	t := task.Add(p.env.Tasks, spec, func(context.Context, int) ([]attacks.Result, error) {
@@ -138,7 +140,13 @@ func (p *planner) mergeAttacks(run attackRun, merger attacks.Merger) *attackTask
 		if err != nil {
 			return nil, err
 		}
-		return []attacks.Result{merger.Merge(perQuery, run.options)}, nil
+		var perShape []attacks.Result // the user's own split may have a shape in several parts
+		for i, first := range datasets.Shapes(queries) {
+			if first == i {
+				perShape = append(perShape, perQuery[i])
+			}
+		}
+		return []attacks.Result{merger.Merge(perShape, run.options)}, nil
 	})
 	return &attackTask{Task: t, name: spec.Name, parts: parts, results: 1}
 }

@@ -20,7 +20,7 @@ type batch struct {
 	name    string
 	split   datasets.Split
 	queries []*graph.Pattern
-	// copies says that each query has the shape of one in another batch. Copies get
+	// copies says that each query has the shape of one in another batch of its split. Copies get
 	// their own records, but weigh neither in training nor in an attack on the workload.
 	copies bool
 }
@@ -39,15 +39,19 @@ func batchLength(size int) int { return max(8, 160/size) }
 
 // split divides the queries into batches.
 func (p *planner) split() {
-	splits := datasets.AssignSplits(p.data.Queries, p.SplitSeed)
+	splits := p.data.Splits(p.SplitSeed, p.anyLearns())
+	p.overlaps = p.data.Overlaps(splits)
 	type group struct {
 		size   int
 		split  datasets.Split
 		copies bool
 	}
 	groups, present := map[group][]*graph.Pattern{}, map[int]bool{}
+	met := map[[2]string]bool{}
 	for i, query := range p.data.Queries {
-		g := group{query.Order(), splits[i], p.data.IsCopy(query)}
+		shape := [2]string{string(splits[i]), p.data.Shape(query)}
+		g := group{query.Order(), splits[i], met[shape]}
+		met[shape] = true
 		groups[g], present[g.size] = append(groups[g], query), true
 	}
 	sizes := slices.Sorted(maps.Keys(present))
@@ -109,21 +113,6 @@ func (b *batch) copyRank() int {
 func (p *planner) lot(query *graph.Pattern) uint64 {
 	digest := query.Digest()
 	return splitmix.Numbers(p.SplitSeed, binary.LittleEndian.Uint64(digest[:]))
-}
-
-// checkSplit refuses a workload that is too small to study.
-func (p *planner) checkSplit() error {
-	if len(p.batchesOf(datasets.Test)) == 0 || len(p.batchesOf(datasets.Train)) == 0 && p.needsTraining() {
-		return fmt.Errorf("data set %q has too few different queries (%d in all) to train on some and test on others: "+
-			"give at least three of one size", p.data.Name, len(p.data.DistinctQueries()))
-	}
-	for i, b := range p.batches {
-		// A size's test batches come first.
-		if size := b.queries[0].Order(); b.split != datasets.Test && (i == 0 || p.batches[i-1].queries[0].Order() != size) {
-			p.env.Noticef("%s has too few different queries of %d vertices to test on any", p.data.Name, size)
-		}
-	}
-	return nil
 }
 
 func (p *planner) batchesOf(split datasets.Split) []*batch {

@@ -45,6 +45,7 @@ func (s Single) Train(ctx context.Context, limits task.Limits) (*models.Trained,
 	p := &planner{Settings: New().(*Settings), data: s.Data, counters: []*study.Counter{s.Counter}, given: s.Counts}
 	p.SplitSeed, p.TruthSteps = s.SplitSeed, s.TruthSteps
 	p.split()
+	p.noteSplit(s.Noticef)
 	var clean trial
 	var set trainingSet
 	plan, err := task.Build(store, func(tasks *task.Plan) error {

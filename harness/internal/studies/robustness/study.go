@@ -36,6 +36,7 @@ type planner struct {
 	attacks  []*plannedAttack
 	// batches hold the whole workload, and tests the test queries that the study scores.
 	batches, tests []*batch
+	overlaps       []study.Overlap
 	meter          stealthMeter
 	trials         []trial
 	// given holds clean counts by query name, which are taken on trust. They are in no key, so a study has none.
@@ -90,6 +91,9 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 	}
 	sets, err := env.Datasets(ctx, s.Datasets)
 	if err != nil {
+		return nil, err
+	}
+	if err := s.takeAsTrained(env, counters, sets); err != nil {
 		return nil, err
 	}
 	var planners []*planner
@@ -147,9 +151,11 @@ func (p *planner) checkSize() error {
 
 // needsTraining reports whether anyone will learn from the training queries.
 // A study without counters is made for export, and so serves one that learns.
-func (p *planner) needsTraining() bool {
-	return len(p.counters) == 0 || slices.ContainsFunc(p.counters, func(c *study.Counter) bool { return c.Method.Traits().Learns })
-}
+func (p *planner) needsTraining() bool { return len(p.counters) == 0 || p.anyLearns() }
+
+func (p *planner) anyLearns() bool { return slices.ContainsFunc(p.counters, learns) }
+
+func learns(c *study.Counter) bool { return c.Method.Traits().Learns }
 
 // needed returns the test batches, and the others too if training is set and anyone learns.
 func (p *planner) needed(training bool) []*batch {
