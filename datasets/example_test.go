@@ -20,7 +20,7 @@ func ExampleReadGraph() {
 	}
 	// Output:
 	// 4 vertices, 5 edges
-	// diamond_loop_and_repeat.txt: dropped 1 loop; counts are those of the graph without loops, which under homo semantics can be lower
+	// diamond_loop_and_repeat.txt, line 4: dropped 1 loop; counts are those of the graph without loops, which under homo semantics can be lower
 	// diamond_loop_and_repeat.txt: merged 1 repeated edge
 }
 

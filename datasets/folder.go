@@ -20,10 +20,10 @@ type namedFile struct {
 }
 
 // listFiles expands folders, with their subfolders, in natural name order.
-func listFiles(paths []string, format Format) ([]namedFile, []Notice, error) {
+func listFiles(paths []string, format Format, queries bool) ([]namedFile, []Notice, error) {
 	var l folderListing
 	for _, path := range paths {
-		if _, claimed := formats.Claimant(path, string(format)); claimed || !parse.IsFolder(path) {
+		if f, claimed := formats.Claimant(path, string(format)); claimed && (!queries || !f.Joins) || !parse.IsFolder(path) {
 			l.files = append(l.files, namedFile{path, filepath.Base(path), "", filepath.Base(path)})
 			continue
 		}
@@ -63,18 +63,13 @@ func (l *folderListing) walk(root, folder string) error {
 			if err := l.walk(root, relative); err != nil {
 				return err
 			}
-		case !info.Mode().IsRegular() || isDocument(entry.Name()):
+		case !info.Mode().IsRegular() || parse.IsDocument(entry.Name()):
 			l.notices = append(l.notices, Notice{path, "skipped: not a graph file"})
 		default:
 			l.files = append(l.files, namedFile{path, entry.Name(), root, relative})
 		}
 	}
 	return nil
-}
-
-func isDocument(name string) bool {
-	name = strings.ToLower(name)
-	return strings.HasPrefix(name, "readme") || strings.HasPrefix(name, "license") || strings.HasSuffix(name, ".md")
 }
 
 func (l *folderListing) renameDuplicates(longer func(namedFile) string) {

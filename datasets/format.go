@@ -20,6 +20,8 @@ const (
 	EdgeList Format = "edgelist"
 	CSV      Format = "csv"
 	TSV      Format = "tsv"
+	// Triples has "head relation tail" a line. A folder of such files is one graph.
+	Triples Format = "triples"
 	// MatrixMarket is an adjacency matrix in NIST's exchange format.
 	MatrixMarket Format = "mtx"
 	GraphML      Format = "graphml"

@@ -113,7 +113,7 @@ func TestEdgeLists(t *testing.T) {
 		{name: "no fourth column", content: "1 2 5\n", options: Options{EdgeLabel: "4"}, says: `"4".*"3"`},
 
 		{name: "header in another order", content: "Label,Target,Source\nx,a,b\n", options: directed, want: "a b | b>a:x"},
-		{name: "row numbers", content: ",source,target\n0,a,b\n1,b,c\n", want: names},
+		{name: "row numbers", content: ",source,target\n0,a,b\n1,b,c\n", want: names, says: "line 2: column 1 names the rows"},
 		{name: "unknown header above numbers", content: "user,friend\n1,2\n2,3\n", want: numbers, says: "line 1.*as a header.*--header no"},
 		{name: "unknown header above weights", content: "who,whom,hours\na,b,1\nb,c,2\n", want: names, says: "as a header.*hours"},
 		{name: "unknown header above names", content: "who,whom\na,b\nb,c\n", want: "a b c who whom | a-b b-c who-whom", says: "--header yes"},

@@ -32,6 +32,8 @@ type Options struct {
 	EdgeLabel string `toml:"edge_label,omitempty"`
 	// Header is "yes" or "no": whether a table's first row names its columns. Empty detects it.
 	Header string `toml:"header,omitempty"`
+	// Ends names the two columns of the graph's table that hold the ends of the edges, by name or by number from 1, as in "2,3".
+	Ends string `toml:"ends,omitempty"`
 	// Encoding names the encoding of a file without a byte-order mark, such as "windows-1250".
 	Encoding string `toml:"encoding,omitempty"`
 }
@@ -48,6 +50,9 @@ func (o Options) Validate() error {
 	case o.Header != "" && o.Header != "yes" && o.Header != "no":
 		return fmt.Errorf("header is %q: use yes or no", o.Header)
 	}
+	if _, ok := parse.SplitEnds(o.Ends); !ok && o.Ends != "" {
+		return fmt.Errorf("ends is %.40q: name two columns, as in 2,3 or source,target", o.Ends)
+	}
 	_, ofGraph := formats.Named(string(o.Format))
 	_, ofQueries := formats.Named(string(o.QueryFormat))
 	return errors.Join(ofGraph, ofQueries)
@@ -57,6 +62,6 @@ func (o Options) Validate() error {
 func (o Options) reader(ctx context.Context, notices *[]Notice) *parse.Reader {
 	return &parse.Reader{Ctx: ctx, Notify: func(source, text string) { *notices = append(*notices, Notice{source, text}) }, Options: parse.Options{
 		Directed: o.Directed, Undirected: o.Undirected, Labels: o.Labels, RandomLabels: o.RandomLabels, LabelSeed: o.LabelSeed,
-		VertexLabel: o.VertexLabel, EdgeLabel: o.EdgeLabel, Header: o.Header, Encoding: o.Encoding,
+		VertexLabel: o.VertexLabel, EdgeLabel: o.EdgeLabel, Header: o.Header, Ends: o.Ends, Encoding: o.Encoding,
 	}}
 }

@@ -24,6 +24,7 @@ import (
 )
 
 // ReadGraph reads the one graph in a file, or on standard input if path is "-".
+// The path may also be a folder of files of triples that together are one graph.
 func ReadGraph(ctx context.Context, path string, o Options) (*graph.Graph, []Notice, error) {
 	if err := o.Validate(); err != nil {
 		return nil, nil, err
@@ -65,7 +66,7 @@ func ReadEach(ctx context.Context, path string, o Options, visit func(Entry) err
 	if err := o.Validate(); err != nil {
 		return nil, err
 	}
-	files, notices, err := listFiles([]string{path}, o.Format)
+	files, notices, err := listFiles([]string{path}, o.Format, false)
 	if err != nil {
 		return nil, err
 	}
@@ -110,11 +111,11 @@ func readQueries(ctx context.Context, paths []string, o Options, visit func(name
 	if err := o.Validate(); err != nil {
 		return nil, nil, err
 	}
-	files, notices, err := listFiles(paths, o.QueryFormat)
+	files, notices, err := listFiles(paths, o.QueryFormat, true)
 	if err != nil {
 		return nil, nil, err
 	}
-	o.Labels, o.RandomLabels = "", 0
+	o.Labels, o.RandomLabels, o.Ends = "", 0, ""
 	if o.Header == "yes" { // it would take the first edge from a query that has none
 		o.Header = ""
 	}

@@ -59,6 +59,7 @@ func addReadFlags(cmd *cobra.Command) *graphFlags {
 	flags.StringVar(&o.VertexLabel, "vertex-label", "", "the attribute or column `NAME` of vertex labels; or first, all, none")
 	flags.StringVar(&o.EdgeLabel, "edge-label", "", "the attribute or column `NAME` (or number) of edge labels; or none")
 	flags.StringVar(&o.Header, "header", "", "whether a table's first row names its columns, `yes|no`, if not detected")
+	flags.StringVar(&o.Ends, "ends", "", "the two `COLUMNS` that hold the ends of the edges, if not detected, such as 2,3")
 	flags.StringVar(&o.Encoding, "encoding", "", "the files' `ENCODING`, if not detected, such as windows-1250")
 	return f
 }

@@ -13,7 +13,7 @@ import (
 // The edge list's detection serves all three, and its reader then finds the separator.
 var (
 	edgeList = Format{Name: "edgelist", detect: detectTable, read: readTable(textfile.Spaces), Write: writeTable(' '), traits: traits{EdgesOnly: true}}
-	csv      = Format{Name: "csv", read: readTable(';', ','), Write: writeTable(','), traits: edgeList.traits}
+	csv      = Format{Name: "csv", read: readTable(';', ',', '|'), Write: writeTable(','), traits: edgeList.traits}
 	tsv      = Format{Name: "tsv", read: readTable('\t'), Write: writeTable('\t'), traits: edgeList.traits}
 )
 
@@ -27,12 +27,21 @@ func readEdgeList(r *parse.Reader, separators []byte) error {
 	if r.Detected {
 		separators = r.Preview.Separators()
 	}
-	t, says := r.NewEdgeTable(separators, false), readDeclaration(r.Preview.Comments)
-	r.Format = cmp.Or(map[byte]string{textfile.Spaces: "edgelist", '\t': "tsv"}[t.Separator], "csv")
+	kind, says := parse.AnyTable, readDeclaration(r.Preview.Comments)
+	if !r.Detected && r.Format == "edgelist" || says != (declaration{}) {
+		kind = parse.PlainEdges
+	}
+	t, err := r.NewEdgeTable(separators, kind)
+	if err != nil {
+		return err
+	}
+	if r.Format = cmp.Or(map[byte]string{textfile.Spaces: "edgelist", '\t': "tsv"}[t.Separator], "csv"); t.Triples {
+		r.Format = triplesName
+	}
 	if parse.IsAttributeName(r.VertexLabel) && r.Labels == "" && !r.Query {
 		r.Note(0, "an edge list has no vertex labels for --vertex-label to name: give them with --labels")
 	}
-	d := &parse.Draft{SaysDirected: says.directed, EdgesOnly: true}
+	d := &parse.Draft{SaysDirected: says.directed || t.Triples, EdgesOnly: true}
 	if err := t.Fill(d, says.bipartite); err != nil {
 		return err
 	}

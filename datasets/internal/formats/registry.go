@@ -18,6 +18,7 @@ var all = []Format{
 	tve, daf, fastest, gcare,
 	grf,
 	edgeList, csv, tsv,
+	triples,
 	matrixMarket,
 	graphML,
 	nodeLink,
@@ -35,6 +36,8 @@ type Format struct {
 	claims   func(path string, named bool) bool
 	readPath func(r *parse.Reader, path string) error
 	Write    func(*emit.Output, emit.Listing) // nil for a format that is only read
+	// Joins says that a folder which the format claims is one graph, which a folder of queries never is.
+	Joins bool
 	traits
 }
 
@@ -93,6 +96,9 @@ func Read(r *parse.Reader, path, name string) error {
 	if f, found := Claimant(path, name); found {
 		r.Name, r.Format = path, f.Name
 		return f.readPath(r, path)
+	}
+	if r.Name = path; parse.IsFolder(path) {
+		return r.Fail(0, "this is a folder: name one file, or if all its files are triples of one graph, say %s", r.FormatAdvice(triplesName))
 	}
 	return r.ReadText(path, func() error {
 		if len(r.Preview.Rows) == 0 {

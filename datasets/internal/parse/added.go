@@ -12,7 +12,7 @@ func (r *Reader) startsWithEdge(g *graph.Graph) bool {
 	rows := splitRows(r.Preview.Rows[:1], chooseSeparator(r.Preview, r.Preview.Separators(), namesEdgeColumns))
 	return len(rows) > 0 && len(rows[0].cells) >= 2 && !slices.Equal(rows[0].cells[:min(3, len(rows[0].cells))], []string{"u", "v", "label"}) &&
 		slices.ContainsFunc(rows[0].cells[:2], func(id string) bool {
-			_, known := g.Lookup(id)
+			_, known := lookUp(g, id)
 			return known
 		})
 }
@@ -30,7 +30,11 @@ func (r *Reader) AddEdges(g *graph.Graph) (*graph.Graph, error) {
 	}
 	defer r.NoteDropped()
 	var edges []graph.Edge
-	t, given := r.NewEdgeTable(r.Preview.Separators(), true), map[graph.Edge]bool{}
+	t, err := r.NewEdgeTable(r.Preview.Separators(), addedEdges)
+	if err != nil {
+		return nil, err
+	}
+	given := map[graph.Edge]bool{}
 	for t.next() {
 		if t.holdsChange(g) {
 			return nil, r.File.Errorf("the file lists changes, not only edges to add: pass it as --changes")

@@ -16,6 +16,7 @@ type LabelChoice struct {
 	picked  string
 	Found   bool
 	ignored []string
+	line    int // where they are named, if in one place
 }
 
 // EdgeChoice starts the choice of the edge labels.
@@ -59,7 +60,7 @@ func (r *Reader) Settle(c *LabelChoice) error {
 	case IsAttributeName(c.option) && !r.Query:
 		return r.Fail(0, "--%s-label names %q, but the %s attributes are: %s", c.kind, c.option, c.kind, cmp.Or(Quoted(c.ignored), "none"))
 	case len(c.ignored) > 0:
-		r.Note(0, c.kind+" values were ignored: %s; if one holds the labels, name it with --%s-label, or confirm with --%s-label none",
+		r.Note(c.line, c.kind+" values were ignored: %s; if one holds the labels, name it with --%s-label, or confirm with --%s-label none",
 			Quoted(c.ignored), c.kind, c.kind)
 	}
 	return nil

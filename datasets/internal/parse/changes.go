@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/countercheck/countercheck/graph"
@@ -80,7 +81,7 @@ func (r *Reader) ApplyChanges(g *graph.Graph) (*graph.Graph, error) {
 }
 
 func (f *changeFile) isVertex(id string) bool {
-	_, known := f.g.Lookup(id)
+	_, known := lookUp(f.g, id)
 	return known
 }
 
@@ -254,11 +255,23 @@ func (f *changeFile) labelsOf(e graph.Edge) string {
 	return Quoted(list.Map(f.g.LabelsBetween(e.From, e.To), f.g.EdgeLabels().Text))
 }
 
+// lookUp finds a vertex by its id, or by the whole number that a data frame has respelled.
+func lookUp(g *graph.Graph, id string) (graph.Vertex, bool) {
+	v, known := g.Lookup(id)
+	if known {
+		return v, true
+	}
+	if number, ok := respelledNumber(id); ok {
+		return g.Lookup(strconv.FormatUint(number, 10))
+	}
+	return v, false
+}
+
 func lookUpEnds(g *graph.Graph, fromID, toID string) (from, to graph.Vertex, err error) {
 	var ends [2]graph.Vertex
 	for i, id := range []string{fromID, toID} {
 		var known bool
-		if ends[i], known = g.Lookup(id); !known {
+		if ends[i], known = lookUp(g, id); !known {
 			return 0, 0, fmt.Errorf("the edge names vertex %.40s, which is not in the graph", id)
 		}
 	}

@@ -17,18 +17,22 @@ type EdgeTable struct {
 
 	fromColumn, toColumn int
 	labelColumn          int // -1 for none
+	directionColumn      int // likewise
 	choice               *LabelChoice
-	dictionary           []byte // of the current line
-	narrowest, widest    int
-	disguised            textfile.Line // a comment that could be an edge of "#hashtags"
+	// Triples says that the rows are "head relation tail".
+	Triples           bool
+	dictionary        []byte // of the current line
+	narrowest, widest int
+	widestLine        int
+	disguised         textfile.Line // a comment that could be an edge of "#hashtags"
 
 	from, to, label []byte
 	err             error
 }
 
-// NewEdgeTable starts on a table that has one of the separators. It takes labels from a third column without a name only if thirdIsLabel.
-func (r *Reader) NewEdgeTable(separators []byte, thirdIsLabel bool) *EdgeTable {
-	t := &EdgeTable{Reader: r, tableLayout: r.edgeLayout(separators), toColumn: 1, labelColumn: -1, choice: r.EdgeChoice()}
+// NewEdgeTable starts on a table that has one of the separators.
+func (r *Reader) NewEdgeTable(separators []byte, kind TableKind) (*EdgeTable, error) {
+	t := &EdgeTable{Reader: r, tableLayout: r.edgeLayout(separators), toColumn: 1, labelColumn: -1, directionColumn: -1, choice: r.EdgeChoice()}
 	t.rows = textfile.Rows{File: r.File, Separator: t.Separator, Prepare: t.prepare}
 	t.rows.Comment = func(line []byte) { t.inspectComment(textfile.Line{Number: r.File.Number(), Text: line}) }
 	for _, comment := range r.Preview.Comments {
@@ -36,26 +40,61 @@ func (r *Reader) NewEdgeTable(separators []byte, thirdIsLabel bool) *EdgeTable {
 			t.inspectComment(comment)
 		}
 	}
-	r.File.SkipTo(t.start)
-	if namesEdgeColumns(t.header) {
-		t.fromColumn, t.toColumn = findColumn(t.header, sourceName), findColumn(t.header, targetName)
-	} else if len(t.header) > 2 && t.header[0] == "" { // the row numbers of pandas and R
-		t.fromColumn, t.toColumn = 1, 2
+	// A spreadsheet's error value stands out as a header does.
+	for _, row := range t.firstRows {
+		if row.Number < t.start && textfile.IsErrorValue([]byte(row.cells[0])) {
+			return nil, t.refuseErrorValue(row.Number, []byte(row.cells[0]))
+		}
 	}
-	if number, ok := WholeNumber(r.EdgeLabel); ok && number >= 1 && number <= textfile.MaxLine {
+	r.File.SkipTo(t.start)
+	if err := t.chooseEnds(kind); err != nil {
+		return nil, err
+	}
+	t.findDirections()
+	t.chooseLabels(kind)
+	return t, nil
+}
+
+func (t *EdgeTable) refuseErrorValue(line int, cell []byte) error {
+	return t.Fail(line, "%.40q is a spreadsheet's error value, not a vertex: mend the cell, or delete the row", cell)
+}
+
+// findDirections looks for Gephi's column "Type", which says of each edge whether it has a direction.
+func (t *EdgeTable) findDirections() {
+	column := namedColumn(t.header, "type")
+	if column < 0 || textfile.Fold(t.EdgeLabel) == "type" || slices.ContainsFunc(t.firstRows, func(row previewRow) bool {
+		return row.Number >= t.start && column < len(row.cells) && !slices.Contains([]string{"", "directed", "undirected", "mutual"}, strings.ToLower(row.cells[column]))
+	}) {
+		return
+	}
+	t.directionColumn = column
+}
+
+func (t *EdgeTable) chooseLabels(kind TableKind) {
+	if number, ok := WholeNumber(t.EdgeLabel); ok && number >= 1 && number <= textfile.MaxLine {
 		t.labelColumn = int(number) - 1
-		return t
+		return
+	}
+	if t.Triples && !IsAttributeName(t.EdgeLabel) {
+		for t.labelColumn = 0; t.isEnd(t.labelColumn) || t.labelColumn < len(t.header) && t.header[t.labelColumn] == ""; {
+			t.labelColumn++
+		}
+		if relation := findColumn(t.header, relationName); relation >= 0 {
+			t.labelColumn = relation
+		}
+		return
 	}
 	for i, name := range t.header {
-		if i != t.fromColumn && i != t.toColumn && name != "" && t.labelColumn < 0 && t.choice.Picks(name) {
+		if !t.isEnd(i) && i != t.directionColumn && name != "" && t.labelColumn < 0 && t.choice.Picks(name) {
 			t.labelColumn = i
 		}
 	}
-	if thirdIsLabel && t.header == nil && r.EdgeLabel != NoLabels {
+	if kind == addedEdges && t.header == nil && t.EdgeLabel != NoLabels {
 		t.labelColumn = 2
 	}
-	return t
 }
+
+func (t *EdgeTable) isEnd(column int) bool { return column == t.fromColumn || column == t.toColumn }
 
 func (t *EdgeTable) prepare(line []byte) []byte {
 	line, t.dictionary = cutRemarks(line, t.Separator)
@@ -80,15 +119,27 @@ func (t *EdgeTable) next() bool {
 			fields = splitNumbers(fields)
 		}
 		if len(fields) <= max(t.fromColumn, t.toColumn) || len(fields[t.fromColumn]) == 0 || len(fields[t.toColumn]) == 0 {
-			t.err = t.rows.Errorf("an edge needs two vertices, but the line is %.40q; if the file is no edge list, name its format with --format", t.rows.Line())
+			t.err = t.rows.Errorf("an edge needs two vertices, in columns %d and %d, but the line is %.40q; if the file is no edge list, name its format with %s",
+				t.fromColumn+1, t.toColumn+1, t.rows.Line(), t.FormatAdvice("NAME"))
 			return false
 		}
 		t.from, t.to, t.label = fields[t.fromColumn], fields[t.toColumn], nil
 		if t.repeatsHeader() {
 			continue
 		}
+		if t.from[0] == '#' || t.to[0] == '#' {
+			for _, end := range [][]byte{t.from, t.to} {
+				if textfile.IsErrorValue(end) {
+					t.err = t.refuseErrorValue(t.rows.Number(), end)
+					return false
+				}
+			}
+		}
 		if t.labelColumn >= 0 && t.labelColumn < len(fields) {
 			t.label, t.choice.Found = fields[t.labelColumn], true
+		}
+		if t.Triples && isArrow(t.label) {
+			t.label = nil
 		}
 		if len(fields) < t.narrowest || len(fields) > t.widest {
 			t.err = t.admitWidth(len(fields))
@@ -100,6 +151,11 @@ func (t *EdgeTable) next() bool {
 	}
 	t.err = t.rows.Err()
 	return false
+}
+
+// isArrow knows what stands between the ends in "a -> b".
+func isArrow(cell []byte) bool {
+	return string(cell) == "->" || string(cell) == "--" || string(cell) == "-"
 }
 
 // splitNumbers reads a line that was typed with spaces into a file of tabs.
@@ -124,8 +180,14 @@ func (t *EdgeTable) admitWidth(width int) error {
 	if t.widest == 0 {
 		t.narrowest = width
 	}
+	if width > t.widest {
+		t.widestLine = t.rows.Number()
+	}
 	t.narrowest, t.widest = min(t.narrowest, width), max(t.widest, width)
 	switch {
+	case t.Triples && t.header == nil && t.narrowest < t.widest:
+		return t.rows.Errorf("rows of triples have from %d to %d values: quote names that hold the separator, or if a row lists several tails, say %s",
+			t.narrowest, t.widest, t.FormatAdvice("sif"))
 	case t.EdgeLabel != "":
 	case t.header != nil && width > len(t.header) && t.Separator != textfile.Spaces:
 		return t.rows.Errorf("the row has %d cells and the header %d: quote text that holds the separator, or drop further cells with --edge-label none", width, len(t.header))
@@ -210,17 +272,42 @@ func (t *EdgeTable) finish() error {
 	if t.labelColumn == t.fromColumn || t.labelColumn == t.toColumn {
 		return t.Fail(0, "--edge-label names column %d, which holds vertices", t.labelColumn+1)
 	}
+	t.noteUnreadColumns()
 	if t.labelColumn >= 0 && !IsAttributeName(t.EdgeLabel) {
 		return nil
 	}
-	if t.widest > max(2, len(t.header)) && t.EdgeLabel == "" {
-		t.Note(0, "the third column may be a weight or a label, and was ignored like any after it; "+
-			"read it as labels with --edge-label 3, or confirm with --edge-label none")
-	}
+	t.choice.line = max(0, t.start-1)
 	if len(t.choice.ignored) == 0 && IsAttributeName(t.EdgeLabel) && !t.Query {
 		for column := 3; column <= min(t.widest, 9); column++ {
 			t.choice.ignored = slices.Insert(t.choice.ignored, 0, strconv.Itoa(column))
 		}
 	}
 	return t.Settle(t.choice)
+}
+
+// noteUnreadColumns covers the columns that the choice of labels does not report. Who has chosen the labels knows of them.
+func (t *EdgeTable) noteUnreadColumns() {
+	if t.EdgeLabel != "" || slices.Contains(t.header, "u") && slices.Contains(t.header, "label") && slices.Contains(t.header, "score") { // an attack's output
+		return
+	}
+	var named []string
+	unnamed := 0
+	for i := range t.widest {
+		switch {
+		case t.isEnd(i) || i == t.labelColumn || i == t.directionColumn || i == 0 && t.Ends == "" && (t.header == nil || t.header[0] == ""):
+		case i < len(t.header) && t.header[i] != "":
+			named = append(named, t.header[i])
+		case unnamed == 0:
+			unnamed = i + 1
+		}
+	}
+	switch {
+	case t.labelColumn >= 0 && unnamed > 0:
+		t.Note(t.widestLine, "column %d and any after it were ignored; confirm with --edge-label %d", unnamed, t.labelColumn+1)
+	case t.labelColumn >= 0 && named != nil:
+		t.Note(max(0, t.start-1), "ignored the columns %s; confirm with --edge-label %d", Quoted(named), t.labelColumn+1)
+	case unnamed > 0:
+		t.Note(t.widestLine, "column %d may be a weight or a label, and was ignored like any after it; "+
+			"read it as labels with --edge-label %[1]d, or confirm with --edge-label none", unnamed)
+	}
 }

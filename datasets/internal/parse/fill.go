@@ -1,6 +1,7 @@
 package parse
 
 import (
+	"bytes"
 	"slices"
 	"strconv"
 
@@ -14,6 +15,7 @@ func (t *EdgeTable) Fill(d *Draft, bipartite bool) error {
 			"or if the first two values of each line are an edge, say --edge-label none")
 	}
 	var batch edgeBatch
+	wasEmpty := d.Size == 0
 	var first previewRow
 	firstText := 0 // the line of the first id that is no number
 	for t.next() {
@@ -27,10 +29,16 @@ func (t *EdgeTable) Fill(d *Draft, bipartite bool) error {
 		if batch.add(d, t.from, t.to, t.label); firstText == 0 && len(batch.text) > 0 {
 			firstText = t.File.Number()
 		}
-		if t.narrowest == 2 && t.fromColumn == 0 && !bipartite && !t.Query {
+		last := len(batch.labels) - 1
+		if t.directionColumn >= 0 {
+			t.heedDirection(d, &batch)
+		} else if t.narrowest == 2 && t.fromColumn == 0 && !bipartite && !t.Query {
 			batch.addPairs(d, t.File, t.Separator)
 		}
-		if len(batch.labels) == batchEdges || t.Query || len(batch.text) > textfile.MaxLine {
+		if t.firstLoop == "" {
+			t.findLoop(&batch, last)
+		}
+		if len(batch.labels) >= batchEdges || t.Query || len(batch.text) > textfile.MaxLine {
 			batch.flush(d)
 			if err := t.CheckSize(d, t.File.Number()); err != nil {
 				return err
@@ -41,7 +49,10 @@ func (t *EdgeTable) Fill(d *Draft, bipartite bool) error {
 	if err := t.finish(); err != nil {
 		return err
 	}
-	if t.header == nil && t.Header == "" && d.Size > 1 {
+	if t.header == nil && t.Header == "" && d.Size > 1 && wasEmpty {
+		if t.fromColumn > 0 || t.toColumn > 1 {
+			first.cells = []string{first.cells[min(t.fromColumn, len(first.cells)-1)], first.cells[min(t.toColumn, len(first.cells)-1)], ""}
+		}
 		if err := t.checkFirstEdge(d, first); err != nil {
 			return err
 		}
@@ -52,6 +63,29 @@ func (t *EdgeTable) Fill(d *Draft, bipartite bool) error {
 		t.Note(t.disguised.Number, "skipped %.40q as a comment; if it is an edge, put its first vertex in quotes", t.disguised.Text)
 	}
 	return nil
+}
+
+// heedDirection follows the current row's word on its direction.
+func (t *EdgeTable) heedDirection(d *Draft, batch *edgeBatch) {
+	if t.directionColumn >= len(t.rows.Fields) || len(t.rows.Fields[t.directionColumn]) == 0 {
+		return
+	}
+	if bytes.EqualFold(t.rows.Fields[t.directionColumn], []byte("directed")) {
+		d.SaysDirected = true
+	} else if t.Directed && !bytes.Equal(t.from, t.to) {
+		t.Note(t.File.Number(), mirroredNotice)
+		batch.add(d, t.to, t.from, t.label)
+	}
+}
+
+// findLoop remembers the line of a loop among the batch's edges from start on, which are of the lines read last.
+func (t *EdgeTable) findLoop(batch *edgeBatch, start int) {
+	for i := start; i < len(batch.labels); i++ {
+		if batch.codes[2*i] == batch.codes[2*i+1] {
+			t.firstLoop = textfile.Place(t.Name, t.File.Number()-(len(batch.labels)-1-i))
+			return
+		}
+	}
 }
 
 // isAdjacencyMatrix knows an edge list in which hardly any cell is anything but 0 or 1 to be none.

@@ -14,7 +14,8 @@ type tableLayout struct {
 	Separator byte
 	header    []string // nil if there is none
 	headerRow []byte
-	start     int // the line after the title and the header
+	firstRows []previewRow // with the title and the header
+	start     int          // the line after the title and the header
 }
 
 // previewRow is one of a table's first rows, split.
@@ -111,8 +112,8 @@ func chooseSeparator(p textfile.Preview, candidates []byte, isHeader func([]stri
 }
 
 var (
-	sourceName = regexp.MustCompile(`^(source|src|from|start|origin|head|subject)(node|vertex)?(id|name)?$|^(node|vertex|id|protein|gene)[1a]$|^u$`)
-	targetName = regexp.MustCompile(`^(target|tgt|dst|dest|destination|to|end|tail|object)(node|vertex)?(id|name)?$|^(node|vertex|id|protein|gene)[2b]$|^v$`)
+	sourceName = regexp.MustCompile(`^(source|src|from|start|origin|head|subject)(node|vertex)?(id|name)?$|^(node|vertex|id|protein|gene)[1a]$|^u$|interactora$`)
+	targetName = regexp.MustCompile(`^(target|tgt|dst|dest|destination|to|end|tail|object)(node|vertex)?(id|name)?$|^(node|vertex|id|protein|gene)[2b]$|^v$|interactorb$`)
 )
 
 func findColumn(header []string, name *regexp.Regexp) int {
@@ -128,7 +129,11 @@ func namesEdgeColumns(cells []string) bool {
 func (r *Reader) edgeLayout(separators []byte) tableLayout {
 	l := tableLayout{Separator: chooseSeparator(r.Preview, separators, namesEdgeColumns)}
 	rows := splitRows(r.Preview.Rows, l.Separator)
-	if len(rows) == 0 {
+	if l.firstRows = rows; len(rows) == 0 {
+		return l
+	}
+	if r.Header != "no" && lacksRowNameColumn(rows) {
+		l.header, l.headerRow, l.start = rows[0].cells, rows[0].Text, rows[0].Number+1
 		return l
 	}
 	above, known := r.rowsAboveEdges(rows, l.Separator)
@@ -152,6 +157,14 @@ func (r *Reader) edgeLayout(separators []byte) tableLayout {
 		r.Note(rows[0].Number, "skipped %.40q as a title; if it is an edge, say --header no", rows[0].Text)
 	}
 	return l
+}
+
+// lacksRowNameColumn recognises the header that R writes above numbered rows, whatever its names.
+func lacksRowNameColumn(rows []previewRow) bool {
+	header, body := rows[0], rows[1:]
+	return len(body) > 0 && len(header.cells) > 1 && !slices.ContainsFunc(header.cells, IsNumber) &&
+		(header.Text[0] == '"' && body[0].Text[0] == '"' && IsNumber(body[0].cells[0]) || header.cells[0] == "V1" || header.cells[0] == "X1") &&
+		!slices.ContainsFunc(body, func(row previewRow) bool { return len(row.cells) != len(header.cells)+1 })
 }
 
 // rowsAboveEdges counts the title and header rows, and reports whether the last is a header of known names.
@@ -218,7 +231,10 @@ func (r *Reader) commentedHeader(separator byte, first previewRow) []string {
 		}
 		cells := textfile.Line{Text: bytes.TrimLeft(comment.Text, "#%/ \t")}.Fields(separator)
 		// Only names in their usual places count, because a comment may be a sentence.
-		if len(cells) == len(first.cells) && findColumn(cells, sourceName) == 0 && findColumn(cells, targetName) == 1 {
+		from, to := findColumn(cells, sourceName), findColumn(cells, targetName)
+		_, _, paired := pairedNames(cells)
+		isSentence := separator == textfile.Spaces && (from != 0 || to != 1) && findColumn(cells, rowIDName) != 0 && findColumn(cells, relationName) != 1
+		if len(cells) == len(first.cells) && !isSentence && (from >= 0 && to >= 0 || paired) {
 			return cells
 		}
 	}

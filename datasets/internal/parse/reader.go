@@ -3,6 +3,7 @@
 package parse
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -42,7 +43,7 @@ type Options struct {
 	Labels, VertexLabel, EdgeLabel string
 	RandomLabels                   int
 	LabelSeed                      uint64
-	Header, Encoding               string
+	Header, Ends, Encoding         string
 }
 
 // Reader is the state of reading one file. A parser turns the file into drafts and hands each to Emit.
@@ -60,6 +61,7 @@ type Reader struct {
 
 	noted          []string // the topics of the notices
 	loops, repeats int
+	firstLoop      string // its place, where the format knows it
 }
 
 // ReadText calls parse with r.File open and r.Preview filled.
@@ -68,7 +70,7 @@ func (r *Reader) ReadText(path string, parse func() error) (err error) {
 		return err
 	}
 	defer r.File.Close()
-	r.Name = r.File.Name()
+	r.Name, r.noted = r.File.Name(), nil
 	if r.Preview, err = r.File.Preview(); err != nil {
 		return err
 	}
@@ -158,7 +160,8 @@ func (r *Reader) noteDirection(d *Draft, kept, repeats int) {
 // NoteDropped gives one notice for all loops and one for all repeated edges of the file.
 func (r *Reader) NoteDropped() {
 	if r.loops > 0 {
-		r.Note(0, "dropped %s; counts are those of the graph without loops, which under homo semantics can be lower", Counted(r.loops, "loop", "loops"))
+		r.Notify(cmp.Or(r.firstLoop, r.Name), "dropped "+Counted(r.loops, "loop", "loops")+
+			"; counts are those of the graph without loops, which under homo semantics can be lower")
 	}
 	if r.repeats == 0 {
 		return
@@ -227,6 +230,12 @@ func Quoted(texts []string) string {
 func IsFolder(path string) bool {
 	info, err := os.Stat(filepath.Clean(path))
 	return err == nil && info.IsDir()
+}
+
+// IsDocument knows the files that describe a folder of data.
+func IsDocument(name string) bool {
+	name = strings.ToLower(name)
+	return strings.HasPrefix(name, "readme") || strings.HasPrefix(name, "license") || strings.HasSuffix(name, ".md")
 }
 
 // IsLitter knows what editors and file managers leave in folders.

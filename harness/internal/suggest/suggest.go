@@ -132,7 +132,7 @@ func (c Request) suggest(ctx context.Context, noticef func(string, ...any)) (_ *
 		return nil, fmt.Errorf("%s: there are no edges, so there is nothing to count", c.Graph)
 	}
 	s := &suggestion{stats: stats, given: len(queries), kept: len(queries)}
-	if info, err := os.Stat(c.Graph); stats.Graphs > 1 || err == nil && info.IsDir() && stats.Format != datasets.TU {
+	if info, err := os.Stat(c.Graph); stats.Graphs > 1 || err == nil && info.IsDir() && stats.Format != datasets.TU && stats.Format != datasets.Triples {
 		s.database, s.scale = true, databaseScale(stats)
 		return s, nil
 	}

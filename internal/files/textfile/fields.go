@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bytes"
+	"regexp"
 	"unicode"
 	"unicode/utf8"
 )
@@ -109,13 +110,19 @@ func splitAnyText(fields [][]byte, line []byte) [][]byte {
 	return fields
 }
 
+// errorValue matches what spreadsheets, in their several languages, show in a cell whose formula fails.
+var errorValue = regexp.MustCompile(`^#(N/[AD]|NV|N/B|Н/Д|[¡¿]?(DIV/0|REF|VALUE|NAME|NUM|NULL|SPILL|CALC|WERT|BEZUG|ZAHL|VALEUR|NOM|NOMBRE|VALOR|NOME|RIF|VALORE|ERROR)[!?])([\s,;|]|$)`)
+
+// IsErrorValue reports whether a cell is a spreadsheet's "#N/A" or the like.
+func IsErrorValue(cell []byte) bool { return len(cell) > 0 && cell[0] == '#' && errorValue.Match(cell) }
+
 // IsComment reports whether a line starts with "#", "%" or "//", or is the fence of a pasted block.
 func IsComment(line []byte) bool {
 	if len(line) > 0 && line[0] >= '0' && line[0] < utf8.RuneSelf && line[0] != '`' {
 		return false
 	}
 	line = trim(line)
-	return len(line) > 0 && (line[0] == '#' || line[0] == '%') || bytes.HasPrefix(line, []byte("//")) || bytes.HasPrefix(line, []byte("```"))
+	return len(line) > 0 && (line[0] == '#' && !errorValue.Match(line) || line[0] == '%') || bytes.HasPrefix(line, []byte("//")) || bytes.HasPrefix(line, []byte("```"))
 }
 
 // WithoutComment cuts off a comment at the end of a line: a "#" or "//" outside quotes with space on both sides.
