@@ -9,9 +9,8 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/gofrs/flock"
-
 	"github.com/countercheck/countercheck/internal/files/download"
+	"github.com/countercheck/countercheck/internal/files/lock"
 	"github.com/countercheck/countercheck/internal/files/safefile"
 )
 
@@ -40,7 +39,7 @@ func (e Entry) Fetch(ctx context.Context, root string, o Options) (string, error
 		return folder, nil
 	}
 	downloads := filepath.Join(root, "downloads")
-	unlock, err := lock(ctx, filepath.Join(downloads, e.Name+".lock"), o)
+	unlock, err := awaitLock(ctx, filepath.Join(downloads, e.Name+".lock"), o)
 	if err != nil {
 		return "", err
 	}
@@ -67,17 +66,23 @@ func (e Entry) Fetch(ctx context.Context, root string, o Options) (string, error
 	return folder, err
 }
 
-func lock(ctx context.Context, path string, o Options) (unlock func(), err error) {
+func awaitLock(ctx context.Context, path string, o Options) (unlock func(), err error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return nil, err
 	}
-	l := flock.New(path)
-	locked, err := l.TryLock()
-	if err == nil && !locked {
-		o.Step("waiting for another process that is fetching it")
-		_, err = l.TryLockContext(ctx, 100*time.Millisecond)
+	for first := true; ; first = false {
+		if unlock, err = lock.Try(path); !errors.Is(err, lock.ErrHeld) {
+			return unlock, err
+		}
+		if first {
+			o.Step("waiting, because " + err.Error())
+		}
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(100 * time.Millisecond):
+		}
 	}
-	return func() { _ = l.Unlock() }, err
 }
 
 func (e Entry) download(ctx context.Context, file string, o Options) error {

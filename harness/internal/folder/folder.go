@@ -14,9 +14,9 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
-	"github.com/gofrs/flock"
-
+	"github.com/countercheck/countercheck/internal/files/lock"
 	"github.com/countercheck/countercheck/internal/files/safefile"
 	"github.com/countercheck/countercheck/internal/files/stored"
 	"github.com/countercheck/countercheck/internal/program"
@@ -34,8 +34,8 @@ var markerFormat = stored.Format{Name: "run folder", Version: 1}
 
 // Folder is a run folder that this process holds alone.
 type Folder struct {
-	dir  string
-	lock *flock.Flock
+	dir     string
+	release func()
 }
 
 // Store returns where the run folder dir keeps the results of tasks.
@@ -54,7 +54,7 @@ func Check(dir string) error {
 		return err
 	}
 	for _, entry := range entries {
-		if name := entry.Name(); name != lockName && !safefile.IsTemporary(name) {
+		if name := entry.Name(); !strings.HasPrefix(name, lockName) && !safefile.IsTemporary(name) {
 			return fmt.Errorf("%s is not a run folder and holds other files, such as %q: choose a new or empty folder", dir, name)
 		}
 	}
@@ -69,12 +69,13 @@ func Create(dir string) (*Folder, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, err
 	}
-	f := &Folder{dir: dir, lock: flock.New(filepath.Join(dir, lockName), flock.SetPermissions(0o666))}
-	if locked, err := f.lock.TryLock(); err != nil {
+	release, err := lock.Try(filepath.Join(dir, lockName))
+	if errors.Is(err, lock.ErrHeld) {
+		return nil, fmt.Errorf("%s: %w: wait for it, or choose another folder", dir, err)
+	} else if err != nil {
 		return nil, fmt.Errorf("locking %s: %w", dir, err)
-	} else if !locked {
-		return nil, fmt.Errorf("another countercheck is at work in %s: wait for it, or choose another folder", dir)
 	}
+	f := &Folder{dir: dir, release: release}
 	if err := f.prepare(); err != nil {
 		f.Close()
 		return nil, err
@@ -91,7 +92,7 @@ func Open(dir string) (*Folder, error) {
 }
 
 // Close lets other processes in. The system does the same when this one is killed.
-func (f *Folder) Close() { _ = f.lock.Unlock() }
+func (f *Folder) Close() { f.release() }
 
 // prepare marks a new folder as ours, and clears away what a killed run left.
 func (f *Folder) prepare() error {
