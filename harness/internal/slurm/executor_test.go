@@ -125,7 +125,7 @@ func newTrial(t *testing.T, words string) *trial {
 		Dir: filepath.Join(dir, "slurm"), WorkDir: dir, Worker: []string{program, "worker"},
 		Noticef: func(format string, args ...any) { r.notices += fmt.Sprintf(format+"\n", args...) },
 	}
-	r.Poll = 100 * time.Millisecond
+	r.Poll, r.FileDelay = 100*time.Millisecond, 0
 	return r
 }
 

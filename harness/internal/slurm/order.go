@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/countercheck/countercheck/harness/internal/task"
 	"github.com/countercheck/countercheck/internal/arithmetic"
@@ -34,6 +35,8 @@ type Order struct {
 	Recipe
 	Threads int        `json:"threads"`
 	Jobs    [][]string `json:"jobs"` // the keys of each job's tasks
+	// FileDelay is how long a job waits for the results of earlier ones to show. Orders of older releases lack it.
+	FileDelay time.Duration `json:"file_delay,omitempty"`
 
 	stem string
 }
@@ -75,6 +78,9 @@ func (o *Order) Work(ctx context.Context, job int, plan *task.Plan, limits task.
 		return err
 	}
 	if _, err := part.Survey(); err != nil {
+		return err
+	}
+	if err := awaitFiles(ctx, o.FileDelay, func() (bool, error) { return part.SeesNeeds(), nil }); err != nil {
 		return err
 	}
 	limits.Threads = o.Threads

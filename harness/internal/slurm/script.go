@@ -17,7 +17,7 @@ type Script struct {
 
 // Scripts returns what Run would submit if no job were lost. It writes nothing, and needs no Slurm.
 func (e *Executor) Scripts(ctx context.Context, plan *task.Plan) (scripts []Script) {
-	limit := arrayLimit(ctx)
+	limit := e.arrayLimit(ctx, 1)
 	for round, stage := range plan.Remote().Stages() {
 		for i, a := range e.arrays(stage, limit, false) {
 			a.name = arrayName(round, i)

@@ -31,6 +31,8 @@ type Settings struct {
 	Retries int           `toml:"retries"`
 	// Poll is the longest wait between two looks at the queue.
 	Poll time.Duration `toml:"poll"`
+	// FileDelay is the longest that a file written on one machine may stay hidden from another.
+	FileDelay time.Duration `toml:"file_delay"`
 	// Options are further options of sbatch, and Setup is lines of shell that each job runs first.
 	Options []string `toml:"options,omitempty"`
 	Setup   []string `toml:"setup,omitempty"`
@@ -38,7 +40,7 @@ type Settings struct {
 
 // Defaults returns the settings of a config without the table.
 func Defaults() Settings {
-	return Settings{CPUs: 1, Exclusive: true, Batch: time.Minute, MaxJobs: 200, Retries: 2, Poll: 15 * time.Second}
+	return Settings{CPUs: 1, Exclusive: true, Batch: time.Minute, MaxJobs: 200, Retries: 2, Poll: 15 * time.Second, FileDelay: 75 * time.Second}
 }
 
 var (
@@ -62,6 +64,7 @@ func (s Settings) Check() error {
 		{s.MaxJobs < 2, "max_jobs", "at least 2"},
 		{s.Retries < 0, "retries", "at least 0"},
 		{s.Poll <= 0, "poll", "above 0"},
+		{s.FileDelay < 0, "file_delay", "at least 0"},
 	} {
 		if c.wrong {
 			return fmt.Errorf("%s must be %s", c.key, c.needs)

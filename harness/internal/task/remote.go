@@ -3,6 +3,7 @@ package task
 import (
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 )
 
@@ -79,6 +80,26 @@ func (r *Remote) Missing(tasks []Pending) (missing []Pending, err error) {
 		}
 	}
 	return missing, nil
+}
+
+// Shows reports whether the store has a result, whole or partial, for the task with this key.
+func (r *Remote) Shows(key string) bool { return r.byKey[key] != nil && r.byKey[key].isInStore() }
+
+func (n *node) isInStore() bool {
+	_, err := os.Stat(n.plan.store.path(n.key))
+	return err == nil
+}
+
+// SeesNeeds reports whether the store shows all that the waiting tasks of a Part need from outside it.
+func (p *Plan) SeesNeeds() bool {
+	for _, n := range p.nodes {
+		for _, needed := range n.needs {
+			if n.state == Waiting && !needed.isInStore() && !slices.Contains(p.nodes, needed) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // Fail gives up a waiting task, and all that need it.

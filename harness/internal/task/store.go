@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"syscall"
 
 	"github.com/countercheck/countercheck/internal/files/stored"
 )
@@ -78,7 +79,8 @@ func (n *node) look() (damaged bool, err error) {
 		n.state, n.usage = Stored, header.Usage
 	case errors.Is(err, stored.ErrDamaged), errors.Is(err, stored.ErrForeign):
 		return true, nil
-	case !errors.Is(err, fs.ErrNotExist):
+	// On NFS, a file that another machine has replaced is stale for a while.
+	case !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ESTALE):
 		return false, err
 	}
 	return false, nil
