@@ -15,7 +15,7 @@ import (
 // numbering maps labels to numbers for formats that hold no text. It is empty where the labels are numbers already.
 type numbering map[string]string
 
-func numberLabels(g *graph.Graph, queries []*graph.Pattern) (vertices, edges numbering) {
+func numberLabels(g *graph.Graph, queries []*graph.Pattern, gapless bool) (vertices, edges numbering) {
 	var inGraph, inQueries [2][]string
 	if g != nil {
 		for i, d := range []*graph.Dictionary{g.VertexLabels(), g.EdgeLabels()} {
@@ -29,12 +29,17 @@ func numberLabels(g *graph.Graph, queries []*graph.Pattern) (vertices, edges num
 			inQueries[i] = append(inQueries[i], labels...)
 		}
 	}
-	return newNumbering(inGraph[0], inQueries[0]), newNumbering(inGraph[1], inQueries[1])
+	return newNumbering(inGraph[0], inQueries[0], gapless), newNumbering(inGraph[1], inQueries[1], gapless)
 }
 
 // newNumbering numbers the graph's labels without regard to the queries, so that separate conversions agree.
-func newNumbering(inGraph, inQueries []string) numbering {
+func newNumbering(inGraph, inQueries []string, gapless bool) numbering {
 	isText := func(label string) bool { return !emit.IsSmallNumber(label) }
+	for i, label := range inGraph {
+		if gapless && label != strconv.Itoa(i) {
+			isText = func(string) bool { return true }
+		}
+	}
 	slices.SortFunc(inQueries, graph.CompareIDs)
 	all := slices.Concat(inGraph, slices.Compact(inQueries))
 	if !slices.ContainsFunc(all, isText) {

@@ -32,7 +32,7 @@ func NewWriter(format Format, g *graph.Graph, queries []*graph.Pattern) (*Writer
 	}
 	w := &Writer{format: c, g: g}
 	if c.NumbersOnly {
-		w.vertexLabels, w.edgeLabels = numberLabels(g, queries)
+		w.vertexLabels, w.edgeLabels = numberLabels(g, queries, false)
 		if g == nil && len(w.vertexLabels)+len(w.edgeLabels) > 0 {
 			return nil, fmt.Errorf("the %s format needs numbers for labels, and these must match the graph's: convert the queries with their graph", c.Name)
 		}

@@ -62,7 +62,9 @@ func convert(to *destination, format datasets.Format, g *graph.Graph, queries []
 	if err != nil {
 		return err
 	}
-	paths, err := queryFiles(folder, queries)
+	queries = readableQueries(to.cmd, w, g, queries)
+	noteEdgeLabels(to.cmd, format, hasEdgeLabels(g, queries))
+	paths, err := queryFiles(folder, format, queries)
 	if err != nil {
 		return err
 	}

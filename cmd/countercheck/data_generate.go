@@ -40,6 +40,7 @@ func newDataGenerate() *cobra.Command {
 		if err := to.claim(to.path); err != nil {
 			return err
 		}
+		noteEdgeLabels(cmd, format, o.EdgeLabels > 1)
 		return to.write(to.path, func(out io.Writer) error { return datasets.WriteGenerated(cmd.Context(), out, o, format) })
 	}
 	return cmd

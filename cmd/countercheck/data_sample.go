@@ -50,10 +50,12 @@ func writeSample(to *destination, format datasets.Format, g *graph.Graph, querie
 	if err != nil {
 		return err
 	}
+	queries = readableQueries(to.cmd, w, g, queries)
+	noteEdgeLabels(to.cmd, format, hasEdgeLabels(g, queries))
 	if isStandardOutput(to.path) {
 		return to.write(to.path, func(out io.Writer) error { return w.WriteQueries(out, queries...) })
 	}
-	paths, err := queryFiles(to.path, queries)
+	paths, err := queryFiles(to.path, format, queries)
 	if err != nil {
 		return err
 	}

@@ -125,7 +125,7 @@ func (w cancellableWriter) Write(p []byte) (int, error) {
 }
 
 // queryFiles returns a path in folder for each query. "queries.txt#3" becomes "queries_3.txt".
-func queryFiles(folder string, queries []*graph.Pattern) ([]string, error) {
+func queryFiles(folder string, format datasets.Format, queries []*graph.Pattern) ([]string, error) {
 	paths := make([]string, len(queries))
 	owners := map[string]string{}
 	for i, p := range queries {
@@ -134,7 +134,9 @@ func queryFiles(folder string, queries []*graph.Pattern) ([]string, error) {
 			extension := filepath.Ext(name[:at])
 			name = strings.TrimSuffix(name[:at], extension) + "_" + name[at+1:] + extension
 		}
-		name = strings.TrimLeft(name, ".")
+		if name = strings.TrimLeft(name, "."); format == datasets.GCARE { // it reads no other files
+			name = strings.TrimSuffix(strings.TrimSuffix(name, ".txt"), ".graph") + ".txt"
+		}
 		if other, taken := owners[strings.ToLower(name)]; taken {
 			return nil, fmt.Errorf("the queries %s and %s would both be written to %s", other, p.Name(), name)
 		}

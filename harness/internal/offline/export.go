@@ -3,9 +3,11 @@ package offline
 import (
 	"bytes"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"math/big"
 	"os"
 	"path"
@@ -46,6 +48,9 @@ type source struct {
 	patterns map[string]*graph.Pattern
 	stems    map[string]string // by query name
 	graphs   map[string]string // files, by changedEdges.graphOf
+	// leftOut lists cases by the reason why they have no query file.
+	leftOut    map[string][]string
+	embeddings map[[sha256.Size]byte][][]float32
 }
 
 // Write writes graphs, queries, true counts and cases.csv, which lists them all.
@@ -63,7 +68,7 @@ func (e *Export) Write(ctx context.Context, r *records.Robustness, sets []*study
 		if err != nil {
 			return err
 		}
-		var bounded []string
+		var bounded, skipped []string
 		for _, truth := range r.Truths {
 			if truth.Dataset != data.Name || truth.Attack != records.Clean && !e.Keep(truth.Case) {
 				continue
@@ -71,15 +76,24 @@ func (e *Export) Write(ctx context.Context, r *records.Robustness, sets []*study
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			if err := e.writeCase(s, truth); err != nil {
+			if err := e.writeCase(ctx, s, truth); err != nil {
 				return fmt.Errorf("query %s on %s: %w", truth.Query, study.Describe(truth.Case), err)
 			}
 			if truth.BoundOnly {
 				bounded = append(bounded, truth.Query+" on "+study.Describe(truth.Case))
+			} else if e.Layout == "lss" && skippedByLSS(truth) {
+				skipped = append(skipped, truth.Query+" on "+study.Describe(truth.Case))
 			}
 		}
+		for _, reason := range slices.Sorted(maps.Keys(s.leftOut)) {
+			e.Noticef("%s, so these cases have no query file: %s", reason, listSome(s.leftOut[reason], "; "))
+		}
+		if len(skipped) > 0 {
+			e.Noticef("LSS skips counts of 0 and from 1e20 unless you change lower_card and upper_card in its QuerySampler.py, "+
+				"and score takes a missing estimate for a failure: %s", listSome(skipped, "; "))
+		}
 		if len(bounded) > 0 {
-			e.Noticef("only a bound on the count is known, so these cases have no truth and LSS's folders leave them out: %s", listSome(bounded, "; "))
+			e.Noticef("only a bound on the count is known, so these cases have no truth: %s", listSome(bounded, "; "))
 		}
 	}
 	return e.file("cases.csv", text(string(e.cases.CSV())))
@@ -90,10 +104,16 @@ func (e *Export) open(data *study.Dataset, stem string) (*source, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", data.Name, err)
 	}
-	s := &source{data, stem, writer, map[string]*graph.Pattern{}, map[string]string{}, map[string]string{}}
+	s := &source{data, stem, writer, map[string]*graph.Pattern{}, map[string]string{}, map[string]string{}, map[string][]string{}, map[[sha256.Size]byte][][]float32{}}
 	names := fileNames{}
 	for _, p := range data.Queries {
 		s.patterns[p.Name()], s.stems[p.Name()] = p, names.next(strings.TrimSuffix(p.Name(), ".graph"))
+	}
+	if e.Layout == "lss" {
+		writer.CloseGaps(data.Queries)
+	}
+	if e.Layout == "lss" && data.Semantics != graph.Homo {
+		e.Noticef("give LSS --matching iso: without it, it looks for counts of homomorphisms")
 	}
 	switch {
 	case e.Layout == "gcare" && data.Semantics != graph.Homo:
@@ -105,13 +125,13 @@ func (e *Export) open(data *study.Dataset, stem string) (*source, error) {
 		e.Noticef("the %d queries of %s have %d different shapes; all are exported, and copies share their split", len(data.Queries), data.Name, shapes)
 	}
 	if writer.Renumbers() {
-		e.Noticef("the format holds only numbers; %s-key.tsv translates them", stem)
+		e.Noticef("the format needs other numbers for some ids or labels; %s-key.tsv translates them", stem)
 		return s, e.file(stem+"-key.tsv", writer.WriteKey)
 	}
 	return s, nil
 }
 
-func (e *Export) writeCase(s *source, truth records.Truth) error {
+func (e *Export) writeCase(ctx context.Context, s *source, truth records.Truth) error {
 	pattern := s.patterns[truth.Query]
 	if pattern == nil {
 		return errors.New("the data set has no such query")
@@ -124,13 +144,28 @@ func (e *Export) writeCase(s *source, truth records.Truth) error {
 		variant += "-against-" + e.counters.of(truth.Against)
 	}
 	queryFile := path.Join(fmt.Sprintf("%s_%d", fileNames{}.next(truth.Split), truth.Size), s.stems[truth.Query]+".txt")
-	files, err := e.writeGraph(s, truth, variant, queryFile)
+	attacked, err := withChanges(s.Graph, e.edges.of(truth.Case))
 	if err != nil {
 		return err
 	}
+	files, err := e.writeGraph(s, attacked, truth, variant, queryFile)
+	if err != nil {
+		return err
+	}
+	trouble := s.writer.Misreads(attacked)(pattern)
+	if e.Layout == "lss" {
+		loaded := attacked
+		if _, own := e.edges[truth.Case]; own {
+			loaded = s.Graph
+		}
+		if err := e.writeEmbeddings(ctx, s, variant, loaded); err != nil {
+			return err
+		}
+		trouble = stopsLSS(loaded, pattern, truth)
+	}
 	queryPath := e.layout.query(s.Semantics, s.stem, variant, queryFile)
-	if truth.BoundOnly && e.layout.truth != nil {
-		queryPath = "" // LSS stops at a query that has no count
+	if trouble != "" {
+		queryPath, s.leftOut[trouble] = "", append(s.leftOut[trouble], truth.Query+" on "+study.Describe(truth.Case))
 	} else if err := e.file(queryPath, func(w io.Writer) error { return s.writer.WriteQueries(w, pattern) }); err != nil {
 		return err
 	}
@@ -140,7 +175,7 @@ func (e *Export) writeCase(s *source, truth records.Truth) error {
 		table.Text(files.graph), table.Text(files.added), table.Text(queryPath),
 	}
 	e.cases.Add(append(append(row, truthCells(truth)...), table.Cell{}, table.Text(truth.Against), table.Text(files.clean), table.Text(files.changes))...)
-	if truth.BoundOnly || e.layout.truth == nil {
+	if trouble != "" || e.layout.truth == nil {
 		return nil
 	}
 	return e.file(e.layout.truth(s.Semantics, variant, queryFile), text(wholeCount(truth)+"\n"))
@@ -151,11 +186,7 @@ func (e *Export) writeCase(s *source, truth records.Truth) error {
 type graphFiles struct{ graph, added, clean, changes string }
 
 // writeGraph gives whole graphs in query scope only to test queries: one for each training query would fill a disk.
-func (e *Export) writeGraph(s *source, truth records.Truth, variant, queryFile string) (graphFiles, error) {
-	attacked, err := withChanges(s.Graph, e.edges.of(truth.Case))
-	if err != nil {
-		return graphFiles{}, err
-	}
+func (e *Export) writeGraph(s *source, attacked *graph.Graph, truth records.Truth, variant, queryFile string) (graphFiles, error) {
 	write := func(file string, g *graph.Graph) error {
 		return e.file(file, func(w io.Writer) error { return s.writer.WriteGraph(w, g) })
 	}
