@@ -69,6 +69,7 @@ func (b *bench) run(ctx context.Context) error {
 	parts := map[string]func(context.Context, []*dataset) error{
 		"count": b.countAll, "mivia": b.checkMIVIA, "estimate": b.estimateAll, "hidden": b.estimateHidden,
 		"threads": b.compareThreads, "daf": b.compareDAF,
+		"recount": b.timeRecounts,
 	}
 	if at := slices.IndexFunc(b.parts, func(name string) bool { return parts[name] == nil }); at >= 0 {
 		return fmt.Errorf("unknown part %q", b.parts[at])

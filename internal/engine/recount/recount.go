@@ -1,5 +1,9 @@
 // Package recount finds exactly how a count differs between two versions of one graph.
 // It counts only embeddings that touch a changed edge, so it can succeed where neither count can.
+//
+// After one change it pins two query vertices to the edge's ends and counts the rest. A Counter does that
+// in spaces of the unchanged graph, which it filters once for all changes. After several changes, the
+// embeddings are split by the first query edge that plays one, and each part is filtered around those edges.
 package recount
 
 import (
@@ -10,16 +14,27 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/exact"
+	"github.com/countercheck/countercheck/internal/engine/natural"
 	"github.com/countercheck/countercheck/internal/engine/space"
 )
 
 // Difference returns p's count in after minus that in before, or exact.ErrBudget.
 // The after graph is before with further changes.
 func Difference(ctx context.Context, before, after *graph.Graph, p *graph.Pattern, semantics graph.Semantics, budget *exact.Budget) (*big.Int, error) {
+	return New(before, p, semantics).Difference(ctx, after, budget)
+}
+
+func changesSince(before, after *graph.Graph) []graph.Change {
+	return after.Changes()[len(before.Changes()):]
+}
+
+// byParts is Difference for any number of changes.
+func (c *Counter) byParts(ctx context.Context, after *graph.Graph, budget *exact.Budget) (*big.Int, error) {
+	before, p, semantics := c.graph, c.pattern, c.semantics
 	lost, gained := space.Bind(before, p).Beyond(after), space.Bind(after, p).Beyond(before)
 	if semantics == graph.Induced {
 		// Here an added edge also destroys embeddings, and a removed one creates some.
-		ends := coveringEnds(after, after.Changes()[len(before.Changes()):])
+		ends := coveringEnds(after, changesSince(before, after))
 		lost, gained = through(space.Bind(before, p), ends), through(space.Bind(after, p), ends)
 	}
 	loss, err := Sum(ctx, lost, semantics, budget)
@@ -37,20 +52,21 @@ func Difference(ctx context.Context, before, after *graph.Graph, p *graph.Patter
 func Sum(ctx context.Context, parts iter.Seq[*space.Query], semantics graph.Semantics, budget *exact.Budget) (*big.Int, error) {
 	total := new(big.Int)
 	for part := range parts {
-		s, err := space.BuildQuotient(ctx, part, semantics)
+		n, err := count(ctx, part, semantics, budget)
 		if err != nil {
 			return nil, err
 		}
-		if s.Empty() {
-			continue
-		}
-		count, err := exact.New(s, exact.Options{}).Count(ctx, budget)
-		if err != nil {
-			return nil, err
-		}
-		total.Add(total, count.Big())
+		total.Add(total, n.Big())
 	}
 	return total, nil
+}
+
+func count(ctx context.Context, q *space.Query, semantics graph.Semantics, budget *exact.Budget) (natural.Number, error) {
+	s, err := space.BuildQuotient(ctx, q, semantics)
+	if err != nil || s.Empty() {
+		return natural.Number{}, err
+	}
+	return exact.New(s, exact.Options{}).Count(ctx, budget)
 }
 
 // coveringEnds returns an end of each change. Only embeddings that use one of them can differ.
