@@ -73,7 +73,11 @@ func (t *truthFinder) recount(ctx context.Context, g *graph.Graph, p *graph.Patt
 		}
 		return exactly(difference.Add(difference, clean.Exact)), nil
 	}
-	lost, err := recount.Sum(ctx, space.Bind(g.Clean(), p).Beyond(g), t.semantics, &exact.Budget{Left: t.budget.Left / lossShare})
+	parts, err := recount.Beyond(ctx, g.Clean(), g, p, t.semantics)
+	if err != nil {
+		return Estimation{}, err
+	}
+	lost, err := recount.Sum(ctx, parts, t.semantics, &exact.Budget{Left: t.budget.Left / lossShare})
 	if err != nil {
 		return Estimation{}, err
 	}
@@ -93,7 +97,11 @@ func (t *truthFinder) addGains(ctx context.Context, g *graph.Graph, p *graph.Pat
 	// A part that outruns the budget must not make the many easy parts after it estimates too.
 	share := t.budget.Left / int64(4*max(1, len(p.Edges())))
 	bounded := exactly(new(big.Int))
-	for q := range space.Bind(g, p).Beyond(g.Clean()) {
+	parts, err := recount.Beyond(ctx, g, g.Clean(), p, t.semantics)
+	if err != nil {
+		return Estimation{}, err
+	}
+	for q := range parts {
 		t.budget.Left = max(t.budget.Left, share)
 		t.sampling.Seed = t.sampling.Seed*0x9E3779B97F4A7C15 + 1
 		gain, err := estimationOf(sample.CountOrEstimate(ctx, q, t.semantics, t.budget, t.sampling))

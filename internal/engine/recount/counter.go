@@ -26,6 +26,7 @@ type Counter struct {
 	pattern   *graph.Pattern
 	query     *space.Query
 	semantics graph.Semantics
+	superset  space.Superset
 	// spaces holds that of the whole query, and those without the edges between two vertices.
 	spaces    map[pair]*keptSpace
 	keptEdges int
@@ -52,7 +53,18 @@ type role struct {
 
 // New returns a counter for changes to g. It filters nothing until it is asked.
 func New(g *graph.Graph, p *graph.Pattern, semantics graph.Semantics) *Counter {
-	return &Counter{graph: g, pattern: p, query: space.Bind(g, p), semantics: semantics, spaces: map[pair]*keptSpace{}}
+	return NewWithin(nil, g, p, semantics)
+}
+
+// NewWithin is New for changes that the superset covers.
+func NewWithin(superset space.Superset, g *graph.Graph, p *graph.Pattern, semantics graph.Semantics) *Counter {
+	c := &Counter{graph: g, pattern: p, semantics: semantics, superset: superset.Small(), spaces: map[pair]*keptSpace{}}
+	c.query = c.bind(g)
+	return c
+}
+
+func (c *Counter) bind(g *graph.Graph) *space.Query {
+	return space.Bind(g, c.pattern).Within(c.superset)
 }
 
 // Difference returns the count in after minus that in the counter's graph, or exact.ErrBudget.
@@ -66,7 +78,7 @@ func (c *Counter) Difference(ctx context.Context, after *graph.Graph, budget *ex
 		return c.byParts(ctx, after, budget)
 	}
 	a, b := changes[0].From, changes[0].To
-	changed := space.Bind(after, c.pattern)
+	changed := c.bind(after)
 	roles := c.roles(changed, a, b)
 	if c.semantics == graph.Homo && len(roles) > 1 { // one embedding may have several of the roles
 		return c.byParts(ctx, after, budget)
@@ -88,7 +100,7 @@ func (c *Counter) Difference(ctx context.Context, after *graph.Graph, budget *ex
 
 func (c *Counter) roles(changed *space.Query, a, b graph.Vertex) (roles []role) {
 	consider := func(u, w int) {
-		if u == w || !c.query.Admits(w, b) {
+		if u == w || !c.query.Allows(w, b) {
 			return
 		}
 		if is := changed.Joins(u, w, a, b, c.semantics); is != c.query.Joins(u, w, a, b, c.semantics) {
@@ -97,7 +109,7 @@ func (c *Counter) roles(changed *space.Query, a, b graph.Vertex) (roles []role) 
 	}
 	for u := range c.pattern.Order() {
 		switch {
-		case !c.query.Admits(u, a):
+		case !c.query.Allows(u, a):
 		case c.semantics == graph.Induced:
 			for w := range c.pattern.Order() {
 				consider(u, w)

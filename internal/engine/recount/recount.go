@@ -30,22 +30,29 @@ func changesSince(before, after *graph.Graph) []graph.Change {
 
 // byParts is Difference for any number of changes.
 func (c *Counter) byParts(ctx context.Context, after *graph.Graph, budget *exact.Budget) (*big.Int, error) {
-	before, p, semantics := c.graph, c.pattern, c.semantics
-	lost, gained := space.Bind(before, p).Beyond(after), space.Bind(after, p).Beyond(before)
-	if semantics == graph.Induced {
-		// Here an added edge also destroys embeddings, and a removed one creates some.
-		ends := coveringEnds(after, changesSince(before, after))
-		lost, gained = through(space.Bind(before, p), ends), through(space.Bind(after, p), ends)
+	var sums [2]*big.Int
+	changes, graphs := changesSince(c.graph, after), [2]*graph.Graph{c.graph, after}
+	for i, g := range graphs {
+		parts, err := c.parts(ctx, g, graphs[1-i], changes)
+		if err != nil {
+			return nil, err
+		}
+		if sums[i], err = Sum(ctx, parts, c.semantics, budget); err != nil {
+			return nil, err
+		}
 	}
-	loss, err := Sum(ctx, lost, semantics, budget)
-	if err != nil {
-		return nil, err
+	return sums[1].Sub(sums[1], sums[0]), nil
+}
+
+// parts holds the embeddings in g that the other graph may lack.
+func (c *Counter) parts(ctx context.Context, g, other *graph.Graph, changes []graph.Change) (iter.Seq[*space.Query], error) {
+	switch {
+	case c.semantics == graph.Induced: // an added edge also destroys embeddings, and a removed one creates some
+		return through(c.bind(g), coveringEnds(c.graph, changes)), nil
+	case c.superset != nil:
+		return c.bind(g).Beyond(other), nil
 	}
-	gain, err := Sum(ctx, gained, semantics, budget)
-	if err != nil {
-		return nil, err
-	}
-	return gain.Sub(gain, loss), nil
+	return Beyond(ctx, g, other, c.pattern, c.semantics)
 }
 
 // Sum adds up the exact counts of the parts, or returns exact.ErrBudget.

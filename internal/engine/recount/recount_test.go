@@ -96,6 +96,10 @@ func TestASupersetLosesNoEmbeddingOfAnyOfItsGraphs(t *testing.T) {
 			if want := testkit.Count(after, p, semantics); err != nil || got.Big().Int64() != want {
 				t.Fatalf("seed %d, changes %v: got %v, %v; want %d", seed, after.Changes(), got, err, want)
 			}
+			difference, err := NewWithin(superset, g, p, semantics).Difference(t.Context(), after, exact.Unlimited())
+			if want := testkit.Count(after, p, semantics) - testkit.Count(g, p, semantics); err != nil || difference.Int64() != want {
+				t.Fatalf("seed %d, changes %v: the difference is %v, %v; want %d", seed, after.Changes(), difference, err, want)
+			}
 		}
 	}
 }

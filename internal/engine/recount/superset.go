@@ -2,6 +2,8 @@ package recount
 
 import (
 	"context"
+	"iter"
+	"slices"
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/space"
@@ -24,4 +26,17 @@ func Superset(ctx context.Context, before *graph.Graph, afters []*graph.Graph, p
 		return nil, err
 	}
 	return space.NewSuperset(ctx, space.Bind(union, p), semantics)
+}
+
+// From this many parts on, a superset saves more filtering than it costs, unless the graph is large.
+const manyParts = 4
+
+// Beyond is space.Query.Beyond for p in g. Many parts share one superset.
+func Beyond(ctx context.Context, g, other *graph.Graph, p *graph.Pattern, semantics graph.Semantics) (iter.Seq[*space.Query], error) {
+	q := space.Bind(g, p)
+	if parts := slices.Collect(q.Beyond(other)); len(parts) < manyParts || g.Size() >= space.LargeGraphEdges {
+		return slices.Values(parts), nil
+	}
+	superset, err := space.NewSuperset(ctx, q, semantics)
+	return q.Within(superset.Small()).Beyond(other), err
 }

@@ -32,16 +32,16 @@ func (q *Query) Beyond(other *graph.Graph) iter.Seq[*Query] {
 // changes holds every edge in which the query's two graphs differ, and perhaps more.
 func (q *Query) changes() []graph.Change { return slices.Concat(q.graph.Changes(), q.other.Changes()) }
 
-// playableEnds returns the ends of the changed edges whose labels suit e.
+// playableEnds returns the ends of the changed edges that suit e.
 func (q *Query) playableEnds(e queryEdge, changes []graph.Change) (from, to []graph.Vertex) {
 	for _, c := range changes {
 		if e.label != anyLabel && e.label != c.Label {
 			continue
 		}
-		if q.Admits(e.from, c.From) && q.Admits(e.to, c.To) {
+		if q.Allows(e.from, c.From) && q.Allows(e.to, c.To) {
 			from, to = append(from, c.From), append(to, c.To)
 		}
-		if !q.graph.Directed() && q.Admits(e.from, c.To) && q.Admits(e.to, c.From) {
+		if !q.graph.Directed() && q.Allows(e.from, c.To) && q.Allows(e.to, c.From) {
 			from, to = append(from, c.To), append(to, c.From)
 		}
 	}

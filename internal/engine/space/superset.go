@@ -2,6 +2,7 @@ package space
 
 import (
 	"context"
+	"slices"
 
 	"github.com/countercheck/countercheck/graph"
 )
@@ -37,11 +38,31 @@ func NewSuperset(ctx context.Context, q *Query, semantics graph.Semantics) (Supe
 }
 
 // Within returns the query whose filter starts from the superset, in place of what Only has said. A nil one restricts nothing.
+// Cycles are then counted last.
 func (q *Query) Within(s Superset) *Query {
 	if s == nil {
 		return q
 	}
 	narrowed := *q
-	narrowed.only = s
+	narrowed.only, narrowed.cyclesLast = s, true
 	return &narrowed
+}
+
+// A set of up to this many candidates is quicker to refine than to find again from a neighbour's.
+const smallSuperset = 256
+
+// Small leaves out the large sets. That suits a query with pinned vertices, whose filter spreads from those.
+func (s Superset) Small() Superset {
+	small := slices.Clone(s)
+	for u, set := range s {
+		if len(set) > smallSuperset {
+			small[u] = nil
+		}
+	}
+	return small
+}
+
+// Allows reports whether v's label fits u, and neither Only nor Within has ruled it out.
+func (q *Query) Allows(u int, v graph.Vertex) bool {
+	return q.Admits(u, v) && (q.only[u] == nil || slices.Contains(q.only[u], v))
 }
