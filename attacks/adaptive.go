@@ -15,7 +15,7 @@ type adaptive struct{}
 
 func (adaptive) Traits() Traits {
 	return Traits{
-		Name: "adaptive", Version: 1, ReadsQueries: true, UsesSeed: true, Searches: true,
+		Name: "adaptive", Version: 2, ReadsQueries: true, UsesSeed: true, Searches: true,
 		Moves: allMoves, Keeps: KeepCount, AsksCounter: true, PerBudget: true,
 		Summary: "asks a counter, and seeks the changes that maximise its q-error on one query; the score is the q-error that the search saw",
 	}

@@ -19,6 +19,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/engine/recount"
+	"github.com/countercheck/countercheck/internal/engine/space"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Problem is one query to attack.
@@ -88,6 +91,8 @@ type searcher struct {
 	proposers *bandit
 	seen      map[string]bool
 	outcomes  map[outcome]int
+	// superset holds the candidates of all trials of the round in progress, or is nil.
+	superset space.Superset
 	// asked holds the trials that have an answer, in order.
 	asked    []*trial
 	best     *trial
@@ -175,6 +180,9 @@ func (s *searcher) propose() (trials []*trial) {
 
 // try counts the trials, and asks about those that keep what they must. With screen set it leaves out the likely repeats.
 func (s *searcher) try(ctx context.Context, trials []*trial, screen bool) error {
+	if err := s.filterTogether(ctx, trials); err != nil {
+		return err
+	}
 	var group errgroup.Group
 	group.SetLimit(max(1, s.Threads))
 	for _, t := range trials {
@@ -194,7 +202,20 @@ func (s *searcher) try(ctx context.Context, trials []*trial, screen bool) error 
 	if err := s.ask(ctx, worth); err != nil {
 		return err
 	}
+	s.superset = nil
 	return ctx.Err()
+}
+
+// With fewer trials than this, each is as quickly filtered alone.
+const fewestTogether = 3
+
+// filterTogether finds the superset of the trials' candidates.
+func (s *searcher) filterTogether(ctx context.Context, trials []*trial) (err error) {
+	if len(trials) >= fewestTogether {
+		graphs := list.Map(trials, func(t *trial) *graph.Graph { return t.graph })
+		s.superset, err = recount.Superset(ctx, s.Graph, graphs, s.Pattern, s.Semantics)
+	}
+	return err
 }
 
 // outcome is what counting sees of a trial.

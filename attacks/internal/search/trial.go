@@ -30,7 +30,9 @@ type trial struct {
 	rand       *rand.Rand
 	proposer   int
 	parentHarm float64
-	// costly is true if exact counting failed here or, before it was measured, for the parent.
+	// base is the parent's graph if the trial only adds moves to it, and else the clean one.
+	base *graph.Graph
+	// costly is true if a quick exact count is out of reach here or, before it was measured, for the parent.
 	costly bool
 
 	// Counting finds these.
@@ -58,6 +60,9 @@ func (s *searcher) newTrial(parent *trial, moves []move, proposer int) *trial {
 	var illegal error
 	if t.graph, illegal = s.Graph.Apply(changes...); illegal != nil {
 		return nil
+	}
+	if t.base = s.Graph; len(parent.moves) < len(moves) && slices.EqualFunc(parent.moves, moves[:len(parent.moves)], slices.Equal) {
+		t.base = parent.graph
 	}
 	t.rand = s.stream()
 	return t
@@ -108,6 +113,8 @@ var efforts = []struct {
 	width     int
 }{quick: {1.0 / 300, 64}, steady: {1.0 / 60, 512}, careful: {1.0 / 6, 4096}}
 
+func (s *searcher) stepsFor(e effort) int64 { return int64(float64(s.Steps) * efforts[e].stepShare) }
+
 // A trial that is counted exactly draws this many embeddings, to guide its variations.
 const guideWidth = 24
 
@@ -117,14 +124,21 @@ const stepsPerCandidateEdge = 40
 // measure counts a trial, exactly if that is cheap, and checks that it keeps what it must.
 func (s *searcher) measure(ctx context.Context, t *trial, e effort) error {
 	t.effort, t.steps = e, 0
-	allowed := int64(float64(s.Steps) * efforts[e].stepShare)
-	candidates, err := space.BuildQuotient(ctx, space.Bind(t.graph, s.Pattern).CyclesLast(), s.Semantics)
+	allowed := s.stepsFor(e)
+	// Few proposals keep the count. Where it is costly, a recount rules the others out before any filtering or sampling.
+	recounted := s.KeepCount && t.size > 0 && t.costly
+	if recounted {
+		if err := s.recount(ctx, t, allowed); err != nil || !t.keeps {
+			return err
+		}
+	}
+	candidates, err := space.BuildQuotient(ctx, space.Bind(t.graph, s.Pattern).Within(s.superset).CyclesLast(), s.Semantics)
 	if err != nil {
 		return err
 	}
 	var drawn []embeddings.Sample
 	if t.count, t.trees, t.exact = 0, 0, true; !candidates.Empty() {
-		if drawn, err = t.countIn(ctx, candidates, allowed); err != nil {
+		if drawn, err = t.countIn(ctx, candidates, allowed, s.stepsFor(quick)); err != nil {
 			return err
 		}
 		t.guide = t.guide.updated(candidates, drawn, t.rand)
@@ -132,7 +146,7 @@ func (s *searcher) measure(ctx context.Context, t *trial, e effort) error {
 	switch t.keeps = true; {
 	case t.size == 0:
 	case s.KeepCount:
-		t.keeps, err = s.keepsCount(ctx, t, allowed)
+		err = s.checkCount(ctx, t, allowed, recounted)
 	case s.KeepMatches && t.exact:
 		t.keeps = t.count > 0
 	case s.KeepMatches && len(drawn) > 0:
@@ -144,7 +158,7 @@ func (s *searcher) measure(ctx context.Context, t *trial, e effort) error {
 }
 
 // countIn sets the count and the tree count, and returns the embeddings that it drew.
-func (t *trial) countIn(ctx context.Context, s *space.Quotient, allowed int64) (drawn []embeddings.Sample, err error) {
+func (t *trial) countIn(ctx context.Context, s *space.Quotient, allowed, quickSteps int64) (drawn []embeddings.Sample, err error) {
 	t.trees = min(sample.NewTrees(s).Count(), math.MaxFloat64)
 	t.steps += int64(stepsPerCandidateEdge * s.Edges())
 	draw := func(width int) {
@@ -159,7 +173,7 @@ func (t *trial) countIn(ctx context.Context, s *space.Quotient, allowed int64) (
 			return nil, err
 		}
 	}
-	if t.exact = false; len(drawn) == 0 || t.rand.IntN(8) == 0 {
+	if t.exact, t.costly = false, true; len(drawn) == 0 || t.rand.IntN(8) == 0 {
 		budget := &exact.Budget{Left: allowed}
 		count, err := exact.New(s, exact.Options{}).Count(ctx, budget)
 		if err != nil && !errors.Is(err, exact.ErrBudget) {
@@ -167,8 +181,8 @@ func (t *trial) countIn(ctx context.Context, s *space.Quotient, allowed int64) (
 		}
 		t.count, t.exact = min(count.Float(), math.MaxFloat64), err == nil
 		t.steps += allowed - budget.Left
+		t.costly = !t.exact || allowed-budget.Left > quickSteps
 	}
-	t.costly = !t.exact || t.effort > quick
 	switch {
 	case sampledFirst, t.exact && t.count == 0:
 	case t.exact:
@@ -185,18 +199,29 @@ func (t *trial) countIn(ctx context.Context, s *space.Quotient, allowed int64) (
 	return drawn, err
 }
 
-// keepsCount proves by exact counting that the changes destroy as many embeddings as they create.
-func (s *searcher) keepsCount(ctx context.Context, t *trial, allowed int64) (bool, error) {
-	if t.exact && s.clean.exact && (t.count != s.clean.count || t.count < 1<<53) {
-		return t.count == s.clean.count, nil
-	}
-	budget := &exact.Budget{Left: allowed}
-	difference, err := recount.Difference(ctx, s.Graph, t.graph, s.Pattern, s.Semantics, budget)
-	t.steps += allowed - budget.Left
-	if errors.Is(err, exact.ErrBudget) {
-		return false, nil
+// checkCount settles whether a counted trial keeps the count, unless a recount has proved that already.
+func (s *searcher) checkCount(ctx context.Context, t *trial, allowed int64, proved bool) (err error) {
+	switch {
+	case proved:
+	case t.exact && s.clean.exact && (t.count != s.clean.count || t.count < 1<<53):
+		t.keeps = t.count == s.clean.count
+		return nil
+	default:
+		err = s.recount(ctx, t, allowed)
 	}
 	// The count is the clean one, so more care would show nothing new.
 	t.count, t.exact, t.effort = s.clean.count, s.clean.exact, careful
-	return err == nil && difference.Sign() == 0, err
+	return err
+}
+
+// recount lets a trial keep the count only if exact counting proves that its changes destroy as many
+// embeddings as they create. Every parent has kept the count, so the changes beyond the base decide.
+func (s *searcher) recount(ctx context.Context, t *trial, allowed int64) error {
+	budget := &exact.Budget{Left: allowed}
+	difference, err := recount.NewWithin(s.superset, t.base, s.Pattern, s.Semantics).Difference(ctx, t.graph, budget)
+	t.steps += allowed - budget.Left
+	if t.keeps = err == nil && difference.Sign() == 0; errors.Is(err, exact.ErrBudget) {
+		return nil
+	}
+	return err
 }
