@@ -2,6 +2,7 @@ package attacks
 
 import (
 	"context"
+	"math"
 
 	"github.com/countercheck/countercheck/attacks/internal/perturb"
 	"github.com/countercheck/countercheck/graph"
@@ -13,7 +14,7 @@ type greedy struct{}
 
 func (greedy) Traits() Traits {
 	return Traits{
-		Name: "greedy", Version: 3, ReadsQueries: true, Searches: true,
+		Name: "greedy", Version: 4, ReadsQueries: true, Searches: true,
 		Summary: "one at a time, the edge that raises the count most; the score is that gain, or for several queries the sum of log-ratios",
 	}
 }
@@ -24,7 +25,11 @@ func (greedy) Choose(ctx context.Context, g *graph.Graph, queries []*graph.Patte
 	}
 	next := (&workload{queries: queries, kinds: labelledKinds(queries), options: o}).bestEdge
 	if len(queries) == 1 {
-		next = func(ctx context.Context, g *graph.Graph) (choice, error) { return bestEdgeFor(ctx, g, queries[0], o) }
+		rounds := searchOptions(o)
+		rounds.Failures = &perturb.Failures{}
+		next = func(ctx context.Context, g *graph.Graph) (choice, error) {
+			return bestEdgeFor(ctx, g, queries[0], rounds)
+		}
 	}
 	var edges []Addition
 	estimated := false
@@ -52,19 +57,20 @@ type choice struct {
 	found, estimated bool
 }
 
-func bestEdgeFor(ctx context.Context, g *graph.Graph, p *graph.Pattern, o Options) (choice, error) {
-	values, estimated, err := perturb.TopGains(ctx, g, p, 1, searchOptions(o))
+func bestEdgeFor(ctx context.Context, g *graph.Graph, p *graph.Pattern, o perturb.Options) (choice, error) {
+	values, estimated, err := perturb.TopGains(ctx, g, p, 1, o)
 	if err != nil || len(values) == 0 {
 		return choice{estimated: estimated}, err
 	}
 	c := choice{values[0], true, estimated}
 	if c.Exact == nil { // the edge was chosen by sampling, but its gain may still be within reach
-		gain, err := perturb.Gain(ctx, g, p, c.Edge, searchOptions(o))
+		gain, err := perturb.ExactGain(ctx, g, p, c.Edge, o)
 		if err != nil {
 			return choice{}, err
 		}
-		if gain.Exact != nil {
-			c.Value = gain
+		if gain != nil {
+			approx, _ := gain.Float64()
+			c.Exact, c.Approx = gain, min(approx, math.MaxFloat64)
 		}
 	}
 	return c, nil

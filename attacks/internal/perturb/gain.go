@@ -3,10 +3,13 @@ package perturb
 import (
 	"cmp"
 	"context"
+	"errors"
+	"math/big"
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/exact"
+	"github.com/countercheck/countercheck/internal/engine/recount"
 	"github.com/countercheck/countercheck/internal/engine/sample"
 	"github.com/countercheck/countercheck/internal/engine/space"
 )
@@ -17,6 +20,21 @@ func Gain(ctx context.Context, g *graph.Graph, p *graph.Pattern, e graph.Edge, o
 	s := &search{ctx: ctx, graph: g, pattern: p, options: o}
 	valued, err := s.countPinned(e, roles(p), cmp.Or(o.Steps, DefaultSteps))
 	return valued.asValue(), err
+}
+
+// ExactGain is Gain without sampling. It returns nil if the steps run out.
+func ExactGain(ctx context.Context, g *graph.Graph, p *graph.Pattern, e graph.Edge, o Options) (*big.Int, error) {
+	after, err := g.With(e)
+	if err != nil {
+		return nil, err
+	}
+	failures := cmp.Or(o.Failures, &Failures{})
+	budget := &exact.Budget{Left: stepsAfter(failures.gain, cmp.Or(o.Steps, DefaultSteps))}
+	gain, err := recount.Difference(ctx, g, after, p, graph.Mono, budget)
+	if failures.gain = errors.Is(err, exact.ErrBudget); failures.gain {
+		return nil, nil
+	}
+	return gain, err
 }
 
 // Fits reports whether e's labels let it play any edge of p. If not, it changes neither p's count nor any value.
@@ -38,6 +56,8 @@ const finalSteps = 60e6
 // settleGuesses gives the best sampled edges a careful value and a place in the ranking.
 func (s *search) settleGuesses() error {
 	steps := int64(finalSteps * s.options.Effort / float64(max(1, len(s.guesses.entries))))
+	steps = stepsAfter(s.options.Failures.finalists, steps)
+	counted, sampled := false, false
 	for _, guess := range s.guesses.entries {
 		if guess.value.Float()*1.5 < s.best.floor().Float() {
 			break
@@ -47,7 +67,9 @@ func (s *search) settleGuesses() error {
 			return err
 		}
 		s.best.offer(valued)
+		counted, sampled = counted || !valued.sampled, sampled || valued.sampled
 	}
+	s.options.Failures.finalists = sampled && !counted
 	return nil
 }
 

@@ -39,6 +39,25 @@ type Options struct {
 	Seed   uint64
 	// Threads is for filtering and sampling; the exact search has one, so that its steps decide alone.
 	Threads int
+	// Failures, if set, is shared by the rankings of one query in a graph that only gains edges.
+	Failures *Failures
+}
+
+// Failures records which exact counts ran out of steps the last time. Added edges seldom make
+// them easier, so they get only a part of their steps until they succeed again.
+type Failures struct {
+	groups    map[int]bool // by the query edge of the first role
+	finalists bool
+	gain      bool
+}
+
+const stepsAfterFailure = 1.0 / 12
+
+func stepsAfter(failed bool, steps int64) int64 {
+	if failed {
+		return int64(float64(steps) * stepsAfterFailure)
+	}
+	return steps
 }
 
 // DefaultSteps is a second or two of exact search.
@@ -95,7 +114,8 @@ type search struct {
 
 func rank(ctx context.Context, g *graph.Graph, p *graph.Pattern, groups []group, k int, o Options) ([]Value, bool, error) {
 	o.Steps, o.Effort = min(cmp.Or(o.Steps, DefaultSteps), exact.Unlimited().Left), cmp.Or(o.Effort, 1)
-	k = min(k, 1<<30)
+	k, o.Failures = min(k, 1<<30), cmp.Or(o.Failures, &Failures{})
+	failed := map[int]bool{}
 	s := &search{ctx: ctx, graph: g, pattern: p, options: o, best: ranking{k: k}, guesses: ranking{k: k + spareFinalists}}
 	for _, members := range groups {
 		s.roles += len(members)
@@ -108,16 +128,19 @@ func rank(ctx context.Context, g *graph.Graph, p *graph.Pattern, groups []group,
 		}
 		// Easy groups leave their steps to later ones, and no group takes more than twice its share.
 		allowed := min(left, 2*(left/int64(waiting))*int64(len(members)))
-		s.budget.Left, waiting = allowed, waiting-len(members)
-		err = c.rankExactly()
-		left -= allowed - max(0, s.budget.Left)
-		if errors.Is(err, exact.ErrBudget) {
+		given := stepsAfter(o.Failures.groups[members[0].edge], allowed)
+		s.budget.Left, waiting = given, waiting-len(members)
+		if err = c.rankExactly(); errors.Is(err, exact.ErrBudget) {
+			left, failed[members[0].edge] = left-allowed, true
 			estimated, err = true, c.rankBySampling()
+		} else {
+			left -= given - max(0, s.budget.Left)
 		}
 		if err != nil {
 			return nil, false, err
 		}
 	}
+	o.Failures.groups = failed
 	if err := s.settleGuesses(); err != nil {
 		return nil, false, err
 	}
