@@ -59,3 +59,22 @@ func TestLargeLossesAreNotTakenFromAnEstimate(t *testing.T) {
 		t.Errorf("%d of 300 recounts started from the estimate", shifted)
 	}
 }
+
+func TestARecounterEqualsBruteForce(t *testing.T) {
+	for seed := range 150 {
+		r := testkit.Rand(seed)
+		shape, semantics := testkit.RandomShape(r), graph.Semantics(seed%3)
+		clean, p := shape.Graph(r, 4+r.IntN(5)), shape.Pattern(r, 2+r.IntN(4))
+		recounter := NewRecounter(clean, p, TruthOptions{Semantics: semantics})
+		for range 12 {
+			g := testkit.Change(r, clean, 1+r.IntN(2))
+			got, err := recounter.Truth(t.Context(), g)
+			if want := testkit.Count(g, p, semantics); err != nil || got.Exact == nil || got.Exact.Int64() != want {
+				t.Fatalf("seed %d, changes %v: got %v, %v; want %d", seed, g.Changes(), got.Exact, err, want)
+			}
+		}
+		if _, err := recounter.Truth(t.Context(), testkit.Rebuilt(clean)); err == nil {
+			t.Fatal("another graph was recounted")
+		}
+	}
+}

@@ -3,7 +3,7 @@
 // A count is the number of embeddings, so a triangle occurs six times in a
 // triangle. Count is exact at any size and does not list what it counts.
 // Estimate samples, and gives an interval. Truth is what a study uses: exact
-// within a step budget, and else an estimate that says so. All are safe for
+// within a step budget, and else an estimate that says so. All three are safe for
 // concurrent use, stop when their context ends, and give the same result with
 // any number of threads.
 package matching

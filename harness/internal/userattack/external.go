@@ -69,7 +69,7 @@ func NewExternal(name string, s ExternalSettings, dir string) (*External, error)
 // Traits implements attacks.Attack.
 func (e *External) Traits() attacks.Traits {
 	return attacks.Traits{
-		Name: e.name, Version: protocolVersion, ReadsQueries: true, UsesSeed: true,
+		Name: e.name, Version: externalVersion, ReadsQueries: true, UsesSeed: true,
 		Moves: allMoves, Keeps: attacks.KeepCount, AsksCounter: e.settings.AsksCounter, PerBudget: true,
 		Summary: "the changes that a program chooses; the score is 0",
 	}

@@ -18,6 +18,9 @@ import (
 	"github.com/countercheck/countercheck/matching"
 )
 
+// externalVersion rises when a program comes to get other replies, such as other estimated counts.
+const externalVersion = 2
+
 // defaultCountSteps keeps a count that only guides a search quick.
 const defaultCountSteps = 1_000_000
 
@@ -33,6 +36,9 @@ type session struct {
 	waited         time.Duration
 	// clean holds the counts in the clean graph, from which those after changes are found.
 	clean map[countJob]*matching.Estimation
+	// recounter is that of the last job only, since it holds the query's candidates.
+	recounter *matching.Recounter
+	recounted countJob
 }
 
 type countJob struct {
@@ -171,8 +177,10 @@ func (s *session) truth(ctx context.Context, g *graph.Graph, job countJob) (matc
 		}
 		s.clean[job] = &clean
 	}
-	o.Clean = s.clean[job]
-	return matching.Truth(ctx, g, s.queries[job.query], o)
+	if o.Clean = s.clean[job]; s.recounter == nil || s.recounted != job {
+		s.recounter, s.recounted = matching.NewRecounter(g, s.queries[job.query], o), job
+	}
+	return s.recounter.Truth(ctx, g)
 }
 
 func (s *session) result(ctx context.Context, set changeSet) (result attacks.Result, err error) {
