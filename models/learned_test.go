@@ -1,6 +1,7 @@
 package models
 
 import (
+	"bytes"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -111,7 +112,7 @@ func TestActiveLearningReadsOnlyTheCountsThatItAsksFor(t *testing.T) {
 func TestActiveLearningAsksForTheLeastCertainFirst(t *testing.T) {
 	w := generated()
 	vocabulary := lss.NewVocabulary(w.Graph, true, nil)
-	net := must(smallLSS(nil).(*lssCounter).network(vocabulary, 5, rand.New(rand.NewPCG(1, 1))))
+	net := must(smallLSS(nil).(*lssCounter).network(vocabulary, lss.OneLevel([]float64{5}), rand.New(rand.NewPCG(1, 1))))
 	pool := encodeForLSS(vocabulary, w.test)
 	for name, measure := range lss.Measures {
 		if err := (active{Uncertainty: name}).leastCertainFirst(t.Context(), net, pool); err != nil {
@@ -143,5 +144,27 @@ func TestMemoryDoesNotGrowAcrossEpochs(t *testing.T) {
 	must(Train(t.Context(), smallLSS(table{"epochs": 30, "patience": 30}), training))
 	if live[1] > live[0]+256<<10 {
 		t.Errorf("the heap grew from %d to %d bytes", live[0], live[1])
+	}
+}
+
+// The trees of a long path look alike whatever its length, so only the levels can tell its count.
+func TestLSSLearnsCountsThatTheSizeDecides(t *testing.T) {
+	training := Training{Graph: completeGraph(5)}
+	example := func(size int, bits float64) Example {
+		return Example{Query{path(size), training.Graph}, math.Exp2(3*float64(size) + bits)}
+	}
+	for i := range 27 {
+		training.Train = append(training.Train, example(16+8*(i%3), float64(i/9-1)))
+	}
+	test := []Example{example(16, 0), example(20, 0), example(32, 0), example(40, 0)}
+	model := must(Train(t.Context(), smallLSS(table{"epochs": 20}), training))
+	var file bytes.Buffer
+	must(0, model.Save(&file))
+	if !slices.Equal(valuesOf(t, model, queriesOf(test)...), valuesOf(t, must(Load(&file)), queriesOf(test)...)) {
+		t.Error("the saved model answers differently")
+	}
+	without := must(Train(t.Context(), smallLSS(table{"epochs": 20, "size_levels": false}), training))
+	if got, plain := medianQError(t, model, test), medianQError(t, without, test); got > 1.5 || plain < 10 {
+		t.Errorf("the q-error is %.3g with levels and %.3g without", got, plain)
 	}
 }

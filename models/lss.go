@@ -11,7 +11,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/countercheck/countercheck/internal/stats"
 	"github.com/countercheck/countercheck/models/internal/lss"
 	"github.com/countercheck/countercheck/models/internal/nn"
 	"github.com/countercheck/countercheck/models/internal/prone"
@@ -25,6 +24,7 @@ type lssCounter struct {
 	Features       string  `toml:"features"`
 	ProNEDimension int     `toml:"prone_dimension"`
 	MarkRoots      bool    `toml:"mark_roots"`
+	SizeLevels     bool    `toml:"size_levels"`
 	Hops           int     `toml:"hops"`
 	Layers         int     `toml:"layers"`
 	Width          int     `toml:"width"`
@@ -36,13 +36,13 @@ type lssCounter struct {
 func newLSS() Counter {
 	return &lssCounter{
 		descent:  descent{Epochs: 50, BatchSize: 16, LearningRate: 0.002, WeightDecay: 0.1, Patience: 25},
-		Features: "frequency", ProNEDimension: 32, MarkRoots: true, Hops: 3, Layers: 3, Width: 64, Heads: 8,
+		Features: "frequency", ProNEDimension: 32, MarkRoots: true, SizeLevels: true, Hops: 3, Layers: 3, Width: 64, Heads: 8,
 		active: active{ActivePool: 0.5, ActiveBudget: 50, ActiveEpochs: 10, Uncertainty: "disagreement"},
 	}
 }
 
 func (c *lssCounter) Traits() Traits {
-	return Traits{Kind: "lss", Version: 1, Learns: true, Embeds: c.Features != "frequency"}
+	return Traits{Kind: "lss", Version: 2, Learns: true, Embeds: c.Features != "frequency"}
 }
 
 func (c *lssCounter) Validate() error {
@@ -81,8 +81,12 @@ func (c *lssCounter) Fit(ctx context.Context, t Training) (Model, error) {
 	vocabulary := lss.NewVocabulary(t.Graph, c.Features != "prone", embeddings)
 	random := rand.New(rand.NewPCG(t.Seed, 1))
 	encoded, pool := c.withhold(encodeForLSS(vocabulary, t.Train), random)
-	_, logs := unzip(encoded)
-	net, err := c.network(vocabulary, stats.Median(logs), random)
+	inputs, logs := unzip(encoded)
+	levels := lss.OneLevel(logs)
+	if c.SizeLevels {
+		levels = lss.LevelsBySize(inputs, logs)
+	}
+	net, err := c.network(vocabulary, levels, random)
 	if err != nil {
 		return nil, err
 	}
@@ -96,11 +100,11 @@ func (c *lssCounter) Fit(ctx context.Context, t Training) (Model, error) {
 	if err := c.learnActively(ctx, training, net, encoded, pool); err != nil {
 		return nil, err
 	}
-	return &lssModel{vocabulary: vocabulary, net: net}, nil
+	return &lssModel{vocabulary: vocabulary, levels: levels, net: net}, nil
 }
 
-func (c *lssCounter) network(v *lss.Vocabulary, typical float64, r *rand.Rand) (*lss.Network, error) {
-	return lss.NewNetwork(v, lss.Shape{Hops: c.Hops, Layers: c.Layers, Width: c.Width, Heads: c.Heads, MarkRoots: c.MarkRoots}, c.Dropout, typical, r)
+func (c *lssCounter) network(v *lss.Vocabulary, levels lss.Levels, r *rand.Rand) (*lss.Network, error) {
+	return lss.NewNetwork(v, lss.Shape{Hops: c.Hops, Layers: c.Layers, Width: c.Width, Heads: c.Heads, MarkRoots: c.MarkRoots}, c.Dropout, levels, r)
 }
 
 func encodeForLSS(v *lss.Vocabulary, examples []Example) []encodedExample[*lss.Query] {
@@ -114,6 +118,8 @@ func encodeForLSS(v *lss.Vocabulary, examples []Example) []encodedExample[*lss.Q
 type lssState struct {
 	Vocabulary lss.Vocabulary `json:"vocabulary"`
 	Weights    nn.Floats      `json:"weights"`
+	// Levels is absent from version 1, which had none.
+	Levels lss.Levels `json:"levels"`
 }
 
 func (c *lssCounter) Restore(_ Setting, data []byte) (Model, error) {
@@ -121,24 +127,25 @@ func (c *lssCounter) Restore(_ Setting, data []byte) (Model, error) {
 	if err := json.Unmarshal(data, &state); err != nil {
 		return nil, err
 	}
-	if err := state.Vocabulary.Check(); err != nil {
+	if err := cmp.Or(state.Vocabulary.Check(), state.Levels.Check()); err != nil {
 		return nil, err
 	}
-	net, err := c.network(&state.Vocabulary, 0, nil)
+	net, err := c.network(&state.Vocabulary, state.Levels, nil)
 	if err != nil {
 		return nil, err
 	}
-	return &lssModel{vocabulary: &state.Vocabulary, net: net}, net.Params().SetWeights(state.Weights)
+	return &lssModel{vocabulary: &state.Vocabulary, levels: state.Levels, net: net}, net.Params().SetWeights(state.Weights)
 }
 
 type lssModel struct {
 	vocabulary *lss.Vocabulary
+	levels     lss.Levels
 	busy       sync.Mutex
 	net        *lss.Network
 }
 
 func (m *lssModel) MarshalBinary() ([]byte, error) {
-	return json.Marshal(lssState{*m.vocabulary, m.net.Params().Weights(nil)})
+	return json.Marshal(lssState{*m.vocabulary, m.net.Params().Weights(nil), m.levels})
 }
 
 // treeDraws is how many sets of breadth-first trees an estimate is averaged over.

@@ -27,7 +27,7 @@ func randomCase(seed int) (*Network, []*Query) {
 	for _, order := range []int{1, 4, 9} {
 		queries = append(queries, v.Prepare(shape.Pattern(r, order)))
 	}
-	return must(NewNetwork(v, small, 0, 3, r)), queries
+	return must(NewNetwork(v, small, 0, Levels{start: 3}, r)), queries
 }
 
 func TestGradientsMatchFiniteDifferences(t *testing.T) {
@@ -123,7 +123,7 @@ func TestIdenticalTreesAreComputedOnce(t *testing.T) {
 	for u := range 20 {
 		ring = append(ring, graph.PatternEdge{From: u, To: (u + 1) % 20})
 	}
-	n := must(NewNetwork(v, small, 0, 0, r))
+	n := must(NewNetwork(v, small, 0, Levels{}, r))
 	must(n.Predict([]*Query{v.Prepare(pattern(false, 20, ring...))}))
 	// Each of the 20 trees is a path of 7 around its root, with one state for each depth.
 	if vertices, states := len(n.treeSampler.forest), n.treeSampler.batch.layers[2].own.Rows; vertices != 140 || states != 4 {
@@ -141,7 +141,7 @@ func TestDirectionsAndEdgeLabelsMatter(t *testing.T) {
 	} {
 		queries = append(queries, v.Prepare(pattern(true, 3, append(rest, first)...)))
 	}
-	for _, log2 := range must(must(NewNetwork(v, small, 0, 0, r)).Predict(queries)) {
+	for _, log2 := range must(must(NewNetwork(v, small, 0, Levels{}, r)).Predict(queries)) {
 		seen[log2] = true
 	}
 	if len(seen) != len(queries) {

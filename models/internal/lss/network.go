@@ -14,8 +14,6 @@ const (
 	classWeight = 0.5
 	// logScale is the number of bits in one unit of the regression head.
 	logScale = 8.0
-	// nearMiss is the error, in bits, up to which the loss is quadratic.
-	nearMiss = 4
 	// featureBound bounds the first weights of the layers that read features.
 	featureBound = 0.3
 )
@@ -37,6 +35,7 @@ type Network struct {
 	hidden     nn.Linear
 	regression nn.Linear
 	classifier nn.Linear
+	levels     Levels
 
 	random               *rand.Rand
 	treeSampler          treeSampler
@@ -56,9 +55,9 @@ type pass struct {
 	logs, logits, loss *nn.Node
 }
 
-// NewNetwork returns an untrained network that answers about 2^typical. Its weights, trees and dropout come from r.
-func NewNetwork(v *Vocabulary, shape Shape, dropout, typical float64, r *rand.Rand) (*Network, error) {
-	n := &Network{random: r, treeSampler: treeSampler{
+// NewNetwork returns an untrained network that answers about the levels. Its weights, trees and dropout come from r.
+func NewNetwork(v *Vocabulary, shape Shape, dropout float64, levels Levels, r *rand.Rand) (*Network, error) {
+	n := &Network{levels: levels, random: r, treeSampler: treeSampler{
 		hops: shape.Hops, typed: v.typedEdges(), markRoots: shape.MarkRoots, batch: batch{layers: make([]layerMaps, shape.Layers)},
 		stateOf: map[string]int32{}, messageOf: map[uint64]int32{},
 	}}
@@ -80,7 +79,7 @@ func NewNetwork(v *Vocabulary, shape Shape, dropout, typical float64, r *rand.Ra
 	n.heads = ps.New(width/2, shape.Heads, 1/math.Sqrt(float64(width/2)), r)
 	n.hidden = hiddenLayer(shape.Heads * width)
 	n.regression, n.classifier = ps.NewLinear(width, 1, r), ps.NewLinear(width, classes, r)
-	n.regression.B.Value.Data[0] = float32(typical / logScale)
+	n.regression.B.Value.Data[0] = float32(levels.start / logScale)
 
 	n.training, n.predicting = n.describe(dropout), n.describe(0)
 	var err error
@@ -112,7 +111,7 @@ func (n *Network) describe(dropout float64) pass {
 	pooled := nn.Apply(&attention{ends: &b.ends}, scores, trees)
 	hidden := n.hidden.ReLU(pooled)
 	p := pass{logs: n.regression.Of(hidden), logits: n.classifier.Of(hidden)}
-	p.loss = nn.AddScaled(nn.Huber(p.logs, &n.targets, nearMiss/logScale), classWeight/logScale, nn.CrossEntropy(p.logits, &n.magnitudes))
+	p.loss = nn.AddScaled(nn.Huber(p.logs, &n.targets, float32(n.levels.quadraticUpTo()/logScale)), classWeight/logScale, nn.CrossEntropy(p.logits, &n.magnitudes))
 	return p
 }
 
@@ -127,7 +126,7 @@ func (n *Network) Learn(queries []*Query, logs []float64) ([]float64, error) {
 	}
 	predicted := make([]float64, len(queries))
 	for i, x := range n.training.logs.Value().Data {
-		predicted[i] = logScale * float64(x)
+		predicted[i] = n.levels.of(queries[i].pattern.Order()) + logScale*float64(x)
 	}
 	return predicted, nil
 }
@@ -138,7 +137,7 @@ func (n *Network) load(queries []*Query, logs []float64) {
 	n.magnitudes = n.magnitudes[:0]
 	for i, q := range queries {
 		n.treeSampler.add(q, n.random)
-		n.targets.Data[i] = float32(logs[i] / logScale)
+		n.targets.Data[i] = float32((logs[i] - n.levels.of(q.pattern.Order())) / logScale)
 		n.magnitudes = append(n.magnitudes, magnitude(logs[i]))
 	}
 }
@@ -166,6 +165,9 @@ func (n *Network) Classify(queries []*Query, draws int) ([]Prediction, error) {
 		return nil, err
 	}
 	predictions := make([]Prediction, len(queries))
+	for i, q := range queries {
+		predictions[i].Log2 = n.levels.of(q.pattern.Order())
+	}
 	for row, x := range n.predicting.logs.Value().Data {
 		p, logits := &predictions[row/draws], n.predicting.logits.Value().Row(row)
 		p.Log2 += logScale * float64(x) / float64(draws)
