@@ -77,7 +77,8 @@ func checkData(c configs.Config) error {
 	var fetch, convert, steps []string
 	for _, name := range c.Data {
 		if slices.ContainsFunc(catalogue.Roots(), func(root string) bool {
-			_, err := os.Stat(filepath.Join(root, name))
+			folder, _ := catalogue.Place(root, name)
+			_, err := os.Stat(folder)
 			return err == nil
 		}) {
 			continue

@@ -2,6 +2,7 @@ package matching
 
 import (
 	"errors"
+	"slices"
 	"testing"
 
 	"github.com/countercheck/countercheck/datasets"
@@ -60,6 +61,20 @@ func TestCountsEqualThePublishedOnes(t *testing.T) {
 				t.Errorf("only %d counts finished; want %d", checked, c.atLeast)
 			}
 		})
+	}
+}
+
+func TestDBLPCountsEqualTheIndependentOnes(t *testing.T) {
+	g, queries := readPublic(t, "dblp-benchmark")
+	rows := testkit.Expected(t, "dblp.tsv")
+	if len(queries) != 1800 || len(rows) != 30 {
+		t.Fatalf("%d queries and %d counts", len(queries), len(rows))
+	}
+	for _, row := range rows {
+		p := queries[slices.IndexFunc(queries, func(p *graph.Pattern) bool { return p.Name() == row[0] })]
+		if got := mustCount(t, g, p, CountOptions{}); got.String() != row[1] {
+			t.Errorf("%s: got %v, want %s", row[0], got, row[1])
+		}
 	}
 }
 

@@ -29,11 +29,15 @@ type Entry struct {
 	Queries     int
 	// Database says that the members are a collection of graphs in the TU layout.
 	Database bool
+	// Shares names a data set with the same graph. Its folder holds this one too if it has "all-queries".
+	Shares string
 }
 
 // Member is a file of an archive, below its top folder if it has one.
 type Member struct {
 	Path, SHA256 string
+	// GitBlob is the file's hash in its repository, which stands in where no SHA256 is known.
+	GitBlob string
 }
 
 // LabelOrigin says where a data set's vertex labels come from.
@@ -79,17 +83,36 @@ func Roots() []string {
 	return roots
 }
 
-// Folder returns the entry's folder under root, and whether the data set is there.
+// Place says where a data set's files would lie under root: the folder, which the graph's file is
+// named after, and the name of the queries in it. The name need not be in the catalogue.
+func Place(root, name string) (folder, queries string) {
+	folder = filepath.Join(root, name)
+	if e, err := Lookup(name); err == nil && e.Name == name && e.Shares != "" && !exists(folder) {
+		if shared := filepath.Join(root, e.Shares); exists(filepath.Join(shared, allQueries)) {
+			return shared, allQueries
+		}
+	}
+	return folder, "queries"
+}
+
+const allQueries = "all-queries"
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+// Folder returns the folder under root that holds the data set, or else the one to fetch it into and false.
 func (e Entry) Folder(root string) (string, bool) {
-	folder := filepath.Join(root, e.Name)
-	names := []string{e.Name + ".snapshot", e.Name + ".graph"}
+	folder, _ := Place(root, e.Name)
+	names := []string{filepath.Base(folder) + ".snapshot", filepath.Base(folder) + ".graph"}
 	if e.Database {
 		names = []string{e.Members[0].Path}
 	}
 	for _, name := range names {
-		if _, err := os.Stat(filepath.Join(folder, name)); err == nil {
+		if exists(filepath.Join(folder, name)) {
 			return folder, true
 		}
 	}
-	return folder, false
+	return filepath.Join(root, e.Name), false
 }

@@ -12,23 +12,32 @@ func Entries() []Entry {
 	return []Entry{
 		benchmark("SNUCSE-CTA/FaSTest", "bed8d13bd07a4c92b77327645e0950c61d06e36b", Entry{
 			Name: "yeast", Vertices: 3112, Edges: 12_519, Labels: 71,
-			Members:     []Member{{"dataset/yeast/yeast.graph", "dd0119d77bcd95402da2fa8b2edc769de07c7d71837b2cd5fdeaa38c5b07302f"}},
+			Members:     []Member{{Path: "dataset/yeast/yeast.graph", SHA256: "dd0119d77bcd95402da2fa8b2edc769de07c7d71837b2cd5fdeaa38c5b07302f"}},
 			QueryFolder: "dataset/yeast/query_graph", Queries: 1800,
 		}),
 		benchmark("RapidsAtHKUST/SubgraphMatching", "80038f38b71bb6e234d47b8260a563e6235cd2e2", Entry{
 			Name: "hprd", Vertices: 9460, Edges: 34_998, Labels: 307,
-			Members:     []Member{{"test/data_graph/HPRD.graph", "f26a87e343e64457bf3afb55e51104099370f5d07cca095e89a61cef404b2262"}},
+			Members:     []Member{{Path: "test/data_graph/HPRD.graph", SHA256: "f26a87e343e64457bf3afb55e51104099370f5d07cca095e89a61cef404b2262"}},
 			QueryFolder: "test/query_graph", Queries: 200,
 		}),
 		benchmark("SNUCSE-CTA/DiversityComputationTool", "88ff4158c972343011490fe9b1d303ada0cc154e", Entry{
 			Name: "human", Vertices: 4674, Edges: 86_282, Labels: 44,
-			Members:     []Member{{"dataset/human/data_graph/human.graph", "92cd9095e51b49cbc4121283e697956a6290aa79d3117d5985713da57872f03e"}},
+			Members:     []Member{{Path: "dataset/human/data_graph/human.graph", SHA256: "92cd9095e51b49cbc4121283e697956a6290aa79d3117d5985713da57872f03e"}},
 			QueryFolder: "dataset/human/query_graph", Queries: 1200,
 		}),
 		benchmark("EricaGuoQiuyu/FlowSC", "0d1206c1c7db760b09e1355fad1e816d9aaa5409", Entry{
 			Name: "wordnet", Vertices: 76_853, Edges: 120_399, Labels: 5,
-			Members:     []Member{{"dataset/wordnet/data_graph/wordnet.graph", "0561e6e7fae5882ae0addbfd02ba0d4c1d8af0e1d55c24ed5cfe336154528d50"}},
+			Members:     []Member{{Path: "dataset/wordnet/data_graph/wordnet.graph", SHA256: "0561e6e7fae5882ae0addbfd02ba0d4c1d8af0e1d55c24ed5cfe336154528d50"}},
 			QueryFolder: "dataset/wordnet/query_graph", Queries: 951,
+		}),
+		wholeBenchmark("wordnet", Member{SHA256: "0561e6e7fae5882ae0addbfd02ba0d4c1d8af0e1d55c24ed5cfe336154528d50"}, Entry{
+			Name: "wordnet-all", Vertices: 76_853, Edges: 120_399, Labels: 5, Shares: "wordnet",
+		}),
+		wholeBenchmark("dblp", Member{SHA256: "179ad985ed535a543bd98287f7e98122342789ae11648a830c46212a20de1ea0"}, Entry{
+			Name: "dblp-benchmark", Vertices: 317_080, Edges: 1_049_866, Labels: 15,
+		}),
+		wholeBenchmark("youtube", Member{GitBlob: "473c8b80436ba5ed6da6794b20435f55c4789aba"}, Entry{
+			Name: "youtube-benchmark", Vertices: 1_134_890, Edges: 2_987_624, Labels: 25,
 		}),
 		snap("com-DBLP", "bigdata/communities/com-dblp.ungraph.txt.gz", Entry{
 			Name: "dblp", Credit: yangAndLeskovec, Vertices: 317_080, Edges: 1_049_866, Labels: 15, LabelOrigin: PaperLabels,
@@ -55,11 +64,11 @@ func Entries() []Entry {
 			File:    "Mutagenicity.zip", Database: true,
 			Vertices: 131_488, Edges: 133_447, Labels: 14, LabelOrigin: OwnLabels,
 			Members: []Member{
-				{"Mutagenicity_A.txt", "ae85e22b4b898ebd819d2ed3adc8f06a7bf1cda746b333086472d19b36711145"},
-				{"Mutagenicity_edge_labels.txt", "bf8e783386ac22e6033bbce56d765c0a4336649bd590a6f1e467b27b549f2114"},
-				{"Mutagenicity_graph_indicator.txt", "88b2d83ff10fad75b3280654061e965976f74e75620058c371ed23567236b4bc"},
-				{"Mutagenicity_graph_labels.txt", "b604c7dcbfdf89193901e32abdcbf9b5b92137414ce22231f00ed65d48ec48f9"},
-				{"Mutagenicity_node_labels.txt", "b429ec418c831d02dc3088b2fe08d11214627850d2bbdacfa9797c0510e70ae7"},
+				{Path: "Mutagenicity_A.txt", SHA256: "ae85e22b4b898ebd819d2ed3adc8f06a7bf1cda746b333086472d19b36711145"},
+				{Path: "Mutagenicity_edge_labels.txt", SHA256: "bf8e783386ac22e6033bbce56d765c0a4336649bd590a6f1e467b27b549f2114"},
+				{Path: "Mutagenicity_graph_indicator.txt", SHA256: "88b2d83ff10fad75b3280654061e965976f74e75620058c371ed23567236b4bc"},
+				{Path: "Mutagenicity_graph_labels.txt", SHA256: "b604c7dcbfdf89193901e32abdcbf9b5b92137414ce22231f00ed65d48ec48f9"},
+				{Path: "Mutagenicity_node_labels.txt", SHA256: "b429ec418c831d02dc3088b2fe08d11214627850d2bbdacfa9797c0510e70ae7"},
 			},
 		},
 	}
@@ -72,6 +81,13 @@ func benchmark(repository, commit string, e Entry) Entry {
 	e.Address, e.File = e.Page+"/archive/"+commit+".zip", path.Base(repository)+"-"+commit+".zip"
 	e.Credit, e.LabelOrigin = sunAndLuo, OwnLabels
 	return e
+}
+
+// wholeBenchmark takes a graph with all its 1,800 queries from a repository that has several.
+func wholeBenchmark(name string, graph Member, e Entry) Entry {
+	graph.Path = "dataset/" + name + "/data_graph/" + name + ".graph"
+	e.Members, e.QueryFolder, e.Queries = []Member{graph}, "dataset/"+name+"/query_graph", 1800
+	return benchmark("chang2000/openGraphMatching", "0ca7a6c762ef18a42ab5a021ba76ce16e8c607e4", e)
 }
 
 func snap(page, file string, e Entry) Entry {

@@ -39,7 +39,8 @@ func (e Entry) Fetch(ctx context.Context, root string, o Options) (string, error
 		return folder, nil
 	}
 	downloads := filepath.Join(root, "downloads")
-	unlock, err := awaitLock(ctx, filepath.Join(downloads, e.Name+".lock"), o)
+	// Several entries may come from one file.
+	unlock, err := awaitLock(ctx, filepath.Join(downloads, e.File+".lock"), o)
 	if err != nil {
 		return "", err
 	}
@@ -86,7 +87,7 @@ func awaitLock(ctx context.Context, path string, o Options) (unlock func(), err 
 }
 
 func (e Entry) download(ctx context.Context, file string, o Options) error {
-	if _, err := os.Stat(file); err == nil {
+	if exists(file) {
 		return nil
 	}
 	o.Step("downloading " + e.Address)

@@ -20,6 +20,7 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/download"
+	"github.com/countercheck/countercheck/internal/files/safefile"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
@@ -55,7 +56,13 @@ const pair = "t 2 1\nv 0 0 1\nv 1 0 1\ne 0 1\n"
 
 var toy = Entry{
 	Name: "toy", File: "toy.zip", QueryFolder: "q", Queries: 2,
-	Members: []Member{{"data/G.graph", fmt.Sprintf("%x", sha256.Sum256([]byte(pair)))}},
+	Members: []Member{{Path: "data/G.graph", SHA256: fmt.Sprintf("%x", sha256.Sum256([]byte(pair)))}},
+}
+
+// The hash is that of "git hash-object".
+var toyByBlob = Entry{
+	Name: "blob", File: "toy.zip", QueryFolder: "q", Queries: 2,
+	Members: []Member{{Path: "data/G.graph", GitBlob: "7e2856fb7bcf606053cc6edf292bc7f74990726c"}},
 }
 
 func toyArchive(graph string) []byte {
@@ -103,6 +110,46 @@ func TestRivalFetchesDownloadOnce(t *testing.T) {
 	}
 }
 
+func TestEntriesOfOneArchiveDownloadItOnce(t *testing.T) {
+	first, requests := served(t, toy, toyArchive(pair))
+	second, root := toyByBlob, t.TempDir()
+	second.Address = first.Address
+	var group errgroup.Group
+	for _, e := range []Entry{first, second} {
+		group.Go(func() error {
+			_, err := e.Fetch(t.Context(), root, quick)
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil || !exists(filepath.Join(root, "blob", "blob.graph")) || requests.Load() != 1 {
+		t.Errorf("got %v after %d requests", err, requests.Load())
+	}
+}
+
+func TestAllOfWordNetIsFoundInEitherFolder(t *testing.T) {
+	e, _ := Lookup("wordnet-all")
+	root := t.TempDir()
+	for _, c := range []struct {
+		add, folder, queries string
+		present              bool
+	}{
+		{"wordnet/wordnet.graph", "wordnet-all", "queries", false},
+		{"wordnet/all-queries/a.graph", "wordnet", "all-queries", true},
+		{"wordnet-all/wordnet-all.graph", "wordnet-all", "queries", true},
+	} {
+		if err := safefile.WriteBytes(filepath.Join(root, c.add), []byte(pair)); err != nil {
+			t.Fatal(err)
+		}
+		folder, present := e.Folder(root)
+		if _, queries := Place(root, e.Name); folder != filepath.Join(root, c.folder) || queries != c.queries || present != c.present {
+			t.Errorf("with %s: got %s, %s, %v", c.add, folder, queries, present)
+		}
+	}
+	if folder, queries := Place(root, "wordnet"); folder != filepath.Join(root, "wordnet") || queries != "queries" {
+		t.Errorf("wordnet itself is now %s, %s", folder, queries)
+	}
+}
+
 func TestAnEdgeListGetsLabelsAndQueries(t *testing.T) {
 	e, _ := served(t, ring, ringFile())
 	folder, err := e.Fetch(t.Context(), t.TempDir(), quick)
@@ -123,6 +170,7 @@ func TestWrongContentNeverLands(t *testing.T) {
 		content []byte
 	}{
 		"SHA-256 checksum":       {toy, toyArchive(pair + "\n")},
+		"git blob hash":          {toyByBlob, toyArchive(pair + "\n")},
 		"not a valid zip":        {toy, []byte("<html>Please log in</html>")},
 		"lacks data/G.graph":     {toy, zipped(map[string]string{"a": ""})},
 		"holds 2 queries, not 3": {moreQueries, toyArchive(pair)},
@@ -172,16 +220,17 @@ func TestAUsersFolderIsLeftAlone(t *testing.T) {
 // The real files, packed here and served locally, must pass their entries' checksums and have the stated sizes.
 func TestPinnedEntriesDescribeTheRealFiles(t *testing.T) {
 	for _, e := range Entries() {
-		if !e.Pinned() {
+		folder, present := e.Folder(testkit.Data(t))
+		if !e.Pinned() || !present && e.Name == "youtube-benchmark" { // too large to ask of every data folder
 			continue
 		}
 		files := map[string]string{}
 		for _, m := range e.Members {
-			name := e.Name + ".graph"
+			name := filepath.Base(folder) + ".graph"
 			if e.Database {
 				name = m.Path
 			}
-			content, _ := os.ReadFile(testkit.Data(t, e.Name, name))
+			content, _ := os.ReadFile(filepath.Join(folder, name))
 			files["top/"+m.Path] = string(content)
 		}
 		e.Queries = 0

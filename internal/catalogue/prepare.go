@@ -3,6 +3,7 @@ package catalogue
 import (
 	"archive/zip"
 	"context"
+	"crypto/sha1"
 	"crypto/sha256"
 	"fmt"
 	"io"
@@ -18,9 +19,9 @@ import (
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
-// The largest real member has a few megabytes, and a query less than one kilobyte.
+// GitHub takes no file above 100 megabytes, and a query has less than one kilobyte.
 const (
-	maxMemberBytes = 64 << 20
+	maxMemberBytes = 128 << 20
 	maxQueryBytes  = 1 << 20
 )
 
@@ -40,8 +41,8 @@ func (e Entry) unpack(ctx context.Context, file, folder string) error {
 		if err != nil {
 			return mismatchf("%s: %w", file, err)
 		}
-		if sum := fmt.Sprintf("%x", sha256.Sum256(content)); sum != m.SHA256 {
-			return mismatchf("%s: %s has the SHA-256 checksum %s, not %s", file, m.Path, sum, m.SHA256)
+		if err := m.check(content); err != nil {
+			return mismatchf("%s: %w", file, err)
 		}
 		name := e.Name + ".graph"
 		if e.Database {
@@ -55,6 +56,19 @@ func (e Entry) unpack(ctx context.Context, file, folder string) error {
 		return sampleFromDatabase(ctx, folder)
 	}
 	return e.unpackQueries(ctx, file, archive.File, filepath.Join(folder, "queries"))
+}
+
+func (m Member) check(content []byte) error {
+	hash, kind, want := sha256.New(), "SHA-256 checksum", m.SHA256
+	if want == "" {
+		hash, kind, want = sha1.New(), "git blob hash", m.GitBlob
+		fmt.Fprintf(hash, "blob %d\x00", len(content))
+	}
+	hash.Write(content)
+	if sum := fmt.Sprintf("%x", hash.Sum(nil)); sum != want {
+		return fmt.Errorf("%s has the %s %s, not %s", m.Path, kind, sum, want)
+	}
+	return nil
 }
 
 func belowTop(f *zip.File) string {

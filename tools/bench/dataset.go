@@ -8,10 +8,10 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/catalogue"
 	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
@@ -23,13 +23,11 @@ type dataset struct {
 	published                 map[string]string
 }
 
-// loadDataset reads the set NAME, or NAME-all, whose queries are in NAME/all-queries. The files' names
+// loadDataset reads a set's queries. The files' names
 // begin with their kind and size, so every n-th of them is an even sample of both.
 func (b *bench) loadDataset(ctx context.Context, name string) (*dataset, error) {
-	d := &dataset{name: name, folder: filepath.Join(b.data, name), queryFolder: "queries"}
-	if folder, all := strings.CutSuffix(d.folder, "-all"); all {
-		d.folder, d.queryFolder = folder, "all-queries"
-	}
+	d := &dataset{name: name}
+	d.folder, d.queryFolder = catalogue.Place(b.data, name)
 	queries, _, err := datasets.ReadQueries(ctx, []string{filepath.Join(d.folder, d.queryFolder)}, datasets.Options{})
 	if err != nil {
 		return nil, err

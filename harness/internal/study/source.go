@@ -42,8 +42,8 @@ func (e *Env) findFiles(d *Dataset) error {
 	}
 	var tried []string
 	for _, root := range catalogue.Roots() {
-		dir := filepath.Join(root, d.Source)
-		if d.findIn(dir) {
+		dir, queries := catalogue.Place(root, d.Source)
+		if d.findIn(dir, queries) {
 			return nil
 		}
 		tried = append(tried, dir)
@@ -57,15 +57,16 @@ func (e *Env) findFiles(d *Dataset) error {
 }
 
 // findIn looks for NAME.snapshot, NAME.graph or a database in the TU layout, and for queries beside it.
-func (d *Dataset) findIn(dir string) bool {
-	if d.graphPath = cmp.Or(existing(dir, d.Source+".snapshot"), existing(dir, d.Source+".graph")); d.graphPath == "" {
+func (d *Dataset) findIn(dir, queries string) bool {
+	name := filepath.Base(dir)
+	if d.graphPath = cmp.Or(existing(dir, name+".snapshot"), existing(dir, name+".graph")); d.graphPath == "" {
 		if edgeFiles, _ := fs.Glob(os.DirFS(dir), "*_A.txt"); len(edgeFiles) == 0 {
 			return false
 		}
 		d.DatabasePath = dir
 	}
 	if d.Sample == nil && !d.onlyPatterns {
-		d.queryPath = cmp.Or(d.queryPath, existing(dir, "queries"), existing(dir, "queries.txt"))
+		d.queryPath = cmp.Or(d.queryPath, existing(dir, queries), existing(dir, "queries.txt"))
 	}
 	return true
 }
