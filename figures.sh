@@ -6,7 +6,14 @@ set -eu
 countercheck=$1 dir=$2
 shift 2
 list=$("$countercheck" run --list --quiet)
-names=${*:-$(echo "$list" | awk '$1 != "study" && $3 == "small" { print $2 }')}
+
+# Figure 7 is drawn once: on DBLP if that is here, and else on a generated graph.
+spare=perturbation-fig7
+if [ $# -eq 0 ] && ! "$countercheck" run perturbation-fig7-dblp --dry-run --quiet >/dev/null 2>&1; then
+	spare=perturbation-fig7-dblp
+	echo "Figure 7 will use a generated graph. For a real one, run: countercheck data fetch dblp-benchmark" >&2
+fi
+names=${*:-$(echo "$list" | awk -v spare="$spare" '$1 != "study" && $3 == "small" && $2 != spare { print $2 }')}
 
 # A new folder starts with the stored tasks of the paper's previous figure, so that
 # none is computed twice. Entries are never changed in place, so links will do.

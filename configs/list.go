@@ -11,6 +11,7 @@ var entries = slices.Concat(
 	[]entry{
 		{"study", "quickstart", Small},
 		{"study", "yeast", Medium},
+		{"study", "dblp", Medium},
 		{"study", "counters", Medium},
 		{"study", "stress", Medium},
 		{"study", "stress-matches", Medium},
@@ -22,6 +23,7 @@ var entries = slices.Concat(
 		{"study", "index", Small},
 	},
 	figures("perturbation", "table1", "table2", "table3", "table4", "table5", "fig3", "fig4", "fig5", "fig11", "fig7"),
+	[]entry{{"perturbation", "perturbation-fig7-dblp", Small}},
 	figures("oracle", "table1", "fig9"),
 	figures("index", "results"),
 )
