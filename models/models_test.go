@@ -110,6 +110,9 @@ func builtIn() map[string]Counter {
 	return map[string]Counter{
 		"lss":          smallLSS(table{"dropout": 0.1}),
 		"lss combined": smallLSS(table{"features": "combined", "active_rounds": 1, "active_epochs": 1}),
+		"neursc":       configured("neursc", table{"epochs": 2, "width": 8}),
+		"neursc basic": configured("neursc", table{"epochs": 1, "width": 8, "variant": "basic"}),
+		"flowsc":       configured("flowsc", table{"epochs": 2, "width": 8, "rows": 4}),
 		"graph-aware":  configured("graph-aware", table{"epochs": 3, "width": 8}),
 		"median":       configured("median", nil),
 		"independence": configured("independence", nil),
@@ -235,6 +238,8 @@ func TestWrongSettingsAreNamed(t *testing.T) {
 		{"lss", table{"learning_rate": math.NaN()}, "learning_rate is NaN"},
 		{"lss", table{"features": "n2v"}, "frequency, prone, combined"},
 		{"lss", table{"uncertainty": "x"}, "confidence, disagreement, entropy, margin"},
+		{"neursc", table{"variant": "gat"}, "wasserstein, basic"},
+		{"flowsc", table{"width": 30}, "a multiple of heads"},
 		{"median", table{"epochs": 3}, "has no settings"},
 		{"external", nil, "command is missing"},
 		{"external", table{"command": "python3 counter.py"}, "command: "},

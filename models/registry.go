@@ -18,6 +18,8 @@ import (
 // registry lists every kind of counter by a function that returns its defaults.
 var registry = []func() Counter{
 	newLSS,
+	newNeurSC,
+	newFlowSC,
 	newGraphAware,
 	newMedian,
 	newIndependence,

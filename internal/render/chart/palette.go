@@ -106,7 +106,7 @@ var fixedStyles = map[string]style{
 
 	"lss": {blue, circle}, "graph-aware": {vermilion, square}, "median": {grey, cross},
 	"independence": {pink, down}, "wanderjoin": {orange, up}, "sampler": {green, diamond},
-	"lss-prone": {sky, pentagram}, "graph-aware-hardened": {black, rightward},
+	"lss-prone": {sky, pentagram}, "graph-aware-hardened": {black, rightward}, "neursc": {olive, leftward}, "flowsc": {indigo, plus},
 
 	"vf3": {grey, square}, "vf3-opt": {black, circle}, "vf3m-n": {green, up}, "vf3m-o": {blue, diamond}, "vf3m-d": {vermilion, pentagram},
 

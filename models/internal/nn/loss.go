@@ -63,14 +63,15 @@ func setMean(out *Matrix, sum float64, n int) {
 	out.Data[0] = float32(sum / float64(max(n, 1)))
 }
 
+// No probability falls below e^lowestLogit, which keeps gradients clear of denormal numbers.
+const lowestLogit = -30
+
 // Softmax turns logits into probabilities in place, and returns the log of the sum of their exponentials.
 func Softmax(x []float32) float64 {
-	// No probability falls below e^-30, which keeps gradients clear of denormal numbers.
-	const floor = -30
 	top := slices.Max(x)
 	var sum float32
 	for i := range x {
-		x[i] = float32(math.Exp(float64(max(x[i]-top, floor))))
+		x[i] = float32(math.Exp(float64(max(x[i]-top, lowestLogit))))
 		sum += x[i]
 	}
 	for i := range x {

@@ -22,6 +22,7 @@ func TestEveryOperationMatchesFiniteDifferences(t *testing.T) {
 	for _, term := range [][3]int{{0, 1, 1}, {0, 2, 2}, {3, 1, -1}, {2, 4, 1}} {
 		sparse.Add(term[0], term[1], float32(term[2]))
 	}
+	pool := Sparse{Rows: 4, to: []int32{0, 0, 0, 1, 3, 3}, from: []int32{1, 2, 4, 2, 0, 1}, weight: []float32{1, 2, 1, 3, 1, 5}}
 	classes := []int{0, 7, 3, 3, 15}
 	tests := map[string]func(x *Node, ps *Params, r *rand.Rand) *Node{
 		"linear":        func(x *Node, ps *Params, r *rand.Rand) *Node { return ps.NewLinear(16, 11, r).Of(x) },
@@ -32,6 +33,16 @@ func TestEveryOperationMatchesFiniteDifferences(t *testing.T) {
 		"tanh":          func(x *Node, _ *Params, _ *rand.Rand) *Node { return Tanh(x) },
 		"sparse":        func(x *Node, _ *Params, _ *rand.Rand) *Node { return sparse.Of(x) },
 		"cross-entropy": func(x *Node, _ *Params, _ *rand.Rand) *Node { return CrossEntropy(x, &classes) },
+		"leaky relu":    func(x *Node, _ *Params, _ *rand.Rand) *Node { return LeakyReLU(x, 0.2) },
+		"join":          func(x *Node, ps *Params, r *rand.Rand) *Node { return Join(x, ps.New(5, 3, 1, r).Node()) },
+		"scale":         func(x *Node, ps *Params, r *rand.Rand) *Node { return Scale(x, ps.New(1, 1, 1, r).Node()) },
+		"fixed":         func(x *Node, _ *Params, r *rand.Rand) *Node { return new(Params).NewLinear(16, 8, r).Fixed(x) },
+		"log-sum": func(x *Node, ps *Params, r *rand.Rand) *Node {
+			return pool.LogSum(pool.Sources(Score(x, ps.New(1, 16, 1, r).Node())))
+		},
+		"attend": func(x *Node, ps *Params, r *rand.Rand) *Node {
+			return pool.Attend(x, Tanh(Add(pool.Sources(ps.New(5, 1, 1, r).Node()), pool.Targets(ps.New(4, 1, 1, r).Node()))))
+		},
 		"shared values": func(x *Node, ps *Params, r *rand.Rand) *Node {
 			layer := ps.NewLinear(16, 16, r)
 			h := Tanh(layer.Of(x))

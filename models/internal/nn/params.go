@@ -94,3 +94,17 @@ func (l Linear) Of(x *Node) *Node { return Apply(&linear{}, x, l.W.Node(), l.B.N
 
 // ReLU returns max(0, x·W + B), in one step.
 func (l Linear) ReLU(x *Node) *Node { return Apply(&linear{relu: true}, x, l.W.Node(), l.B.Node()) }
+
+// Fixed returns x·W + B, and sends no gradient to W and B.
+func (l Linear) Fixed(x *Node) *Node {
+	return Apply(&linear{}, x, Input(&l.W.Value), Input(&l.B.Value))
+}
+
+// Clamp moves every weight into [-bound, bound].
+func (ps *Params) Clamp(bound float32) {
+	for _, p := range ps.list {
+		for i, w := range p.Value.Data {
+			p.Value.Data[i] = max(-bound, min(bound, w))
+		}
+	}
+}
