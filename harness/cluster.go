@@ -110,5 +110,6 @@ func Work(ctx context.Context, orderFile string, job int, o Options) error {
 	if err != nil {
 		return err
 	}
+	plan.Logs = folder.Logs(order.Store)
 	return order.Work(ctx, job, plan, o.limits(), cmp.Or(o.Progress, io.Discard))
 }

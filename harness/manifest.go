@@ -58,6 +58,7 @@ func newManifest(s *setup, plan *task.Plan, o Options, elapsed, computing time.D
 	var counters []counterReuse
 	for _, c := range s.plannedCounters() {
 		counters = append(counters, reuseOf(c))
+		s.env.NoteMixedVersions(c)
 	}
 	return &manifest{
 		Format: manifestFormat.Version, Name: s.name, Version: o.Version,

@@ -19,6 +19,8 @@ type counterReuse struct {
 	Reused int `json:"reused"`
 	// Watched lists the files of an external counter that are part of its keys.
 	Watched []string `json:"watched,omitempty"`
+	// Versions holds the packages that an external counter reported. Several versions of one are joined by commas.
+	Versions map[string]string `json:"versions,omitempty"`
 }
 
 // plannedCounters leaves out the counters that no study uses.
@@ -35,7 +37,7 @@ func reuseOf(c *study.Counter) counterReuse {
 		}
 	}
 	if c.Watch != nil {
-		reuse.Watched = c.Watch.Paths()
+		reuse.Watched, reuse.Versions = c.Watch.Paths(), c.Versions()
 	}
 	return reuse
 }

@@ -189,6 +189,10 @@ func (s *setup) compute(ctx context.Context, plan *task.Plan, o Options) (time.D
 	if damaged > 0 {
 		o.noticef("damaged entries in the store, which are computed again: %d", damaged)
 	}
+	plan.Logs = folder.Logs(folder.Store(o.Out))
+	if err := s.checkStarts(ctx, plan, o); err != nil {
+		return 0, err
+	}
 	stored, tasks := 0, plan.Records()
 	for _, r := range tasks {
 		if r.State == task.Stored {

@@ -107,7 +107,7 @@ type Epoch struct {
 	Planned int `json:"planned"`
 	// Examples is the number trained on, which active learning raises.
 	Examples int `json:"examples"`
-	// TrainLoss and ValidationLoss are mean absolute errors of log2(count).
+	// TrainLoss and ValidationLoss are mean absolute errors of log2(count), or whatever an external counter reports.
 	TrainLoss      float64 `json:"train_loss"`
 	ValidationLoss float64 `json:"validation_loss"`
 	// ValidationQError is the median. Both validation figures are 0 without validation examples.

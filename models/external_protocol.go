@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/countercheck/countercheck/internal/child"
 	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/wire"
 )
@@ -42,7 +43,27 @@ type reply struct {
 	Estimate json.RawMessage `json:"estimate"`
 	Error    string          `json:"error"`
 	abilities
+	// An older program may use these names for something else, so no value of theirs makes an answer invalid.
+	Versions         json.RawMessage `json:"versions"`
+	Losses           json.RawMessage `json:"losses"`
+	ValidationLosses json.RawMessage `json:"validation_losses"`
+	KeptEpoch        json.RawMessage `json:"kept_epoch"`
+
+	line []byte
 }
+
+// step is a kind of request: how errors name it, and the form of its answer.
+type step struct {
+	verb string
+	form child.Form
+}
+
+var (
+	startStep    = step{"start", child.Form{"protocol", "removals", "reads_graph", "versions"}}
+	trainStep    = step{"train", child.Form{"model", "losses", "validation_losses", "kept_epoch", "versions"}}
+	loadStep     = step{"load its model", nil}
+	estimateStep = step{"estimate", child.Form{"estimate", "id"}}
+)
 
 type wireQuery struct {
 	wire.Query
@@ -66,12 +87,12 @@ func examplesOnWire(examples []Example) []wireExample {
 var notANumber = regexp.MustCompile(`("estimate"\s*:\s*)(NaN|-?Infinity)`)
 
 func parseReply(line []byte) (r reply, err error) {
-	if json.Valid(line) {
-		err = json.Unmarshal(line, &r)
-	} else {
-		err = json.Unmarshal(notANumber.ReplaceAll(line, []byte(`$1"$2"`)), &r)
+	r.line = line
+	mended := line
+	if !json.Valid(line) {
+		mended = mendLosses(notANumber.ReplaceAll(line, []byte(`$1"$2"`)))
 	}
-	if err != nil {
+	if err = json.Unmarshal(mended, &r); err != nil {
 		return r, fmt.Errorf("wrote %.100q, which is no valid answer: %w", line, err)
 	}
 	return r, nil

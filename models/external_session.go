@@ -21,6 +21,8 @@ type session struct {
 	process   *child.Process
 	graph     *graph.Graph
 	abilities abilities
+	// unread is the answer to load unless it was empty. Any object passes for that, so it may have been a stray line.
+	unread []byte
 }
 
 func (c *externalCounter) start(ctx context.Context, s Setting, clean *graph.Graph) (*session, error) {
@@ -28,15 +30,15 @@ func (c *externalCounter) start(ctx context.Context, s Setting, clean *graph.Gra
 	if err != nil {
 		return nil, &Failure{Cause: err.Error()}
 	}
-	process, err := child.Start(cmd)
+	process, err := child.Start(ctx, cmd, "counter")
 	if err != nil {
 		return nil, &Failure{Cause: "the command did not start: " + err.Error()}
 	}
 	running := &session{process: process, graph: clean}
 	request := wire.Start{Type: "start", Protocol: protocolVersion, Semantics: s.Semantics, Seed: s.Seed, Options: c.Options, Graph: wire.GraphOf(clean)}
-	r, err := running.demand(ctx, "start", request, c.Timeout)
+	r, err := running.demand(ctx, startStep, request, c.Timeout)
 	if err == nil && r.Protocol != protocolVersion {
-		err = running.abort("start", fmt.Errorf(`answered with protocol %d, not {"protocol": %d}`, r.Protocol, protocolVersion))
+		err = running.abort(startStep, fmt.Errorf(`answered with protocol %d, not {"protocol": %d}: it wrote %.200q`, r.Protocol, protocolVersion, r.line))
 	}
 	if err != nil {
 		return nil, err
@@ -46,13 +48,14 @@ func (c *externalCounter) start(ctx context.Context, s Setting, clean *graph.Gra
 }
 
 // ask returns the answer to a request. An error ends the session.
-func (s *session) ask(ctx context.Context, verb string, request any, timeout time.Duration) (r reply, err error) {
-	line, err := s.process.Ask(ctx, request, timeout)
+func (s *session) ask(ctx context.Context, at step, request any, timeout time.Duration) (r reply, err error) {
+	line, err := s.process.Ask(ctx, request, at.form, timeout)
 	if err == nil {
 		r, err = parseReply(line)
+		child.JournalOf(ctx).NoteVersions(r.versions())
 	}
 	if err != nil {
-		err = s.abort(verb, err)
+		err = s.abort(at, err)
 	}
 	if err != nil && ctx.Err() != nil {
 		return r, ctx.Err()
@@ -61,21 +64,21 @@ func (s *session) ask(ctx context.Context, verb string, request any, timeout tim
 }
 
 // demand is ask for a request that the session cannot go on without.
-func (s *session) demand(ctx context.Context, verb string, request any, timeout time.Duration) (reply, error) {
-	r, err := s.ask(ctx, verb, request, timeout)
+func (s *session) demand(ctx context.Context, at step, request any, timeout time.Duration) (reply, error) {
+	r, err := s.ask(ctx, at, request, timeout)
 	if err == nil && r.Error != "" {
-		err = s.abort(verb, fmt.Errorf("reported: %.500s", r.Error))
+		err = s.abort(at, fmt.Errorf("reported: %.500s", r.Error))
 	}
 	return r, err
 }
 
-func (s *session) abort(verb string, cause error) *Failure {
+func (s *session) abort(at step, cause error) *Failure {
 	s.process.Stop()
-	return s.failure(verb, cause)
+	return s.failure(at, cause)
 }
 
-func (s *session) failure(verb string, cause error) *Failure {
-	return &Failure{Cause: fmt.Sprintf("asked to %s, the command %v", verb, cause), Output: s.process.Output()}
+func (s *session) failure(at step, cause error) *Failure {
+	return &Failure{Cause: fmt.Sprintf("asked to %s, the command %v", at.verb, cause), Output: s.process.Output()}
 }
 
 func (c *externalCounter) Fit(ctx context.Context, t Training) (Model, error) {
@@ -96,22 +99,28 @@ func (c *externalCounter) Fit(ctx context.Context, t Training) (Model, error) {
 		return nil, ErrRemovals
 	}
 	request := trainRequest{"train", wire.ChangesOf(t.Graph), examplesOnWire(t.Train), examplesOnWire(t.Validation)}
-	r, err := s.demand(ctx, "train", request, c.TrainTimeout)
+	r, err := s.demand(ctx, trainStep, request, c.TrainTimeout)
 	if err != nil {
 		return nil, err
 	}
 	if r.Model == nil {
-		return nil, s.abort("train", errors.New("answered without a model"))
+		return nil, s.abort(trainStep, fmt.Errorf("answered without a model: it wrote %.200q", r.line))
 	}
 	s.process.Stop()
-	return c.Restore(t.Setting, r.Model)
+	curve, warning := r.curve(len(t.Train))
+	for _, epoch := range curve {
+		if t.Progress != nil {
+			t.Progress(epoch)
+		}
+	}
+	return &externalModel{c, t.Setting, r.Model, warning}, nil
 }
 
 func (c *externalCounter) Restore(s Setting, state []byte) (Model, error) {
 	if c.Learns && !json.Valid(state) {
 		return nil, errors.New("it is not JSON")
 	}
-	return &externalModel{c, s, state}, nil
+	return &externalModel{counter: c, setting: s, state: state}, nil
 }
 
 // externalModel is the program's answer to training. Each batch of queries gets a fresh run of the program.
@@ -119,6 +128,8 @@ type externalModel struct {
 	counter *externalCounter
 	setting Setting
 	state   json.RawMessage
+	// warning is what the reported losses say about the training.
+	warning string
 }
 
 func (m *externalModel) MarshalBinary() ([]byte, error) { return m.state, nil }
@@ -174,7 +185,10 @@ func (i *batchAsker) prepare(ctx context.Context, clean *graph.Graph) error {
 	i.end()
 	s, err := i.counter.start(ctx, i.setting, clean)
 	if err == nil && i.counter.Learns {
-		_, err = s.demand(ctx, "load its model", loadRequest{"load", i.state}, i.counter.Timeout)
+		var r reply
+		if r, err = s.demand(ctx, loadStep, loadRequest{"load", i.state}, i.counter.Timeout); string(r.line) != "{}" {
+			s.unread = r.line
+		}
 	}
 	if err == nil {
 		i.session = s
@@ -195,8 +209,8 @@ func (i *batchAsker) ask(ctx context.Context, q Query) (float64, error) {
 	value, err := i.estimate(ctx, q)
 	if i.session != nil {
 		i.breakdowns = 0
-	} else if i.breakdowns++; i.breakdowns == maxBreakdowns {
-		i.fatal = giveUp(err)
+	} else if i.breakdowns++; i.breakdowns == maxBreakdowns || child.JournalOf(ctx).Impatient() {
+		i.fatal = giveUp(err, i.breakdowns)
 	}
 	return value, err
 }
@@ -204,26 +218,31 @@ func (i *batchAsker) ask(ctx context.Context, q Query) (float64, error) {
 // estimate asks the prepared program. If that breaks down, it leaves no session.
 func (i *batchAsker) estimate(ctx context.Context, q Query) (float64, error) {
 	i.asked++
-	r, err := i.session.ask(ctx, "estimate", estimateRequest{"estimate", i.asked, queryOnWire(q)}, i.counter.Timeout)
+	r, err := i.session.ask(ctx, estimateStep, estimateRequest{"estimate", i.asked, queryOnWire(q)}, i.counter.Timeout)
 	// Without the id, one answer too many would shift all later ones to the wrong queries.
 	if err == nil && (r.ID == nil || *r.ID != i.asked) {
-		err = i.session.abort("estimate", errors.New("answered without the request's id"))
+		cause := fmt.Errorf("answered without the request's id: it wrote %.200q", r.line)
+		if i.session.unread != nil {
+			cause = fmt.Errorf("%w, after %.200q had passed for its answer to load", cause, i.session.unread)
+		}
+		err = i.session.abort(estimateStep, cause)
 	}
 	if err != nil {
 		i.session = nil
 		return 0, err
 	}
+	i.session.unread = nil
 	value, err := r.value()
 	if err != nil {
-		return 0, i.session.failure("estimate", err)
+		return 0, i.session.failure(estimateStep, err)
 	}
 	return value, nil
 }
 
-func giveUp(last error) error {
+func giveUp(last error, breakdowns int) error {
 	failure, ok := errors.AsType[*Failure](last)
 	if !ok {
 		return last
 	}
-	return &Failure{Cause: fmt.Sprintf("not asked after %d failures in a row: %s", maxBreakdowns, failure.Cause), Output: failure.Output}
+	return &Failure{Cause: fmt.Sprintf("not asked after %d failures in a row: %s", breakdowns, failure.Cause), Output: failure.Output}
 }

@@ -43,9 +43,12 @@ func Train(ctx context.Context, c Counter, t Training) (*Trained, error) {
 	if trained.model, err = c.Fit(ctx, t); err != nil {
 		return nil, err
 	}
-	if m, ok := trained.model.(*vf3mModel); ok {
+	switch m := trained.model.(type) {
+	case *vf3mModel:
 		trained.Warning = m.Summary().Warning
-	} else {
+	case *externalModel: // Its losses are in its own units.
+		trained.Warning = m.warning
+	default:
 		trained.Warning = divergence(trained.Curve, t.Train)
 	}
 	return trained, nil

@@ -12,8 +12,6 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"strings"
-	"sync"
 	"time"
 )
 
@@ -44,17 +42,18 @@ var ErrTimeout = errors.New("gave no answer")
 type Process struct {
 	cmd     *exec.Cmd
 	input   *os.File
-	replies chan []byte
+	replies chan outputLine
 	// readErr is set before replies is closed.
 	readErr error
 	// exited is closed once cmd.ProcessState is set, and stopped once Stop is called.
 	exited, stopped chan struct{}
-	output          tail
+	output          errorOutput
 }
 
-// Start runs cmd in a process group of its own.
-func Start(cmd *exec.Cmd) (*Process, error) {
-	p := &Process{cmd: cmd, replies: make(chan []byte), exited: make(chan struct{}), stopped: make(chan struct{})}
+// Start runs cmd in a process group of its own. The Journal of ctx keeps its error output under the role, such as "counter".
+func Start(ctx context.Context, cmd *exec.Cmd, role string) (*Process, error) {
+	p := &Process{cmd: cmd, replies: make(chan outputLine), exited: make(chan struct{}), stopped: make(chan struct{})}
+	p.output.journal, p.output.role = JournalOf(ctx), role
 	// These pipes are our own because Wait would close its own ones while the last answer is still unread.
 	theirInput, input, err := os.Pipe()
 	if err != nil {
@@ -81,29 +80,38 @@ func Start(cmd *exec.Cmd) (*Process, error) {
 	return p, nil
 }
 
-// read passes on the lines that start like a JSON object, and keeps stray prints with the error output.
+// outputLine is a line of standard output that is an answer, or else may have swallowed one.
+type outputLine struct {
+	text  []byte
+	stray bool
+}
+
+// read passes on the answers, and keeps stray prints with the error output.
 func (p *Process) read(answers io.ReadCloser) {
 	defer answers.Close()
 	defer close(p.replies)
-	lines := bufio.NewScanner(answers)
+	lines, started := bufio.NewScanner(answers), false
 	lines.Buffer(nil, maxLine)
 	for lines.Scan() {
 		line := bytes.TrimSpace(bytes.TrimPrefix(lines.Bytes(), []byte("\uFEFF")))
-		if rest, isObject := bytes.CutPrefix(line, []byte("{")); !isObject || bytes.HasPrefix(rest, []byte("'")) {
+		stray := !startsLikeJSON(line) || !started && !answersStart(line)
+		if started = started || !stray; stray && len(line) > 0 {
 			fmt.Fprintf(&p.output, "%s\n", line)
+			p.output.journal.noteStray(line)
+		}
+		if stray && !bytes.HasSuffix(line, []byte("}")) && !startsLikeJSON(line) {
 			continue
 		}
 		select {
-		case p.replies <- bytes.Clone(line):
+		case p.replies <- outputLine{bytes.Clone(line), stray}:
 		case <-p.stopped:
-			return
 		}
 	}
 	p.readErr = lines.Err()
 }
 
-// Ask sends a request and returns the next line of JSON.
-func (p *Process) Ask(ctx context.Context, request any, timeout time.Duration) ([]byte, error) {
+// Ask sends a request and returns the next line of JSON. If none comes, the error shows the line that may have been meant.
+func (p *Process) Ask(ctx context.Context, request any, form Form, timeout time.Duration) ([]byte, error) {
 	line, err := json.Marshal(request)
 	if err != nil {
 		return nil, err
@@ -111,20 +119,38 @@ func (p *Process) Ask(ctx context.Context, request any, timeout time.Duration) (
 	go func() {
 		_, _ = p.input.Write(append(line, '\n')) // A program that does not read gives no answer either.
 	}()
-	deadline := time.NewTimer(timeout)
+	late := fmt.Errorf("%w within %v", ErrTimeout, timeout)
+	impatient := p.output.journal.Impatient()
+	if impatient && p.output.journal.Patience < timeout {
+		timeout = p.output.journal.Patience
+		late = fmt.Errorf("gave no answer within the check's --timeout of %v", timeout)
+	}
+	deadline, meant := time.NewTimer(timeout), ""
 	defer deadline.Stop()
-	select {
-	case reply, open := <-p.replies:
-		if open {
-			return reply, nil
+	for {
+		select {
+		case reply, open := <-p.replies:
+			switch {
+			case !open:
+				return nil, fmt.Errorf("%w%s", p.whyEnded(), meant)
+			case !reply.stray:
+				return reply.text, nil
+			case form.endsLine(reply.text):
+				meant = "; stray output shares a line with its answer: " + excerpt(reply.text)
+				if impatient { // The line may be a log of the answer, which then follows at once.
+					late = errors.New("broke the protocol")
+					deadline.Reset(min(grace, timeout))
+				}
+			case startsLikeJSON(reply.text):
+				meant = "; it wrote " + excerpt(reply.text) + `, which lacks "protocol"`
+			}
+		case <-deadline.C:
+			kill(p.cmd.Process)
+			return nil, fmt.Errorf("%w%s", late, meant)
+		case <-ctx.Done():
+			kill(p.cmd.Process)
+			return nil, ctx.Err()
 		}
-		return nil, p.whyEnded()
-	case <-deadline.C:
-		kill(p.cmd.Process)
-		return nil, fmt.Errorf("%w within %v", ErrTimeout, timeout)
-	case <-ctx.Done():
-		kill(p.cmd.Process)
-		return nil, ctx.Err()
 	}
 }
 
@@ -159,24 +185,15 @@ func (p *Process) Stop() {
 		kill(p.cmd.Process)
 		<-p.exited
 	}
-}
-
-// tail keeps the end of what is written to it.
-type tail struct {
-	lock sync.Mutex
-	text []byte
-}
-
-func (t *tail) Write(data []byte) (int, error) {
-	t.lock.Lock()
-	defer t.lock.Unlock()
-	t.text = append(t.text, data[max(0, len(data)-keptOutput):]...)
-	t.text = t.text[max(0, len(t.text)-keptOutput):]
-	return len(data), nil
-}
-
-func (t *tail) String() string {
-	t.lock.Lock()
-	defer t.lock.Unlock()
-	return strings.TrimSpace(strings.ToValidUTF8(string(t.text), "?"))
+	// Its last prints may still be on their way to the journal.
+	for limit := time.After(grace / 4); ; {
+		select {
+		case _, open := <-p.replies:
+			if !open {
+				return
+			}
+		case <-limit:
+			return
+		}
+	}
 }

@@ -41,6 +41,9 @@ type Folder struct {
 // Store returns where the run folder dir keeps the results of tasks.
 func Store(dir string) string { return filepath.Join(dir, storeName) }
 
+// Logs returns where the run folder with this store keeps the error output of users' programs.
+func Logs(store string) string { return filepath.Join(filepath.Dir(store), "logs") }
+
 // Check returns why dir cannot hold a run, or nil. It writes nothing.
 func Check(dir string) error {
 	entries, err := os.ReadDir(dir)

@@ -56,6 +56,7 @@ type Env struct {
 	inputs   []records.Input
 	notices  []string
 	files    []file
+	uses     []Use
 }
 
 // Noticef tells the user something, now and among the report's caveats.

@@ -54,6 +54,9 @@ type Task[T any] struct{ *node }
 
 // Plan is a set of tasks and the store that holds their results.
 type Plan struct {
+	// Logs, if set, is the folder for the error output of the programs that tasks start.
+	Logs string
+
 	store   store
 	nodes   []*node // each after those that it needs
 	byKey   map[Key]*node
@@ -71,6 +74,8 @@ type node struct {
 	state State
 	err   error
 	usage Usage
+	// versions are those of the packages that its program reported.
+	versions map[string]string
 
 	decoding sync.Mutex
 	decoded  any

@@ -172,7 +172,7 @@ func (n *node) execute(ctx context.Context, threads int) (result []byte, err err
 			err = fmt.Errorf("internal error: %v", cause)
 		}
 	}()
-	result, err = n.compute(ctx, threads)
+	result, err = n.computeLogged(ctx, threads)
 	// A task that was cut short may hold a wrong result without knowing it.
 	return result, cmp.Or(ctx.Err(), err)
 }

@@ -19,7 +19,8 @@ type entryHeader struct {
 	Key  string `json:"key"`
 	Task string `json:"task"`
 	Usage
-	Partial bool `json:"partial,omitempty"`
+	Partial  bool              `json:"partial,omitempty"`
+	Versions map[string]string `json:"versions,omitempty"`
 }
 
 // store is a folder of results. Entries appear by atomic rename,
@@ -32,7 +33,7 @@ func (s store) path(key Key) string {
 }
 
 func (s store) put(n *node, result []byte, partial bool) error {
-	header, err := json.Marshal(entryHeader{Key: n.key.String(), Task: n.title(), Usage: n.usage, Partial: partial})
+	header, err := json.Marshal(entryHeader{Key: n.key.String(), Task: n.title(), Usage: n.usage, Partial: partial, Versions: n.versions})
 	if err != nil {
 		return err
 	}
@@ -76,7 +77,7 @@ func (n *node) look() (damaged bool, err error) {
 	switch {
 	case header.Partial:
 	case err == nil:
-		n.state, n.usage = Stored, header.Usage
+		n.state, n.usage, n.versions = Stored, header.Usage, header.Versions
 	case errors.Is(err, stored.ErrDamaged), errors.Is(err, stored.ErrForeign):
 		return true, nil
 	// On NFS, a file that another machine has replaced is stale for a while.

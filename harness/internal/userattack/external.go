@@ -85,25 +85,39 @@ func (e *External) Watch() *program.Watch { return e.watch }
 func (e *External) Guard(run func() error) error { return e.watch.Guard(run) }
 
 // Choose implements attacks.Attack.
-func (e *External) Choose(ctx context.Context, g *graph.Graph, queries []*graph.Pattern, o attacks.Options) (attacks.Result, error) {
+func (e *External) Choose(ctx context.Context, g *graph.Graph, queries []*graph.Pattern, o attacks.Options) (result attacks.Result, err error) {
+	err = e.converse(ctx, func(process *child.Process) (err error) {
+		result, err = newSession(process, e.settings, g, queries, o).run(ctx)
+		return err
+	})
+	return result, err
+}
+
+// CheckStart returns nil if the program answers the request start.
+func (e *External) CheckStart(ctx context.Context, g *graph.Graph, o attacks.Options) error {
+	return e.converse(ctx, func(process *child.Process) error { return newSession(process, e.settings, g, nil, o).start(ctx) })
+}
+
+// converse runs the program for as long as talk takes.
+func (e *External) converse(ctx context.Context, talk func(*child.Process) error) error {
 	subject := "attack " + e.name
 	cmd, err := e.program.Cmd()
 	if err != nil {
-		return attacks.Result{}, fmt.Errorf("%s: %w", subject, err)
+		return fmt.Errorf("%s: %w", subject, err)
 	}
-	process, err := child.Start(cmd)
+	process, err := child.Start(ctx, cmd, "attack")
 	if err != nil {
-		return attacks.Result{}, fmt.Errorf("%s: the command did not start: %w", subject, err)
+		return fmt.Errorf("%s: the command did not start: %w", subject, err)
 	}
-	result, err := newSession(process, e.settings, g, queries, o).run(ctx)
+	err = talk(process)
 	process.Stop()
 	switch {
 	case ctx.Err() != nil:
-		return attacks.Result{}, ctx.Err()
+		return ctx.Err()
 	case err == nil:
-		return result, nil
+		return nil
 	case process.Output() != "":
-		return attacks.Result{}, fmt.Errorf("%s: %w; its last error output: %s", subject, err, process.Output())
+		return fmt.Errorf("%s: %w; its last error output: %s", subject, err, process.Output())
 	}
-	return attacks.Result{}, fmt.Errorf("%s: %w", subject, err)
+	return fmt.Errorf("%s: %w", subject, err)
 }

@@ -54,18 +54,24 @@ func newSession(process *child.Process, s ExternalSettings, g *graph.Graph, quer
 	return &session{process: process, settings: s, graph: g, queries: queries, options: o, clean: map[countJob]*matching.Estimation{}}
 }
 
+func (s *session) start(ctx context.Context) error {
+	m, err := s.exchange(ctx, wire.Start{
+		Type: "start", Protocol: protocolVersion, Semantics: s.options.Semantics, Seed: s.options.Seed, Options: s.settings.Options, Graph: wire.GraphOf(s.graph),
+	}, child.Form{"protocol"})
+	if err == nil && m.Protocol != protocolVersion {
+		err = fmt.Errorf(`the command answered start with protocol %d, not {"protocol": %d}: it wrote %.200q`, m.Protocol, protocolVersion, m.line)
+	}
+	return err
+}
+
 // run answers the program's requests until it gives its result.
 func (s *session) run(ctx context.Context) (attacks.Result, error) {
 	o := s.options
-	m, err := s.exchange(ctx, wire.Start{
-		Type: "start", Protocol: protocolVersion, Semantics: o.Semantics, Seed: o.Seed, Options: s.settings.Options, Graph: wire.GraphOf(s.graph),
-	})
-	if err == nil && m.Protocol != protocolVersion {
-		err = fmt.Errorf(`the command answered start with protocol %d, not {"protocol": %d}`, m.Protocol, protocolVersion)
-	}
+	err := s.start(ctx)
 	var next any = attackRequest{"attack", list.Map(s.queries, wire.QueryOf), o.K, strings.Split(o.Moves.String(), ","), o.Keep, o.Asks, s.settings.Counts}
 	for err == nil {
-		if m, err = s.exchange(ctx, next); err != nil {
+		var m received
+		if m, err = s.exchange(ctx, next, child.Form{"type", "sets", "query", "steps", "changes"}); err != nil {
 			break
 		}
 		switch {
@@ -88,12 +94,15 @@ type received struct {
 	line []byte
 }
 
-func (s *session) exchange(ctx context.Context, request any) (m received, err error) {
+func (s *session) exchange(ctx context.Context, request any, form child.Form) (m received, err error) {
 	began := time.Now()
-	m.line, err = s.process.Ask(ctx, request, s.settings.Timeout-s.waited)
-	if s.waited += time.Since(began); errors.Is(err, child.ErrTimeout) || err == nil && s.waited > s.settings.Timeout {
+	m.line, err = s.process.Ask(ctx, request, form, s.settings.Timeout-s.waited)
+	switch s.waited += time.Since(began); {
+	case errors.Is(err, child.ErrTimeout):
+		return m, fmt.Errorf("the command gave no result within its timeout of %v: at last it %w", s.settings.Timeout, err)
+	case err == nil && s.waited > s.settings.Timeout:
 		return m, fmt.Errorf("the command gave no result within its timeout of %v", s.settings.Timeout)
-	} else if err != nil {
+	case err != nil:
 		return m, fmt.Errorf("the command %w", err)
 	}
 	if err := json.Unmarshal(m.line, &m.message); err != nil {

@@ -112,6 +112,7 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 			}
 		}
 		planners = append(planners, p)
+		env.AddUse(p.use())
 	}
 	return func() (records.Study, error) { return s.collect(counters, planned, planners), nil }, nil
 }
