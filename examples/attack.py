@@ -1,8 +1,10 @@
 """A small attack for countercheck, using only Python's standard library.
 
 It adds one change at a time: it draws some whose labels fit an edge of the query,
-asks the counter about each, and takes the one with the largest q-error. To try
-your own idea, copy this file and replace attack(). docs/your-attack.md has the protocol.
+asks the counter about each, and takes the one with the largest q-error. It speaks
+the protocol of docs/your-attack.md by itself, which the Python package would do for you.
+
+    countercheck run examples/attack.toml --out out/attack
 """
 
 from __future__ import annotations

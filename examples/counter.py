@@ -1,8 +1,10 @@
 """A small learned counter for countercheck, using only Python's standard library.
 
 It fits log2(count) to a few numbers about the query and the graph by least
-squares. To test your own model, copy this file and replace the class Counter.
-docs/your-counter.md describes the protocol that serve() speaks.
+squares. Its serve() shows the protocol of docs/your-counter.md, for other languages;
+for a model in Python, start from pyg_counter.py.
+
+    countercheck run examples/external.toml --out out/external
 """
 
 from __future__ import annotations

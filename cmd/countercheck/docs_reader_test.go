@@ -31,7 +31,7 @@ func newReader(t *testing.T, files *fixtures) *reader {
 }
 
 // otherPrograms may appear in the docs and are never run. Any other unknown program fails the test.
-var otherPrograms = []string{"cd", "export", "java", "mkdir", "sha256sum", "source", "tar"}
+var otherPrograms = []string{"cd", "export", "java", "mkdir", "pip", "sha256sum", "source", "tar"}
 
 // treatment is the rule for how far a command is tested. Its flags and arguments are always
 // checked. Then it is run, with extra flags that make it quick, unless there is a reason not to.
@@ -40,6 +40,10 @@ func treatment(cmd *cobra.Command) (extra []string, whyNot string) {
 	case "data fetch":
 		if len(args) > 0 {
 			return nil, "it needs the network"
+		}
+	case "check":
+		if strings.HasPrefix(args[0], "examples/") {
+			return nil, "it needs the Python package, which .ci/test-python tests"
 		}
 	case "run":
 		if len(args) > 0 && args[0] != "quickstart" && slices.Contains(configs.Names(), args[0]) {

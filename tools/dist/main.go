@@ -24,7 +24,7 @@ import (
 const program = "countercheck"
 
 // companions go into each archive beside the binary: the manual, and what it links to.
-var companions = []string{"README.md", "LICENSE*", "docs/*", "examples/*.*", "configs/*.toml", "api/*.txt"}
+var companions = []string{"README.md", "LICENSE*", "docs/*", "examples/*.*", "python/pyproject.toml", "python/countercheck/*.*", "configs/*.toml", "api/*.txt"}
 
 func main() {
 	version := flag.String("version", "", "the release's name (default: the clone's tag or commit)")
