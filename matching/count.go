@@ -15,6 +15,7 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/exact"
+	"github.com/countercheck/countercheck/internal/engine/graphlet"
 	"github.com/countercheck/countercheck/internal/engine/natural"
 	"github.com/countercheck/countercheck/internal/engine/space"
 )
@@ -41,7 +42,7 @@ func Count(ctx context.Context, g *graph.Graph, p *graph.Pattern, o CountOptions
 	if o.Distinct && o.Semantics == graph.Homo {
 		return nil, errors.New("distinct counts are not defined for homo semantics")
 	}
-	count, err := countQuery(ctx, space.Bind(g, p), o)
+	count, err := countPattern(ctx, g, p, o)
 	if err != nil {
 		return nil, err
 	}
@@ -54,6 +55,23 @@ func Count(ctx context.Context, g *graph.Graph, p *graph.Pattern, o CountOptions
 	}
 	distinct := count.Big()
 	return distinct.Quo(distinct, symmetries.Big()), nil
+}
+
+func countPattern(ctx context.Context, g *graph.Graph, p *graph.Pattern, o CountOptions) (natural.Number, error) {
+	var budget *exact.Budget
+	if o.Steps > 0 {
+		budget = &exact.Budget{Left: o.Steps}
+	}
+	q := space.Bind(g, p)
+	switch count, err := countGraphlet(ctx, graphlet.NewPlan(g, p, o.Semantics), q, o.Semantics, budget, o.Threads); {
+	case err != nil:
+		return natural.Number{}, err
+	case count != nil:
+		return natural.FromBig(count), nil
+	case budget != nil:
+		o.Steps = budget.Left
+	}
+	return countQuery(ctx, q, o)
 }
 
 func countQuery(ctx context.Context, q *space.Query, o CountOptions) (natural.Number, error) {

@@ -43,7 +43,13 @@ func Truth(ctx context.Context, g *graph.Graph, p *graph.Pattern, o TruthOptions
 		budget:    &exact.Budget{Left: steps},
 		sampling:  sample.Options{Seed: o.Seed, Effort: cmp.Or(o.Effort, DefaultTruthEffort), Threads: o.Threads},
 	}
+	if count, err := t.graphletTruth(ctx, g, p, o.Clean); err != nil {
+		return Estimation{}, err
+	} else if count != nil {
+		return exactly(count), nil
+	}
 	if o.Clean != nil && !o.Clean.BoundOnly {
+		t.budget.Left = steps
 		if count, err := t.recount(ctx, g, p, *o.Clean); !errors.Is(err, exact.ErrBudget) {
 			return count, err
 		}
