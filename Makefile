@@ -41,9 +41,9 @@ lint: bin/golangci-lint
 bin/golangci-lint:
 	GOBIN="$(CURDIR)/bin" go install $(LINTER)
 
-# DAF and FASTEST are the paths of peers' binaries, if any; see docs/results.md.
+# DAF, FASTEST and SCOPE are the paths of peers' binaries, if any; see docs/results.md.
 bench: build
-	go run ./tools/bench -binary $(BINARY) -daf "$(DAF)" -fastest "$(FASTEST)" $(BENCHFLAGS)
+	go run ./tools/bench -binary $(BINARY) -daf "$(DAF)" -fastest "$(FASTEST)" -scope "$(SCOPE)" $(BENCHFLAGS)
 
 microbench:
 	go test -run '^$$' -bench . ./...

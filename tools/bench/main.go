@@ -23,6 +23,8 @@ import (
 type bench struct {
 	binary, data, out string
 	daf, fastest      string
+	scope             string
+	scopeLimit        time.Duration
 	sets, parts       []string
 	every, skip       int
 	effort            float64
@@ -39,8 +41,10 @@ func main() {
 	flag.StringVar(&b.out, "out", "out/bench", "the folder for tables and plots")
 	flag.StringVar(&b.daf, "daf", "", "DAF's binary, to time beside count")
 	flag.StringVar(&b.fastest, "fastest", "", "FaSTest's binary, to time beside estimate")
+	flag.StringVar(&b.scope, "scope", "", "SCOPE's scope.out, to time beside count; its preprocess.out must be in the same folder")
+	flag.DurationVar(&b.scopeLimit, "scope-limit", 15*time.Second, "the time for each process beside SCOPE")
 	sets := flag.String("sets", "yeast,hprd,wordnet-all,human,dblp-benchmark", "the data sets; wordnet is the half of wordnet-all that has published counts")
-	parts := flag.String("parts", "count,mivia,estimate,hidden,threads,daf", "the parts to run")
+	parts := flag.String("parts", "count,mivia,estimate,hidden,threads,daf,scope", "the parts to run")
 	flag.IntVar(&b.every, "every", 1, "take every `N`th query")
 	flag.IntVar(&b.skip, "skip", 0, "leave out the first `N` queries, for another sample")
 	flag.Float64Var(&b.effort, "effort", 1, "the effort of estimates")
@@ -68,7 +72,7 @@ func (b *bench) run(ctx context.Context) error {
 	}
 	parts := map[string]func(context.Context, []*dataset) error{
 		"count": b.countAll, "mivia": b.checkMIVIA, "estimate": b.estimateAll, "hidden": b.estimateHidden,
-		"threads": b.compareThreads, "daf": b.compareDAF,
+		"threads": b.compareThreads, "daf": b.compareDAF, "scope": b.compareSCOPE,
 		"recount": b.timeRecounts,
 	}
 	if at := slices.IndexFunc(b.parts, func(name string) bool { return parts[name] == nil }); at >= 0 {
