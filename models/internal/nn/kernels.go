@@ -9,6 +9,8 @@ type instructionSet int
 
 const (
 	plain instructionSet = iota
+	// sse has kernels for matrix products alone.
+	sse
 	avx
 	avx512
 )
@@ -21,7 +23,7 @@ var level = detect()
 
 // vectorPart returns how many of n floats the vector kernels take.
 func vectorPart(n int) int {
-	if level == plain {
+	if level < avx {
 		return 0
 	}
 	return n &^ (lanes - 1)

@@ -4,6 +4,9 @@ package nn
 
 func detect() instructionSet { return plain }
 
+// Of the first two products of a group in sgemmPlain, these say which is rounded before their sum.
+const unfused, fused = 0, 1
+
 var tilings [1][]tiling
 
 // At the plain level these are never called.

@@ -3,6 +3,7 @@ package nn
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -11,10 +12,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
 
+	"github.com/countercheck/countercheck/internal/arithmetic"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
-var setNames = []string{"plain", "avx", "avx512"}
+var setNames = []string{"plain", "sse", "avx", "avx512"}
 
 // atEachLevel returns what f gives with each instruction set that the processor has.
 func atEachLevel(f func() []float32) (results [][]float32) {
@@ -47,21 +49,59 @@ func TestProductsMatchGonum(t *testing.T) {
 		a, b, c := randomMatrix(r, m, k), randomMatrix(r, k, n), randomMatrix(r, m, n)
 		want := slices.Clone(c.Data)
 		gorgonia.WhichBLAS().Sgemm(blas.NoTrans, blas.NoTrans, m, n, k, 1, a.Data, k, b.Data, n, 1, want, n)
-		var g Gemm
-		var at, bt Matrix
-		transpose(&at, a)
-		transpose(&bt, b)
-		for name, multiply := range map[string]func(*Matrix){
-			"AB":  func(c *Matrix) { g.AB(c, a, b) },
-			"AtB": func(c *Matrix) { g.AtB(c, &at, b) },
-			"ABt": func(c *Matrix) { g.ABt(c, a, &bt) },
-		} {
-			wantClose(t, fmt.Sprint(name, m, n, k), want, atEachLevel(func() []float32 {
-				var sum Matrix
-				sum.CopyFrom(c)
-				multiply(&sum)
-				return sum.Data
-			}))
+		for name, results := range productsAtEachLevel(c, a, b) {
+			wantClose(t, fmt.Sprint(name, m, n, k), want, results)
+		}
+	}
+}
+
+// productsAtEachLevel returns c + a·b, by each of the three methods.
+func productsAtEachLevel(c, a, b *Matrix) map[string][][]float32 {
+	var g Gemm
+	var at, bt Matrix
+	transpose(&at, a)
+	transpose(&bt, b)
+	results := map[string][][]float32{}
+	for name, multiply := range map[string]func(*Matrix){
+		"AB":  func(c *Matrix) { g.AB(c, a, b) },
+		"AtB": func(c *Matrix) { g.AtB(c, &at, b) },
+		"ABt": func(c *Matrix) { g.ABt(c, a, &bt) },
+	} {
+		results[name] = atEachLevel(func() []float32 {
+			var sum Matrix
+			sum.CopyFrom(c)
+			multiply(&sum)
+			return sum.Data
+		})
+	}
+	return results
+}
+
+// Task keys name the arithmetic but not the kernel, so the products without FMA must keep their order of sums.
+func TestProductsWithoutFMAKeepTheirRounding(t *testing.T) {
+	if strings.Contains(arithmetic.Name(), "fused") {
+		t.Skip("the compiler chooses the rounding")
+	}
+	for seed := range 40 {
+		r := testkit.Rand(seed)
+		m, n, depth := 1+seed%9, 1+r.IntN(70), 1+r.IntN(220)
+		a, b, c := randomMatrix(r, m, depth), randomMatrix(r, depth, n), randomMatrix(r, m, n)
+		want := slices.Clone(c.Data)
+		for i := range want {
+			term := func(k int) float32 { return a.Row(i / n)[k] * b.Row(k)[i%n] }
+			for k := 0; k+4 <= depth; k += 4 {
+				want[i] += term(k) + term(k+1) + term(k+2) + term(k+3)
+			}
+			for k := depth &^ 3; k < depth; k++ {
+				want[i] += term(k)
+			}
+		}
+		for name, results := range productsAtEachLevel(c, a, b) {
+			for set, got := range results[:min(len(results), int(avx))] {
+				if !slices.Equal(got, want) {
+					t.Fatalf("seed %d: %s rounds otherwise with %s", seed, name, setNames[set])
+				}
+			}
 		}
 	}
 }
@@ -109,6 +149,7 @@ func TestDeadWeightsNeverBecomeDenormal(t *testing.T) {
 }
 
 // BenchmarkSgemm multiplies as one layer of LSS does in a training step. Run it with -cpu 1.
+// With -tags noasm the default is the plain Go that it is on Arm, which is the rival of our plain Go.
 func BenchmarkSgemm(b *testing.B) {
 	defer func() { level = detect() }()
 	for _, shape := range [][3]int{{1500, 64, 64}, {300, 64, 64}, {16, 512, 64}} {

@@ -29,6 +29,15 @@ func tile1x16(c *float32, a *float32, b *float32, depth int, aRowStep int, aColS
 func tile1x8(c *float32, a *float32, b *float32, depth int, aRowStep int, aColStep int, step int)
 
 //go:noescape
+func tileSSE1x32(c *float32, a *float32, b *float32, depth int, aRowStep int, aColStep int, step int)
+
+//go:noescape
+func tileSSE1x16(c *float32, a *float32, b *float32, depth int, aRowStep int, aColStep int, step int)
+
+//go:noescape
+func tileSSE1x4(c *float32, a *float32, b *float32, depth int, aRowStep int, aColStep int, step int)
+
+//go:noescape
 func axpyAVX(y *float32, x *float32, n int, factor float32)
 
 //go:noescape

@@ -19,6 +19,9 @@ func main() {
 		tile(rows, 2, 8, YMM)
 		tile(rows, 1, 8, YMM)
 	}
+	for _, vectors := range []int{8, 4, 1} {
+		tileSSE(vectors)
+	}
 	axpy()
 	dot()
 	keepPositive()
@@ -93,6 +96,53 @@ func tile(rows, vectors, lanes int, vector func() reg.VecVirtual) {
 		VMOVUPS(sums[i], place(i))
 	}
 	end()
+}
+
+// tileSSE covers one row with the instructions that every amd64 processor has.
+// It groups its sums as the plain Go does, four inner indices at a time, so the two agree to the bit.
+func tileSSE(vectors int) {
+	begin(fmt.Sprintf("tileSSE1x%d", 4*vectors), "func(c, a, b *float32, depth, aRowStep, aColStep, step int)")
+	c, a, b, depth := load("c"), load("a"), load("b"), load("depth")
+	aColStep, step := load("aColStep"), load("step")
+	aCols, bRows := fourRows(a, aColStep), fourRows(b, step)
+	sums := make([]reg.VecVirtual, vectors)
+	for j := range sums {
+		sums[j] = XMM()
+		MOVUPS(Mem{Base: c, Disp: 16 * j}, sums[j])
+	}
+	for _, group := range []int{4, 1} {
+		inner, done := fmt.Sprint("inner", group), fmt.Sprint("done", group)
+		Label(inner)
+		CMPQ(depth, Imm(uint64(group)))
+		JLT(LabelRef(done))
+		left := make([]reg.VecVirtual, group)
+		for k := range left {
+			left[k] = XMM()
+			MOVSS(aCols[k], left[k])
+			SHUFPS(Imm(0), left[k], left[k])
+		}
+		for j, sum := range sums {
+			products := make([]reg.VecVirtual, group)
+			for k := range products {
+				products[k] = XMM()
+				MOVUPS(bRows[k].Offset(16*j), products[k])
+				MULPS(left[k], products[k])
+				if k > 0 {
+					ADDPS(products[k], products[0])
+				}
+			}
+			ADDPS(products[0], sum)
+		}
+		LEAQ(Mem{Base: a, Index: aColStep, Scale: uint8(group)}, a)
+		LEAQ(Mem{Base: b, Index: step, Scale: uint8(group)}, b)
+		SUBQ(Imm(uint64(group)), depth)
+		JMP(LabelRef(inner))
+		Label(done)
+	}
+	for j, sum := range sums {
+		MOVUPS(sum, Mem{Base: c, Disp: 16 * j})
+	}
+	RET()
 }
 
 func fourRows(base, step reg.Register) []Mem {
