@@ -14,6 +14,7 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/list"
+	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
 )
 
@@ -136,7 +137,7 @@ func TestACounterThatGivesUpUnderAttackIsNotCalledRobust(t *testing.T) {
 		doubled[shape] = doubled[shape] || counts[[2]string{query, "topksub"}] >= 2*counts[[2]string{query, "none"}]
 	}
 	unanswered := len(list.Where(slices.Collect(maps.Values(doubled)), func(yes bool) bool { return yes }))
-	want := fmt.Sprintf("∞‡ under its worst single attack, topksub (query scope, frozen), which left %d of %d unanswered", unanswered, len(doubled))
+	want := fmt.Sprintf("∞‡ under its worst attack, topksub (10 changes, query scope, frozen), which left %d of %d unanswered", unanswered, len(doubled))
 	if !strings.Contains(text, want) || strings.Contains(text, "raises it") {
 		t.Errorf("want %q in\n%s", want, text)
 	}
@@ -162,7 +163,18 @@ func TestScoredNaNsRankBelowTheirWorkingTwin(t *testing.T) {
 
 func TestTheSamplersExactAnswersReachTheReport(t *testing.T) {
 	out, text := summaryOf(t, smallDataset+strings.Replace(frozenMedian, "median", "sampler", 1))
-	if row := readCSV(t, out, "tables", "exact-answers-small.csv")[0]; row["exact"] != "1" || !strings.Contains(text, "it does so in 100% of") {
+	if row := readCSV(t, out, "tables", "exact-answers-small.csv")[0]; row["exact"] != "1" || !strings.Contains(text, "sampler counts exactly in 100% of") {
 		t.Errorf("the table has %v, and the report says\n%s", row, text)
+	}
+}
+
+func TestTheReportWorksOutWhatTheCounterMedianWouldAnswer(t *testing.T) {
+	const withCopies = "[[dataset]]\nname = 'd'\ngenerate = {vertices = 40, edges = 90, labels = 3}\nsample = {sizes = [3, 4], per_size = 150}\n"
+	study := strings.Replace(frozenMedian, ", 'hubs'", "", 1)
+	out, _ := summaryOf(t, withCopies+study)
+	want, _ := strconv.ParseFloat(readCSV(t, out, "tables", "summary.csv")[0]["clean"], 64)
+	out, _ = summaryOf(t, withCopies+strings.Replace(study, "'median'", "'lss'\nepochs = 1", 1))
+	if page := read(t, filepath.Join(out, "report.html")); !strings.Contains(page, "of each size has a median q-error of "+table.Format(want)+",") {
+		t.Errorf("the report lacks %v", want)
 	}
 }

@@ -12,6 +12,11 @@ import (
 // Report draws the report of the run in o.Out again from its records. It needs
 // neither the data nor the store, and computes nothing.
 func Report(ctx context.Context, o Options) (*reports.Results, error) {
+	return ReportWith(ctx, reports.View{}, o)
+}
+
+// ReportWith is Report with a choice of counters, attacks and display names. The choice is not stored.
+func ReportWith(ctx context.Context, v reports.View, o Options) (*reports.Results, error) {
 	out, err := folder.Open(o.Out)
 	if err != nil {
 		return nil, err
@@ -21,7 +26,7 @@ func Report(ctx context.Context, o Options) (*reports.Results, error) {
 	if err != nil {
 		return nil, err
 	}
-	return publish(ctx, out, results, o, nil)
+	return publishView(ctx, out, results, v, o, nil)
 }
 
 func loadResults(dir string) (*records.Results, error) {
@@ -32,12 +37,19 @@ func loadResults(dir string) (*records.Results, error) {
 }
 
 // publish replaces the folder's report, and returns the results as stored. If extra is set, it adds its own files.
-func publish(ctx context.Context, out *folder.Folder, results *records.Results, o Options, extra func(dir string) error) (published *reports.Results, err error) {
+func publish(ctx context.Context, out *folder.Folder, results *records.Results, o Options, extra func(dir string) error) (*reports.Results, error) {
+	return publishView(ctx, out, results, reports.View{}, o, extra)
+}
+
+func publishView(ctx context.Context, out *folder.Folder, results *records.Results, v reports.View, o Options, extra func(dir string) error) (published *reports.Results, err error) {
 	err = out.Publish(func(dir string) (err error) {
 		if err := records.Save(dir, results); err != nil {
 			return err
 		}
 		if published, err = reports.Load(dir); err != nil {
+			return err
+		}
+		if published, err = published.Showing(v); err != nil {
 			return err
 		}
 		if err := reports.Write(ctx, dir, published, o.jobs()); err != nil || extra == nil {

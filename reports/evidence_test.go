@@ -134,9 +134,9 @@ func TestUnansweredCasesAreMarkedInEveryOutput(t *testing.T) {
 		r.Truths, r.Estimates = append(r.Truths, r.Truths[i]), append(r.Estimates, r.Estimates[i])
 		r.Truths[i].Budget, r.Estimates[i].Budget = 5, 5
 	}
-	s := sectionOf(t, r)
-	expectPhrases(t, s.Findings, "∞‡ under its worst single attack, topksub (workload scope, frozen), which left 29 of 30 unanswered", "significantly worse", "against 0 on the clean graph", "That cannot be told")
-	rejectPhrases(t, s.Findings, "raises it", "does not hold")
+	s := sectionOf(t, inPaperSetting(r))
+	expectPhrases(t, said(s), "∞‡ under its worst single attack, topksub (workload scope, retrain), which left 29 of 30 unanswered", "significantly worse", "against 0 on the clean graph", "That cannot be told")
+	rejectPhrases(t, said(s), "raises it", "does not hold")
 	files := written(t, t.TempDir(), resultsOf(r), 2)
 	var terminal, lines strings.Builder
 	if err := errors.Join(Print(&terminal, resultsOf(r)), PrintJSON(&lines, resultsOf(r))); err != nil {
@@ -145,10 +145,10 @@ func TestUnansweredCasesAreMarkedInEveryOutput(t *testing.T) {
 	files["terminal"], files["lines"] = terminal.String(), lines.String()
 	for name, want := range map[string]string{
 		"terminal": "∞‡", "lines": `"topksub_unanswered":true`, "report.html": "∞<sup>‡</sup>", "results/estimates.csv": ",failed",
-		"tables/leaderboard-d.md": "**∞‡**", "tables/leaderboard-d.tex": `$\infty$\textsuperscript{$\ddagger$}`, "tables/leaderboard-d.csv": "topksub unanswered",
+		"tables/leaderboard-d.md": "∞‡▲", "tables/leaderboard-d.tex": `$\infty$\textsuperscript{$\ddagger$}`, "tables/leaderboard-d.csv": "topksub unanswered",
 		"tables/errors-d.md": table.UnansweredNote, "tables/medians-d.md": "∞‡", "tables/tests-d.md": "∞‡", "tables/claim-d.md": "∞‡", "tables/worst-queries-d.md": "∞‡",
-		"figures/qerror-d-c-workload-frozen-k10.svg": ">‡<", "figures/qerror-d-c-workload-frozen-k10.csv": "16,topksub,30,true,0,0,0,0,Inf,Inf,Inf,Inf",
-		"figures/budget-qerror-d-c-workload-frozen.svg": ">∞‡<", "figures/budget-qerror-d-c-workload-frozen.csv": "topksub,10,Inf",
+		"figures/qerror-d-c-workload-retrain-k10.svg": ">‡<", "figures/qerror-d-c-workload-retrain-k10.csv": "16,topksub,30,true,0,0,0,0,Inf,Inf,Inf,Inf",
+		"figures/budget-qerror-d-c-workload-retrain.svg": ">∞‡<", "figures/budget-qerror-d-c-workload-retrain.csv": "topksub,10,Inf",
 	} {
 		if !strings.Contains(files[name], want) {
 			t.Errorf("%s lacks %q:\n%s", name, want, page.Excerpt(files[name]))
@@ -160,14 +160,14 @@ func TestOneFailureIsNamedThoughTheMedianStays(t *testing.T) {
 	r := attacked(9, 4)
 	r.Estimates[2].Value = math.NaN()
 	s := sectionOf(t, r)
-	expectPhrases(t, s.Findings, "1.00‡ under its worst single attack, topksub", "left 1 of 9 test cases of c unanswered")
-	rejectPhrases(t, s.Findings, "raises it")
+	expectPhrases(t, said(s), "1.00‡ under its worst single attack, topksub", "left 1 of 9 test cases of c unanswered")
+	rejectPhrases(t, said(s), "raises it")
 }
 
 func TestHarmToAMinorityIsNamedThoughTheMedianStays(t *testing.T) {
 	r := attacked(30, 4)
 	under(r, "topksub", func(q int, _ *records.Truth, e *records.Estimate) { e.Value *= float64(1 + 99*(q/18)) })
-	expectPhrases(t, sectionOf(t, r).Findings, "raises it. Under topksub (workload scope, frozen), however, the counter does significantly worse")
+	expectPhrases(t, said(sectionOf(t, r)), "raises it. Under topksub (workload scope, frozen), however, the counter does significantly worse")
 }
 
 // retrainedWith gives each seed's training after topksub a factor by which all its answers are too low.
@@ -197,12 +197,12 @@ func TestTheLuckOfTrainingIsNotHarm(t *testing.T) {
 		expectRows(t, columnsOf(t, s, "tests-d", "verdict"), c.test)
 		expectRows(t, columnsOf(t, s, "claim-d", "claim"), c.ofClaim)
 		small := sectionOf(t, retrainedWith(8, c.factors...))
-		if bold := strings.Contains(string(claimTable(small).Markdown()), "| **"); bold != (c.test != "cannot be told") {
-			t.Errorf("%v: harm to small queries is claimed: %v", c.factors, bold)
+		if marked := claimTable(small).HasHarm(); marked != (c.test != "cannot be told") {
+			t.Errorf("%v: harm to small queries is claimed: %v", c.factors, marked)
 		}
 	}
 	r := retrainedWith(16, 30)
-	expectPhrases(t, sectionOf(t, r).Findings, "But with one seed, harm cannot be told from the luck of a new training.")
+	expectPhrases(t, said(sectionOf(t, r)), "But with one seed, harm cannot be told from the luck of a new training.")
 	r.Counters[0].LearnsNothing = true
 	expectRows(t, columnsOf(t, sectionOf(t, r), "tests-d", "verdict"), "significantly worse")
 }
@@ -220,7 +220,8 @@ func TestFindingsSayWhetherTheySurviveAtTheEndsOfTheIntervals(t *testing.T) {
 			t.Exact, t.Value, t.Low, t.High = nil, 50_000, 40_000, 60_000
 			change(q, t)
 		})
-		return sectionOf(t, r).Findings
+		r.Counters = append(r.Counters, records.Counter{Name: "rival"})
+		return sectionOf(t, inPaperSetting(r)).Details
 	}
 	for name, c := range map[string]struct {
 		change func(q int, t *records.Truth)
@@ -230,7 +231,7 @@ func TestFindingsSayWhetherTheySurviveAtTheEndsOfTheIntervals(t *testing.T) {
 		"wide":        {func(_ int, t *records.Truth) { t.Low = 500 }, "this does not survive"},
 		"most bounds": {func(q int, t *records.Truth) { t.BoundOnly, t.Low = q > 7, 40_000*float64(1-min(1, q/8)) }, "this does not survive"},
 	} {
-		got := slices.DeleteFunc(findings(c.change), func(text string) bool { return strings.HasPrefix(text, "No attack on") })
+		got := findings(c.change)
 		if len(got) != 5 || slices.ContainsFunc(got, func(text string) bool { return !strings.Contains(text, c.want) }) {
 			t.Errorf("%s: each finding should say %q:\n%s", name, c.want, strings.Join(got, "\n"))
 		}
@@ -251,7 +252,7 @@ func TestExactAnswersAreSetApart(t *testing.T) {
 	})
 	s := sectionOf(t, r)
 	expectRows(t, columnsOf(t, s, "exact-answers-d", "attack", "n", "exact", "rest", "median", "max")[:1], "none,8,0.75,2,2.5,3")
-	expectPhrases(t, s.Findings, "75% of 8 test cases; on the other 2 its median q-error is 2.50, and its largest 3.00")
+	expectPhrases(t, said(s), "75% of 8 test cases; on the other 2 its median q-error is 2.50, and its largest 3.00")
 }
 
 func TestTheTimeIsTheMedianOfTheTimedAnswers(t *testing.T) {

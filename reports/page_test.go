@@ -14,6 +14,10 @@ import (
 // allStudies writes a report of every study, and returns its files.
 func allStudies(t *testing.T, dir string) map[string]string {
 	t.Helper()
+	return written(t, dir, resultsOfAllStudies(), 2)
+}
+
+func resultsOfAllStudies() *Results {
 	p := smallPlan()
 	p.attacks, p.perSize, p.seeds = largePlan().attacks, 3, 1
 	bench := records.OracleBench{Dataset: "toy", Patterns: []records.OraclePattern{{All: records.OracleOutcome{Matches: 10000, Calls: 20000}}}}
@@ -25,7 +29,7 @@ func allStudies(t *testing.T, dir string) map[string]string {
 	index := &records.Index{Databases: []records.IndexDatabase{{Name: "db", Graphs: 9, Filters: []records.IndexFilter{{Filter: "paper", Queries: []records.IndexQuery{{Size: 4}}}}}}}
 	r := resultsOf(p.records())
 	r.records.Studies = append(r.records.Studies, topKExample(), oracle, index)
-	return written(t, dir, r, 2)
+	return r
 }
 
 func TestThePageNeedsNothingFromOutside(t *testing.T) {
@@ -50,12 +54,12 @@ func TestThePageNeedsNothingFromOutside(t *testing.T) {
 	}
 }
 
-func TestEveryTableCompilesAndFitsAPage(t *testing.T) {
+func TestEveryTableCompilesAndFitsAColumn(t *testing.T) {
 	if exec.CommandContext(t.Context(), "kpsewhich", "booktabs.sty").Run() != nil {
 		t.Skip("LaTeX with booktabs is not installed")
 	}
 	dir := t.TempDir()
-	document := `\documentclass{article}\usepackage{booktabs,graphicx}\textwidth=504pt\textheight=626pt\parindent=0pt\begin{document}`
+	document := `\documentclass[twocolumn]{article}\usepackage{booktabs}\begin{document}`
 	for name := range allStudies(t, dir) {
 		if path.Ext(name) == ".tex" {
 			document += `\input{` + name + "}\\clearpage\n"

@@ -23,7 +23,10 @@ import (
 )
 
 // Results is everything that a run measured.
-type Results struct{ records records.Results }
+type Results struct {
+	records records.Results
+	view    View
+}
 
 // Load reads the results of the run folder dir.
 func Load(dir string) (*Results, error) {
@@ -37,10 +40,10 @@ func Load(dir string) (*Results, error) {
 		}
 	}
 	slices.SortStableFunc(r.Studies, func(a, b records.Study) int { return kindOf(a) - kindOf(b) })
-	return &Results{*r}, nil
+	return &Results{records: *r}, nil
 }
 
-// Summary returns the sentences that open the report, and those that qualify them.
+// Summary returns the findings that open the report, at most five, and the caveats that qualify them.
 func (r *Results) Summary() (findings, caveats []string, err error) {
 	sections, err := r.sections()
 	findings, caveats = page.Summary(r.records.Run, sections)
@@ -63,10 +66,23 @@ func Write(ctx context.Context, dir string, r *Results, jobs int) error {
 	return records.Save(dir, &r.records, files...)
 }
 
-// Print writes the main tables, the caveats and the findings as terminal text.
-func Print(w io.Writer, r *Results) error { return r.print(w, page.Print) }
+// Print writes the findings and one summary table as text of at most 80 columns.
+func Print(w io.Writer, r *Results) error { return PrintWith(w, r, PrintOptions{}) }
 
-// PrintJSON writes each row of the tables that Print shows as one JSON object
+// PrintOptions say how much PrintWith writes.
+type PrintOptions struct {
+	Width int  // in columns of a terminal; 0 means 80, and the least is 30
+	Full  bool // adds the further findings, the caveats and the main tables
+}
+
+// PrintWith is Print with options.
+func PrintWith(w io.Writer, r *Results, o PrintOptions) error {
+	return r.print(w, func(w io.Writer, run records.Run, sections []page.Section) error {
+		return page.Print(w, run, sections, max(cmp.Or(o.Width, 80), 30), o.Full)
+	})
+}
+
+// PrintJSON writes each row of the main tables as one JSON object
 // a line. The field "table" names the table; the others are its CSV columns.
 func PrintJSON(w io.Writer, r *Results) error { return r.print(w, page.PrintJSON) }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/countercheck/countercheck/reports"
 )
 
-func TestTheSummaryIsWhatPrintEndsWith(t *testing.T) {
+func TestFullOutputHasTheWholeSummary(t *testing.T) {
 	results, err := reports.Load("testdata/run")
 	if err != nil {
 		t.Fatal(err)
@@ -17,7 +17,7 @@ func TestTheSummaryIsWhatPrintEndsWith(t *testing.T) {
 		t.Fatalf("got findings %q and caveats %q (%v)", findings, caveats, err)
 	}
 	var printed strings.Builder
-	if err := reports.Print(&printed, results); err != nil {
+	if err := reports.PrintWith(&printed, results, reports.PrintOptions{Full: true}); err != nil {
 		t.Fatal(err)
 	}
 	unwrapped := strings.Join(strings.Fields(printed.String()), " ")

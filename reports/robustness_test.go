@@ -30,11 +30,23 @@ func note(r *records.Robustness, counter, attack, query string, size int, truth 
 
 func sectionOf(t *testing.T, r *records.Robustness) page.Section {
 	t.Helper()
-	s, err := robustness.Section(r)
-	if err != nil {
-		t.Fatal(err)
+	return robustness.View{}.Section(r)
+}
+
+// said is all that a section says in sentences.
+func said(s page.Section) []string { return slices.Concat(s.Findings, s.Details, s.Caveats) }
+
+// inPaperSetting moves the cases that note added to mode retrain. Their counters learn nothing, so that one seed will do.
+func inPaperSetting(r *records.Robustness) *records.Robustness {
+	for i := range r.Estimates {
+		if r.Estimates[i].Scope == "workload" {
+			r.Estimates[i].Mode = "retrain"
+		}
 	}
-	return s
+	for i := range r.Counters {
+		r.Counters[i].LearnsNothing = true
+	}
+	return r
 }
 
 // columnsOf returns some columns of a table's CSV, a row to a string.
@@ -71,7 +83,7 @@ func columnsOf(t *testing.T, s page.Section, name string, columns ...string) []s
 }
 
 func claimTable(s page.Section) *table.Table {
-	return &s.Parts[slices.IndexFunc(s.Parts, func(p page.Part) bool { return p.Title == "The paper's claim" })].Tables[0]
+	return &s.Parts[slices.IndexFunc(s.Parts, func(p page.Part) bool { return p.Title == "The perturbation paper's claim" })].Tables[0]
 }
 
 func expectRows(t *testing.T, got []string, want ...string) {
@@ -116,7 +128,7 @@ func TestErrorsMatchAWorkedExample(t *testing.T) {
 		"a,test,0,true,0.2,1,,,ok", "b,test,50,true,100,2,,,ok", "c,test,100,true,25,4,,,ok", "d,test,10,true,0,10,,,ok",
 		"e,test,100,false,2000,20,90,110,ok", "f,test,,false,5,,,1000000000,bound_only", "g,test,7,true,,,,,failed", "h,train,1,true,1000000,1000000,,,ok")
 	expectPhrases(t, s.Caveats, "1 of 7", "a seed that no counter uses", "100 times", "could only be bounded", "c failed in 1 of 7", "The sample is small", "one seed")
-	expectPhrases(t, s.Findings, "is 7.00†‡ on the clean graph", "it is 4.00 to 10.0", "c left 1 of 7 test cases unanswered")
+	expectPhrases(t, said(s), "is 7.00†‡ on the clean graph", "it is 4.00 to 10.0", "c left 1 of 7 test cases unanswered")
 }
 
 func TestHugeCountsKeepEveryDigit(t *testing.T) {
@@ -145,6 +157,8 @@ func TestEstimatedTruthsAreMarkedInEveryFigureAndTable(t *testing.T) {
 			switch c := f.Chart.(type) {
 			case chart.Boxes:
 				marked = c.Boxes[0].Estimated > 0 && strings.Contains(c.Note, "estimated truths (100%")
+			case chart.Matrix:
+				marked = c.Rows[0].Cells[0].Estimated && strings.Contains(c.Note, "estimated truths (100%")
 			case chart.Lines:
 				marked = c.Series[0].Points[0].Estimated && strings.Contains(c.Note, "estimated truths (100%")
 			}
@@ -171,7 +185,7 @@ func TestPairedTestsCountEachQueryOnceAndCorrectForTheirNumber(t *testing.T) {
 	// Eight differences of one sign have p = 2/256, and there are two tests.
 	expectRows(t, columnsOf(t, s, "tests-d", "attack", "queries", "worse", "better", "p", "Holm p"), "gelling,8,0,0,1,1", "topksub,8,8,0,0.0078125,0.015625")
 	expectRows(t, columnsOf(t, s, "growth-d", "attack", "size", "n", "median", "changed")[4:], "topksub,all,16,4,1", "topksub,4,16,4,1")
-	expectPhrases(t, s.Findings, "by 4.00", "4.00 under its worst single attack, topksub", "That is significantly worse")
+	expectPhrases(t, said(s), "by 4.00", "4.00 under its worst single attack, topksub", "That is significantly worse")
 }
 
 func TestLeaderboardDoesNotRewardSkippingHardCases(t *testing.T) {
@@ -189,7 +203,7 @@ func TestLeaderboardDoesNotRewardSkippingHardCases(t *testing.T) {
 	s := sectionOf(t, r)
 	expectRows(t, columnsOf(t, s, "leaderboard-d", "counter", "clean", "topksub", "topksub low", "worst case", "no answer"),
 		"truthful,1,1,1,1,0", "tenfold,10,10,10,10,0", "blind,1,100,100,100,0", "choosy,1,1,1,Inf,2")
-	expectPhrases(t, s.Findings, "Of the 3 counters that answered every case, truthful has", "Next is tenfold with 10.0.")
+	expectPhrases(t, said(s), "Of the 3 counters that answered every case, truthful has", "Next is tenfold with 10.0.")
 	expectPhrases(t, s.Caveats, "choosy has no estimate for 2 test cases")
 }
 
@@ -218,9 +232,9 @@ func TestTheClaimIsJudgedFromTheData(t *testing.T) {
 				}
 			}
 		}
-		s := sectionOf(t, r)
+		s := sectionOf(t, inPaperSetting(r))
 		expectRows(t, columnsOf(t, s, "claim-d", "claim"), c.want)
-		expectPhrases(t, s.Findings, c.want+" for mine")
+		expectPhrases(t, said(s), c.want+" for mine")
 	}
 }
 
@@ -231,7 +245,7 @@ func TestNoiseDoesNotHideHarm(t *testing.T) {
 		note(r, "c", "topksub", fmt.Sprint(q), 8, 100000, estimate)
 	}
 	r.Counters = []records.Counter{{Name: "c", Kind: "lss"}}
-	expectPhrases(t, []string{string(claimTable(sectionOf(t, r)).Markdown())}, "| **100** |")
+	expectPhrases(t, []string{string(claimTable(sectionOf(t, inPaperSetting(r))).Markdown())}, "| 100▲ |")
 }
 
 func TestWorstQueriesShowTheEdgesThatBrokeThem(t *testing.T) {
@@ -283,7 +297,7 @@ func TestIncompleteRecordsAreReportedWithoutNonsense(t *testing.T) {
 		r.Truths = slices.DeleteFunc(r.Truths, func(records.Truth) bool { return random.Float64() < truths })
 		r.Estimates = slices.DeleteFunc(r.Estimates, func(records.Estimate) bool { return random.Float64() < estimates })
 		var out strings.Builder
-		if err := Print(&out, resultsOf(r)); err != nil {
+		if err := PrintWith(&out, resultsOf(r), PrintOptions{Full: true}); err != nil {
 			t.Fatal(err)
 		}
 		if text := out.String(); strings.Contains(text, "NaN") || strings.Contains(text, "%!") || !strings.Contains(text, "Caveats") {
@@ -300,10 +314,10 @@ func TestASignificantTrifleIsNotMarked(t *testing.T) {
 		}
 	}
 	s := sectionOf(t, r)
-	if board := string(s.Parts[0].Tables[0].Markdown()); strings.Contains(board, "| **") {
-		t.Errorf("a shift of 0.2%% is bold:\n%s", board)
+	if board := string(s.Parts[0].Tables[0].Markdown()); s.Parts[0].Tables[0].HasHarm() {
+		t.Errorf("a shift of 0.2%% is marked:\n%s", board)
 	}
-	expectPhrases(t, s.Findings, "hardly worse than under random, though significantly (errors 1.00 times")
+	expectPhrases(t, said(s), "hardly worse than under random, though significantly (errors 1.00 times")
 }
 
 func TestFindingsOwnUpToWhatTheyLack(t *testing.T) {
@@ -317,6 +331,6 @@ func TestFindingsOwnUpToWhatTheyLack(t *testing.T) {
 			note(r, "c", attack, fmt.Sprint(q), size, truth, 1000)
 		}
 	}
-	expectPhrases(t, sectionOf(t, r).Findings, "in the median; the most for one query is a factor of 50.0, under topksub",
+	expectPhrases(t, said(sectionOf(t, inPaperSetting(r))), "in the median; the most for one query is a factor of 50.0, under topksub",
 		"That holds as far as tested", "With only 6 large test shapes, this is weak evidence.")
 }

@@ -112,6 +112,6 @@ func (p plan) addQuery(r *records.Robustness, clean records.Case, size int, coun
 }
 
 func resultsOf(r *records.Robustness) *Results {
-	return &Results{records.Results{Run: records.Run{Name: "made-up", Version: "v0", Command: "countercheck run made-up.toml --out out", Config: "name = \"made-up\"\n", Jobs: 2, Seconds: 100,
+	return &Results{records: records.Results{Run: records.Run{Name: "made-up", Version: "v0", Command: "countercheck run made-up.toml --out out", Config: "name = \"made-up\"\n", Jobs: 2, Seconds: 100,
 		Stages: []records.Stage{{Name: "truth", Tasks: 100, Seconds: 960, Longest: 30}}, CriticalPath: 48}, Studies: []records.Study{r}}}
 }

@@ -114,7 +114,7 @@ func TestTheWorstCaseIsTakenQueryByQuery(t *testing.T) {
 	expectRows(t, pointsOf(chartOf[chart.Lines](t, s, "worst-case-by-query-d-a")), "worst case 1:4 1:1 3:20", "with an emptied count 1:500")
 	expectRows(t, list.Map(chartOf[chart.Boxes](t, s, "worst-case-d-query-frozen").Boxes[3:], func(b chart.Box) string { return fmt.Sprint(b.Group, " ", b.Series, b.Values) }),
 		"a clean[1 1 1 3]", "a worst case[1 4 20 500]", "a worst with matches[1 1 4 20]")
-	expectPhrases(t, s.Findings[:1], "over 3 attacks", "of a from 1.00 to 12.0", "50% of the test cases past 10", "In 1 of 4 the worst is an emptied count", "the median is 2.50",
+	expectPhrases(t, s.Details[:1], "over 3 attacks", "of a from 1.00 to 12.0", "50% of the test cases past 10", "In 1 of 4 the worst is an emptied count", "the median is 2.50",
 		`keep = "matches" may raise that`)
 	rejectPhrases(t, append(s.Findings, s.Caveats...), "No attack on", "no estimate for", "no true count after")
 }
@@ -161,7 +161,7 @@ func TestASparedCounterNeverLooksMoreRobust(t *testing.T) {
 	expectRows(t, columnsOf(t, s, "leaderboard-d", "counter", "all attacks", "tried", "no answer"), "a,12,3,0", "b,3,3,1", "own,1,1,0")
 	expectRows(t, columnsOf(t, s, "attacks-d", "attack", "control", "spared"), "random,,", "random-mixed,,own", "adaptive,random-mixed,own")
 	expectPhrases(t, []string{string(s.Parts[0].Tables[0].Markdown())}, "≥ 1.00", "1 of 3", "3.00‡")
-	expectPhrases(t, s.Findings, "own was spared random-mixed and adaptive")
+	expectPhrases(t, said(s), "own was spared random-mixed and adaptive")
 	expectRows(t, columnsOf(t, s, "omissions-d", "counter", "attacks", "reason"), "own,random-mixed, adaptive,it does not understand removals")
 	rejectPhrases(t, s.Caveats, "own has no estimate", "no true count after")
 	expectRows(t, list.Map(chartOf[chart.Lines](t, s, "broken-by-budget-d-10").Series, func(s chart.Series) string { return s.Name }), "a", "b", "own*")
@@ -177,7 +177,7 @@ func TestAnAttackThatWasLostCountsAsSpared(t *testing.T) {
 }
 
 func TestWeakAttacksProveNoRobustness(t *testing.T) {
-	expectPhrases(t, sectionOf(t, attacked(5, 4)).Findings, "No attack on “d” asked the counter or removed an edge, as adaptive does by default, so a low error does not show that a counter is robust")
+	expectPhrases(t, said(sectionOf(t, attacked(5, 4))), "No attack on “d” asked the counter or removed an edge, as adaptive does by default, so a low error does not show that a counter is robust")
 }
 
 func TestAnAttackThatAsksRunsInOneSetting(t *testing.T) {
@@ -198,14 +198,14 @@ func TestTheWorstCaseOwnsUpToNoiseAndEstimatedTruths(t *testing.T) {
 	r := newStress()
 	r.Counters = []records.Counter{{Name: "b", Kind: "sampler", Samples: true}}
 	r.answer("b", records.Clean, 100, 100, 100, 900) // the largest of four draws has its median at 1 + 8 (3 × 0.5^¼ − 2) = 5.18
-	expectPhrases(t, sectionOf(t, r.Robustness).Findings[:1], "from 1.00 to 3.00", "noise alone could")
+	expectPhrases(t, sectionOf(t, r.Robustness).Details[:1], "from 1.00 to 3.00", "noise alone could")
 
 	r = newStress()
 	sampled, bounded := r.truth(stressCase("adaptive", "a", 3)), r.truth(stressCase("adaptive", "a", 2))
 	sampled.Exact, sampled.Value, sampled.Low, sampled.High = nil, 5, 2, 10
 	bounded.Exact, bounded.BoundOnly, bounded.Low, bounded.High = nil, true, 50, 3000
 	// The worst cases are at least 4, 500, 1 and 10, and at most 4, 500, 30 and 50.
-	expectPhrases(t, sectionOf(t, r.Robustness).Findings[:1], "to 12.0†", "this survives: the median worst case is 7.00 to 40.0, and the share 50% to 75%")
+	expectPhrases(t, sectionOf(t, r.Robustness).Details[:1], "to 12.0†", "this survives: the median worst case is 7.00 to 40.0, and the share 50% to 75%")
 }
 
 func TestChangesTransferToOtherCounters(t *testing.T) {
@@ -222,13 +222,13 @@ func TestChangesTransferToOtherCounters(t *testing.T) {
 		t.Error(got)
 	}
 	expectRows(t, columnsOf(t, s, "leaderboard-d", "counter", "all attacks"), "b,3", "a,12")
-	expectPhrases(t, s.Findings, "found against a takes the median q-error of b to 5.00, beyond its own worst case")
+	expectPhrases(t, said(s), "found against a takes the median q-error of b to 5.00, beyond its own worst case")
 }
 
 func TestEachAttackMeetsTheControlOfItsKind(t *testing.T) {
 	s := sectionOf(t, newStress().Robustness)
 	expectRows(t, columnsOf(t, s, "tests-d", "counter", "attack", "control", "worse", "better"), "a,adaptive,random-mixed,3,0", "b,adaptive,random-mixed,4,0")
-	expectPhrases(t, s.Findings, "than under random-mixed")
+	expectPhrases(t, said(s), "than under random-mixed")
 }
 
 func TestRemovalsShrinkCountsAndAreDrawnApart(t *testing.T) {
@@ -238,7 +238,7 @@ func TestRemovalsShrinkCountsAndAreDrawnApart(t *testing.T) {
 	r.Replays = []records.Replay{{Case: stressCase("adaptive", "a", 1), Mode: "frozen", Counter: "a", Command: command, Files: []string{"replay/<b>#1.txt"}}}
 	s := sectionOf(t, r.Robustness)
 	expectRows(t, columnsOf(t, s, "growth-d", "against", "median", "min", "changed", "emptied")[4:], "a,0.275,0.01,0.75,0.25", "a,0.275,0.01,0.75,0.25", "b,0.1,0.1,1,0", "b,0.1,0.1,1,0")
-	expectPhrases(t, s.Findings, "adaptive against a divides the true count by 3.64 in the median (it empties 1 of 4")
+	expectPhrases(t, said(s), "adaptive against a divides the true count by 3.64 in the median (it empties 1 of 4")
 	expectRows(t, columnsOf(t, s, "stealth-d", "attack", "new triangles", "eigenvalue rise")[2:], "adaptive,-3,-0.25")
 	expectRows(t, columnsOf(t, s, "worst-queries-d", "query", "changes")[1:2], "3,remove u–v0, add u–v1, add u–v2")
 	expectRows(t, columnsOf(t, s, "replays-d", "query", "command"), "1,"+command)
@@ -260,14 +260,14 @@ func TestRemovalsShrinkCountsAndAreDrawnApart(t *testing.T) {
 }
 
 func TestTheClaimUsesOnlyThePapersAttacks(t *testing.T) {
-	r := attacked(10, 16)
+	r := inPaperSetting(attacked(10, 16))
 	before := columnsOf(t, sectionOf(t, r), "claim-d", "claim", "large topksub", "large others")
 	r.AttackSettings = newStress().AttackSettings
 	for q := range 10 {
 		stress{r}.find("c", q, 1, 1, 1e6, 1)
 		note(r, "c", "greedy", fmt.Sprint(q), 16, 1e6, 1)
 	}
-	expectRows(t, columnsOf(t, sectionOf(t, r), "claim-d", "claim", "large topksub", "large others"), before...)
+	expectRows(t, columnsOf(t, sectionOf(t, inPaperSetting(r)), "claim-d", "claim", "large topksub", "large others"), before...)
 }
 
 func TestManyAttacksLeaveTheLeaderboardNarrow(t *testing.T) {
@@ -293,7 +293,7 @@ func TestAnAttackThatOneSeedLacksCountsAsSpared(t *testing.T) {
 	}
 	s := sectionOf(t, r.Robustness)
 	expectRows(t, columnsOf(t, s, "leaderboard-d", "counter", "tried"), "b,2", "a,2")
-	expectPhrases(t, s.Findings, "a was spared random,", "b was spared random,")
+	expectPhrases(t, said(s), "a was spared random,", "b was spared random,")
 }
 
 func TestNoChangesAreMissingForACounterThatCannotBeAsked(t *testing.T) {
@@ -303,6 +303,6 @@ func TestNoChangesAreMissingForACounterThatCannotBeAsked(t *testing.T) {
 		r.answer("file", attack, 100, 100, 100, 100)
 	}
 	s := sectionOf(t, r.Robustness)
-	expectPhrases(t, s.Findings, "file was spared adaptive")
+	expectPhrases(t, said(s), "file was spared adaptive")
 	rejectPhrases(t, s.Caveats, "no true count after")
 }

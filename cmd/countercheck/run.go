@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"runtime"
 	"strings"
 
@@ -14,7 +13,6 @@ import (
 	"github.com/countercheck/countercheck/configs"
 	"github.com/countercheck/countercheck/harness"
 	"github.com/countercheck/countercheck/internal/memory"
-	"github.com/countercheck/countercheck/reports"
 )
 
 func init() { register(newRun) }
@@ -48,6 +46,7 @@ func newRun() *cobra.Command {
 	cmd.Flags().StringVar(&budget, "memory", "", "hold tasks back to stay within `SIZE`, such as 16G (default: 90% of what the system allows)")
 	cmd.Flags().StringArrayVar(&redo, "redo", nil, "discard the stored models and answers of the counter `NAME`; may be repeated")
 	addJobsFlag(cmd)
+	addFullFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if list && (len(args) > 0 || out != "") {
 			return usagef("--list takes no CONFIG or --out")
@@ -174,14 +173,4 @@ func printScripts(cmd *cobra.Command, config string, o harness.Options) error {
 	}
 	notef(cmd, "scripts to submit, a stage at a time: %d", len(scripts))
 	return nil
-}
-
-func printResults(cmd *cobra.Command, results *reports.Results, out string) error {
-	write := reports.Print
-	if isSet(cmd, "json") {
-		write = reports.PrintJSON
-	}
-	err := write(cmd.OutOrStdout(), results)
-	notef(cmd, "the report is %s", filepath.Join(out, "report.html"))
-	return err
 }

@@ -31,5 +31,6 @@ func newScore() *cobra.Command {
 	}
 	cmd.Flags().StringVar(&s.Name, "name", "", "the counter's `NAME` in the report (default: the column counter, or the file's name)")
 	addJobsFlag(cmd)
+	addFullFlag(cmd)
 	return cmd
 }

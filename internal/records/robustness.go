@@ -60,8 +60,10 @@ type Split struct {
 // Counter describes a counter under test.
 type Counter struct {
 	Name string `json:"name"`
-	// Kind is the config's kind. The paper's claim is judged on counters of kind "lss".
+	// Kind is the config's kind. The perturbation paper's claim is judged on counters of kind "lss".
 	Kind string `json:"kind"`
+	// Own says that a Go program supplied it. Counters of the kinds "external" and ScoredKind are the user's own without it.
+	Own bool `json:"own,omitempty"`
 	// TrainedOn lists the attacks of its adversarial training, if it had any.
 	TrainedOn []string `json:"trained_on,omitempty"`
 	// LearnsNothing says that mode retrain does not train it again. It is false where that is unknown.
@@ -105,6 +107,8 @@ type Truth struct {
 	Case
 	Size  int    `json:"size"` // the query's vertices
 	Split string `json:"split"`
+	// Copy says that training left the query out, because another has its shape. The first release left none out.
+	Copy bool `json:"copy,omitempty"`
 	// Exact is nil when the count was sampled. If it is set, the next four fields are ignored.
 	Exact *big.Int `json:"exact,omitempty"`
 	Value float64  `json:"value,omitempty"`

@@ -1,7 +1,7 @@
 // Package chart draws figures that are fit for a paper. Callers say what the
 // data are and nothing about looks: every figure is one column wide, has its
 // legend above the data, and gives a method the same colour and marker as
-// every other figure does. All text is plain text. Values that an axis cannot
+// every other figure does; what is no method is black or grey. All text is plain text. Values that an axis cannot
 // show (NaN, infinities, zero on a log axis) are left out of the drawing.
 package chart
 
@@ -13,6 +13,8 @@ type Figure struct {
 	Title   string // shown above it on the page; the files leave it to the paper's caption
 	Caption string
 	Chart   Chart
+	// Names has what people read in place of the name of a series, group, row or column. The figure's data keep that name.
+	Names map[string]string
 }
 
 // Chart is one of Lines, Bars, Boxes, Matrix and Network.
@@ -21,6 +23,8 @@ type Chart interface {
 	methods() []string
 	// data returns the numbers that the drawing shows.
 	data() table.Table
+	// extents says what each axis of values must show.
+	extents() []extent
 	layout(Palette) drawing
 }
 
@@ -43,6 +47,8 @@ type Axis struct {
 	Label    string
 	Scale    Scale
 	Min, Max float64
+	// Shared, if set, gives the axis the same range as all others of that name and scale among the figures of a palette.
+	Shared string
 }
 
 // Lines plots series of points: trends, training curves, ROC and calibration curves, scatter plots.
@@ -142,8 +148,8 @@ type MatrixRow struct {
 
 // MatrixCell is a value, or NaN, with the marks that a table would give it.
 type MatrixCell struct {
-	Value                 float64
-	Estimated, Unanswered bool
+	Value                          float64
+	Estimated, Unanswered, Harmful bool
 }
 
 // Network draws a small graph.
@@ -151,12 +157,12 @@ type Network struct {
 	Labels   []string // one a vertex
 	Links    []Link
 	Directed bool
-	Added    bool // the links are changes to a larger graph
+	Added    bool // the links are changes to a larger graph, and are drawn heavier
 }
 
 // Link joins two positions in a network's Labels.
 type Link struct {
 	From, To int
 	Label    string
-	Removed  bool // drawn dashed, in a colour of its own
+	Removed  bool // drawn dashed
 }

@@ -47,7 +47,7 @@ func texts(t *testing.T, svg []byte) []string {
 func render(t *testing.T, c Chart) Rendering {
 	t.Helper()
 	f := Figure{Chart: c}
-	r, err := f.Render(NewPalette(f))
+	r, err := f.Render(NewPalette(nil, f))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -73,7 +73,7 @@ func TestTicksAreReadable(t *testing.T) {
 	} {
 		axis := Axis{Scale: c.scale}
 		var labels []string
-		for _, tick := range axis.fit(axis.places(c.low, c.high), 0.01, 0.01).ticks {
+		for _, tick := range axis.covering(axis.places(c.low, c.high), 0.01, 0.01).fit().ticks {
 			if tick.label != "" {
 				labels = append(labels, strings.TrimSuffix(tick.label+"^"+tick.power, "^"))
 			}
@@ -132,7 +132,7 @@ func TestOddDataStillGiveAFigure(t *testing.T) {
 	}
 	for _, c := range charts {
 		f := Figure{Chart: c}
-		svg, err := c.layout(NewPalette(f)).svg()
+		svg, err := c.layout(NewPalette(nil, f)).svg()
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -156,7 +156,7 @@ func TestAMethodKeepsItsLookAndDiffersFromItsNeighbours(t *testing.T) {
 		figure("auto", "relax", "joint", "lookahead", "rwc", "rwc-h", "probe", "ie", "rwd", "rwd-w"),
 		figure("vf3", "vf3-opt", "vf3m-n", "vf3m-o", "vf3m-d", "mine"),
 	}
-	palette := NewPalette(figures...)
+	palette := NewPalette(nil, figures...)
 	for _, f := range figures {
 		methods := f.Chart.methods()
 		for i, a := range methods {
@@ -167,7 +167,7 @@ func TestAMethodKeepsItsLookAndDiffersFromItsNeighbours(t *testing.T) {
 			}
 		}
 	}
-	if NewPalette(figure("topksub")).styles["topksub"] != palette.styles["topksub"] {
+	if NewPalette(nil, figure("topksub")).styles["topksub"] != palette.styles["topksub"] {
 		t.Error("a built-in method's look depends on the report")
 	}
 }
@@ -222,21 +222,21 @@ func TestUnsignedBoxesHaveTheMedianOfTheTables(t *testing.T) {
 }
 
 func TestAShareThatIsAlwaysZeroGetsNoNegativeTick(t *testing.T) {
-	r := Axis{Scale: Percent}.fit([]float64{0, 0}, 0.05, 0.05)
+	r := Axis{Scale: Percent}.covering([]float64{0, 0}, 0.05, 0.05).fit()
 	if len(r.ticks) < 2 || r.ticks[0].place != 0 {
 		t.Errorf("the ticks are %v", r.ticks)
 	}
 }
 
 func TestMatricesAndRemovalsSayWhatTheyShow(t *testing.T) {
-	matrix := Matrix{Columns: []string{"a", "b", "c"}, Rows: []MatrixRow{{"r", []MatrixCell{{Value: 12, Estimated: true}, {Value: math.Inf(1), Unanswered: true}, {Value: math.NaN()}}}}}
+	matrix := Matrix{Columns: []string{"a", "b", "c"}, Rows: []MatrixRow{{Name: "r", Cells: []MatrixCell{{Value: 12, Estimated: true, Harmful: true}, {Value: math.Inf(1), Unanswered: true}, {Value: math.NaN()}}}}}
 	network := Network{Labels: []string{"u", "v"}, Links: []Link{{From: 0, To: 1, Removed: true}}, Added: true}
 	for _, c := range []struct {
 		chart Chart
 		want  []string
-	}{{matrix, []string{"r", "c", "12.0†", "∞‡", "–"}}, {network, []string{"added", "removed"}}} {
+	}{{matrix, []string{"r", "c", "12.0†▲", "∞‡", "–"}}, {network, []string{"added", "removed"}}} {
 		f := Figure{Chart: c.chart}
-		r, err := f.Render(NewPalette(f))
+		r, err := f.Render(NewPalette(nil, f))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Sizes on paper, in points.
@@ -106,8 +108,14 @@ func (f *frame) sideMargins() (left, right vg.Length) {
 
 // groupLines breaks a group's name into lines, and reports false if it fits only when slanted.
 func (f *frame) groupLines(name string) ([]string, bool) {
-	lines := wrap(name, smallSize, f.groupWidth()-2)
-	return lines, len(lines) <= 3 && slices.Equal(strings.Fields(strings.Join(lines, " ")), strings.Fields(name))
+	const hyphen = "- " // lets a line end there
+	if textWidth(name, smallSize) <= f.groupWidth()-2 {
+		return []string{name}, true
+	}
+	loose := strings.ReplaceAll(name, "-", hyphen)
+	lines := wrap(loose, smallSize, f.groupWidth()-2)
+	fits := len(lines) <= 3 && slices.Equal(strings.Fields(strings.Join(lines, " ")), strings.Fields(loose))
+	return list.Map(lines, func(line string) string { return strings.ReplaceAll(line, hyphen, "-") }), fits
 }
 
 func (f *frame) slanted() bool {

@@ -17,13 +17,13 @@ func isLong(name string) bool { return len(name) > 8 }
 
 // groupedFrame widens to two columns when the slots would be too thin to read.
 func groupedFrame(x string, groups, series []string, palette Palette, note string) *frame {
-	f := &frame{width: columnWidth, x: ruler{Axis: Axis{Label: x}}, groups: groups, note: note}
-	if len(groups)*len(series) > 30 || len(groups) > 16 || len(groups) > 5 && len(series) > 1 && slices.ContainsFunc(groups, isLong) {
+	f := &frame{width: columnWidth, x: ruler{Axis: Axis{Label: x}}, groups: list.Map(groups, palette.name), note: note}
+	if len(groups)*len(series) > 30 || len(groups) > 16 || len(groups) > 5 && len(series) > 1 && slices.ContainsFunc(f.groups, isLong) {
 		f.width = pageWidth
 	}
 	for _, name := range series {
 		if look := palette.styles[name]; name != "" {
-			f.legend = append(f.legend, entry{name, 9, func(p pen, centre vg.Point) {
+			f.legend = append(f.legend, entry{palette.name(name), 9, func(p pen, centre vg.Point) {
 				p.rectangle(tint(look.colour(), 0.35), look.colour(), centre.Sub(at(4.5, 3.3)), centre.Add(at(4.5, 3.3)))
 				p.marker(look, centre, 1.7, false)
 			}})
@@ -44,9 +44,7 @@ func (b Bars) data() table.Table {
 	return t
 }
 
-func (b Bars) layout(palette Palette) drawing {
-	series := b.methods()
-	f := groupedFrame(b.X, list.Distinct(b.Bars, func(bar Bar) string { return bar.Group }), series, palette, b.Note)
+func (b Bars) extents() []extent {
 	var places []float64
 	var textRoom vg.Length
 	for _, bar := range b.Bars {
@@ -60,16 +58,23 @@ func (b Bars) layout(palette Palette) drawing {
 	if b.Y.Scale != Log && !slices.ContainsFunc(places, func(place float64) bool { return place != 0 }) {
 		places = append(places, 1)
 	}
-	f.y = b.Y.fit(append(places, base), 0, 0.08+float64(textRoom/(plotHeight-textRoom)))
+	return []extent{b.Y.covering(append(places, base), 0, 0.08+float64(textRoom/(plotHeight-textRoom)))}
+}
+
+func (b Bars) layout(palette Palette) drawing {
+	groups, series := list.Distinct(b.Bars, func(bar Bar) string { return bar.Group }), b.methods()
+	f := groupedFrame(b.X, groups, series, palette, b.Note)
+	f.y = palette.fit(b.extents()[0])
 	return f.around(func(p pen) {
 		for _, bar := range b.Bars {
-			x, width := f.slot(slices.Index(f.groups, bar.Group), slices.Index(series, bar.Series), len(series))
-			bar.paint(p, f, palette.styles[bar.Series], x, width, base)
+			x, width := f.slot(slices.Index(groups, bar.Group), slices.Index(series, bar.Series), len(series))
+			bar.paint(p, f, palette.styles[bar.Series], x, width)
 		}
 	})
 }
 
-func (b Bar) paint(p pen, f *frame, look style, x, width vg.Length, base float64) {
+func (b Bar) paint(p pen, f *frame, look style, x, width vg.Length) {
+	base := 0.0
 	if f.y.Scale == Log {
 		base = f.y.low
 	}
@@ -148,22 +153,26 @@ func (b Boxes) data() table.Table {
 	return t
 }
 
-func (b Boxes) layout(palette Palette) drawing {
-	series := b.methods()
-	f := groupedFrame(b.X, list.Distinct(b.Boxes, func(box Box) string { return box.Group }), series, palette, b.Note)
+func (b Boxes) extents() []extent {
 	var places []float64
 	room := 0.04
 	for _, box := range b.Boxes {
 		places = append(places, b.Y.places(box.Values...)...)
 		room = max(room, 0.04+0.06*float64(len(box.marks())))
 	}
+	return []extent{b.Y.covering(places, 0.04, room)}
+}
+
+func (b Boxes) layout(palette Palette) drawing {
+	groups, series := list.Distinct(b.Boxes, func(box Box) string { return box.Group }), b.methods()
+	f := groupedFrame(b.X, groups, series, palette, b.Note)
 	if slices.ContainsFunc(b.Boxes, func(box Box) bool { return len(box.Values) > 0 && box.cases() < fewestForBox }) {
 		f.note += " Under " + strconv.Itoa(fewestForBox) + " values: no box, but each value and the median."
 	}
-	f.y = b.Y.fit(places, 0.04, room)
+	f.y = palette.fit(b.extents()[0])
 	return f.around(func(p pen) {
 		for _, box := range b.Boxes {
-			x, width := f.slot(slices.Index(f.groups, box.Group), slices.Index(series, box.Series), len(series))
+			x, width := f.slot(slices.Index(groups, box.Group), slices.Index(series, box.Series), len(series))
 			b.paintBox(p, f, palette.styles[box.Series], x, min(0.39*width, 7), box)
 			for i, mark := range box.marks() {
 				centre := at(x, f.area.Max.Y-4-7*vg.Length(i))

@@ -40,7 +40,7 @@ func (l Lines) data() table.Table {
 
 func (p Point) cell() table.Cell {
 	cell := table.Number(p.Y).Estimated(p.Estimated).Unanswered(p.Unanswered)
-	if p.Low < p.High {
+	if p.hasInterval() {
 		return cell.Within(table.Number(p.Low), table.Number(p.High))
 	}
 	return cell
@@ -53,34 +53,42 @@ func (l Lines) visible(s Series) []Point {
 	})
 }
 
+func (l Lines) points() []Point { return slices.Concat(list.Map(l.Series, l.visible)...) }
+
+func (p Point) hasInterval() bool { return p.Low < p.High }
+
+func (l Lines) extents() []extent {
+	var xs, ys []float64
+	room := 0.05
+	for _, p := range l.points() {
+		xs, ys = append(xs, p.X), append(ys, p.Y)
+		if p.Unanswered {
+			room = 0.2 // sets what lies beyond the axis apart from the largest value
+		}
+		if p.hasInterval() {
+			ys = append(ys, p.Low, p.High)
+		}
+	}
+	return []extent{l.X.covering(l.X.places(xs...), 0.04, 0.04), l.Y.covering(l.Y.places(ys...), 0.04, room)}
+}
+
 func (l Lines) layout(palette Palette) drawing {
 	f := &frame{width: columnWidth, note: l.Note}
-	var xs, ys []float64
-	var intervals bool
-	room := 0.05
 	reach := vg.Length(5.5) // of a line in the legend; dashes need more to show beside the marker
 	if slices.ContainsFunc(l.Series, func(s Series) bool { return s.Stroke == Dashed }) {
 		reach = 9
 	}
 	for i, s := range l.Series {
-		for _, p := range l.visible(s) {
-			xs, ys = append(xs, p.X), append(ys, p.Y)
-			if p.Unanswered {
-				room = 0.2 // sets what lies beyond the axis apart from the largest value
-			}
-			if p.Low < p.High {
-				ys, intervals = append(ys, p.Low, p.High), true
-			}
-		}
 		if s.Name != "" && !slices.ContainsFunc(l.Series[:i], func(other Series) bool { return other.Name == s.Name }) {
-			f.legend = append(f.legend, entry{s.Name, 2 * reach, func(p pen, centre vg.Point) {
+			f.legend = append(f.legend, entry{palette.name(s.Name), 2 * reach, func(p pen, centre vg.Point) {
 				s.join(p, palette.styles[s.method()], centre.Sub(at(reach, 0)), centre.Add(at(reach, 0)))
 				p.marker(palette.styles[s.method()], centre, 2, false)
 			}})
 		}
 	}
-	f.x, f.y = l.X.fit(l.X.places(xs...), 0.04, 0.04), l.Y.fit(l.Y.places(ys...), 0.04, room)
-	dodge := f.x.tickValues(xs) && intervals
+	extents, points := l.extents(), l.points()
+	f.x, f.y = palette.fit(extents[0]), palette.fit(extents[1])
+	dodge := f.x.tickValues(list.Map(points, func(p Point) float64 { return p.X })) && slices.ContainsFunc(points, Point.hasInterval)
 	var shifts map[spot]vg.Length
 	if !dodge {
 		if shifts = l.sideBySide(f); len(shifts) > 0 {

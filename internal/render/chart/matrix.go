@@ -12,9 +12,10 @@ import (
 )
 
 func (Matrix) methods() []string { return nil }
+func (Matrix) extents() []extent { return nil }
 
 func (c MatrixCell) cell() table.Cell {
-	return table.Number(c.Value).Estimated(c.Estimated).Unanswered(c.Unanswered)
+	return table.Number(c.Value).Estimated(c.Estimated).Unanswered(c.Unanswered).Harmful(c.Harmful)
 }
 
 func (m Matrix) data() table.Table {
@@ -32,16 +33,16 @@ func (c MatrixCell) shade() float64 {
 	if math.IsNaN(c.Value) {
 		return 0
 	}
-	return 0.04 + 0.7*min(1, math.Log10(max(1, c.Value))/3)
+	return 0.03 + 0.8*min(1, math.Log10(max(1, c.Value))/3)
 }
 
-func (m Matrix) layout(Palette) drawing {
-	const rowHeight, widestName vg.Length = 15, 80
-	f := &frame{width: columnWidth, groups: m.Columns}
+func (m Matrix) layout(palette Palette) drawing {
+	const rowHeight, widestName vg.Length = 15, 95
+	f := &frame{width: columnWidth, groups: list.Map(m.Columns, palette.name)}
 	if len(m.Columns) > 4 {
 		f.width = pageWidth
 	}
-	names := list.Map(m.Rows, func(row MatrixRow) string { return shorten(row.Name, smallSize, widestName) })
+	names := list.Map(m.Rows, func(row MatrixRow) string { return shorten(palette.name(row.Name), smallSize, widestName) })
 	f.area.Min.X = margin + 15 + slices.Max(append(list.Map(names, func(name string) vg.Length { return textWidth(name, smallSize) }), 0))
 	f.area.Max.X = f.width - margin
 	notes := wrap(m.Note, noteSize, f.width-2*margin)
@@ -57,8 +58,12 @@ func (m Matrix) layout(Palette) drawing {
 			p.text(names[r], ink, smallSize, at(f.area.Min.X-4, y+rowHeight/2), ending)
 			for c, cell := range row.Cells {
 				corner, size := at(f.area.Min.X+vg.Length(c)*f.groupWidth(), y), at(f.groupWidth(), rowHeight)
-				p.rectangle(tint(colours[vermilion], cell.shade()), white, corner, corner.Add(size))
-				p.text(shorten(cell.cell().Value(), smallSize, size.X-2), ink, smallSize, corner.Add(size.Scale(0.5)), centred)
+				p.rectangle(tint(ink, cell.shade()), white, corner, corner.Add(size))
+				letters := ink
+				if cell.shade() > 0.55 {
+					letters = white
+				}
+				p.text(shorten(cell.cell().Value(), smallSize, size.X-2), letters, smallSize, corner.Add(size.Scale(0.5)), centred)
 			}
 		}
 		p.text(m.X, ink, labelSize, at(middle.X, labelY), centred)

@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"image/color"
 	"math"
 	"slices"
 
@@ -11,6 +10,7 @@ import (
 )
 
 func (Network) methods() []string { return nil }
+func (Network) extents() []extent { return nil }
 
 func (n Network) links() []Link {
 	return slices.DeleteFunc(slices.Clone(n.Links), func(l Link) bool {
@@ -40,21 +40,20 @@ func (n Network) layout(Palette) drawing {
 		widest = max(widest, textWidth(labels[v], letters)/2+2)
 	}
 	spots := n.arrange(size, at(widest+2, radius+2))
-	link, vertex := faint, colours[blue]
+	link, weight := faint, vg.Length(0.8)
 	if n.Added {
-		link, vertex = colours[vermilion], faint
+		link, weight = ink, 1.1
 	}
 	legend := vg.Length(0)
 	if slices.ContainsFunc(n.Links, func(l Link) bool { return l.Removed }) {
 		legend = legendRow + margin
 	}
-	stroke := func(p pen, removed bool, from, to vg.Point) color.NRGBA {
+	stroke := func(p pen, removed bool, from, to vg.Point) {
 		if removed {
-			p.dashed(colours[blue], 0.8, from, to)
-			return colours[blue]
+			p.dashed(link, 0.8, from, to)
+		} else {
+			p.line(link, weight, from, to)
 		}
-		p.line(link, 0.8, from, to)
-		return link
 	}
 	return drawing{size.X, size.Y + legend, func(p pen) {
 		if legend > 0 {
@@ -70,13 +69,13 @@ func (n Network) layout(Palette) drawing {
 		}
 		for _, l := range n.links() {
 			from, to := spots[l.From], spots[l.To]
-			colour := stroke(p, l.Removed, from, to)
+			stroke(p, l.Removed, from, to)
 			along := to.Sub(from).Scale(1 / max(distance(from, to), 0.01))
 			across := at(-along.Y, along.X)
 			if n.Directed {
 				tip := to.Sub(along.Scale(1 / distance(at(along.X/outlines[l.To].X, along.Y/radius), at(0, 1e-9))))
 				base := tip.Sub(along.Scale(5))
-				p.polygon(colour, nil, tip, base.Add(across.Scale(1.8)), base.Sub(across.Scale(1.8)))
+				p.polygon(link, nil, tip, base.Add(across.Scale(1.8)), base.Sub(across.Scale(1.8)))
 			}
 			p.text(shorten(l.Label, 5.5, 30), ink, 5.5, from.Add(to.Sub(from).Scale(0.45)).Add(across.Scale(4)), centred)
 		}
@@ -85,7 +84,7 @@ func (n Network) layout(Palette) drawing {
 			for _, point := range markers[circle] {
 				ellipse = append(ellipse, spot.Add(at(point.X*outlines[v].X, point.Y*outlines[v].Y)))
 			}
-			p.polygon(tint(vertex, 0.15), vertex, ellipse...)
+			p.polygon(tint(faint, 0.12), faint, ellipse...)
 			p.text(labels[v], ink, letters, spot, centred)
 		}
 	}}

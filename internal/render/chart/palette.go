@@ -1,35 +1,52 @@
 package chart
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/countercheck/countercheck/internal/list"
 )
 
-// The first eight colours follow Okabe and Ito, with grey for their yellow; the rest are Paul Tol's.
+// colours has one for each built-in counter and attack. The spare ones come first, and the neutral ones last.
 var colours = []color.NRGBA{
-	blue: rgb(0x0072B2), vermilion: rgb(0xD55E00), green: rgb(0x009E73), pink: rgb(0xCC79A7), orange: rgb(0xE69F00), sky: rgb(0x56B4E9),
-	black: rgb(0x000000), grey: rgb(0x858585), wine: rgb(0x882255), olive: rgb(0x999933), indigo: rgb(0x332288),
-	purple: rgb(0xAA4499), rose: rgb(0xCC6677), teal: rgb(0x44AA99),
+	magenta: rgb(0xE0119D), navy: rgb(0x14145A), mint: rgb(0x4FD6A0), salmon: rgb(0xFF9580),
+	blue: rgb(0x0066B8), orange: rgb(0xE66A00), green: rgb(0x009E73), violet: rgb(0x7B2FBE), gold: rgb(0xD9B800), crimson: rgb(0xC1121F),
+	sky: rgb(0x56B4E9), pink: rgb(0xF08CC0), lime: rgb(0x7CB518), brown: rgb(0x66380F), cyan: rgb(0x00BCC4), wine: rgb(0x7A1750),
+	forest: rgb(0x1E5B1E), lavender: rgb(0xB39DDB), olive: rgb(0x85801A), petrol: rgb(0x00606E), tan: rgb(0xC4A67C), slate: rgb(0x6672D8), mauve: rgb(0xA0616A),
+	black: rgb(0x000000), charcoal: rgb(0x505050), grey: rgb(0x909090),
 }
 
 const (
-	blue = iota
-	vermilion
-	green
-	pink
+	magenta = iota
+	navy
+	mint
+	salmon
+	blue
 	orange
+	green
+	violet
+	gold
+	crimson
 	sky
-	black
-	grey
+	pink
+	lime
+	brown
+	cyan
 	wine
+	forest
+	lavender
 	olive
-	indigo
-	purple
-	rose
-	teal
+	petrol
+	tan
+	slate
+	mauve
+	black
+	charcoal
+	grey
 )
 
 var (
@@ -96,72 +113,85 @@ type style struct{ hue, shape int }
 func (s style) colour() color.NRGBA { return colours[s.hue] }
 func (s style) marker() []vg.Point  { return markers[s.shape] }
 
-// fixedStyles keeps the built-in methods alike across runs. Methods that can meet in a figure differ in colour and in marker.
+// fixedStyles keeps the built-in methods alike across runs. Methods that can meet in a figure differ in colour and in marker,
+// and no counter has the colour of an attack.
 var fixedStyles = map[string]style{
-	"none": {grey, circle}, "random": {sky, down}, "random-matched": {blue, rightward}, "hubs": {orange, cross},
-	"gelling": {green, up}, "nettack": {pink, square}, "topksub": {vermilion, diamond}, "greedy": {black, pentagram},
-	"random-remove": {olive, leftward}, "greedy-remove": {indigo, plus}, "random-mixed": {purple, threeSpoke}, "adaptive": {wine, hexagram},
+	"none": {grey, circle}, "random": {sky, down}, "random-matched": {slate, rightward}, "hubs": {tan, cross},
+	"gelling": {lime, up}, "nettack": {pink, square}, "topksub": {orange, diamond}, "greedy": {brown, pentagram},
+	"random-remove": {olive, leftward}, "greedy-remove": {petrol, plus}, "random-mixed": {lavender, threeSpoke}, "adaptive": {crimson, hexagram},
 
-	"clean": {grey, circle}, "worst case": {wine, diamond}, "worst with matches": {indigo, up}, "with an emptied count": {orange, down},
+	"lss": {blue, circle}, "graph-aware": {green, square}, "median": {gold, cross}, "independence": {mauve, down},
+	"wanderjoin": {violet, up}, "sampler": {forest, diamond}, "neursc": {cyan, leftward}, "flowsc": {wine, rightward},
 
-	"lss": {blue, circle}, "graph-aware": {vermilion, square}, "median": {grey, cross},
-	"independence": {pink, down}, "wanderjoin": {orange, up}, "sampler": {green, diamond},
-	"lss-prone": {sky, pentagram}, "graph-aware-hardened": {black, rightward}, "neursc": {olive, leftward}, "flowsc": {indigo, plus},
+	"clean": {grey, circle}, "worst case": {black, diamond}, "worst with matches": {charcoal, up}, "with an emptied count": {black, threeSpoke},
+	"training loss": {grey, square}, "validation loss": {charcoal, down}, "validation q-error": {black, up},
 
-	"vf3": {grey, square}, "vf3-opt": {black, circle}, "vf3m-n": {green, up}, "vf3m-o": {blue, diamond}, "vf3m-d": {vermilion, pentagram},
+	"vf3": {grey, square}, "vf3-opt": {black, circle}, "vf3m-n": {green, up}, "vf3m-o": {blue, diamond}, "vf3m-d": {wine, pentagram},
 
-	"auto": {vermilion, pentagram}, "relax": {grey, down}, "joint": {green, circle}, "lookahead": {blue, square}, "rwc": {pink, cross},
-	"rwc-h": {indigo, plus}, "probe": {orange, diamond}, "ie": {black, up}, "rwd": {sky, leftward}, "rwd-w": {wine, rightward},
+	"auto": {orange, pentagram}, "relax": {grey, down}, "joint": {green, circle}, "lookahead": {blue, square}, "rwc": {pink, cross},
+	"rwc-h": {violet, plus}, "probe": {gold, diamond}, "ie": {brown, up}, "rwd": {sky, leftward}, "rwd-w": {wine, rightward},
 	"auto-sampled": {black, circle},
 
-	"window": {sky, down}, "fallback": {green, up}, "paper": {blue, square}, "paths": {pink, cross}, "features": {orange, diamond}, "full": {vermilion, pentagram},
+	"window": {sky, down}, "fallback": {green, up}, "paper": {blue, square}, "paths": {pink, cross}, "features": {violet, diamond}, "full": {orange, pentagram},
 
-	"yeast": {blue, circle}, "human": {vermilion, square}, "wordnet": {green, up},
+	"yeast": {navy, circle}, "human": {magenta, square}, "wordnet": {cyan, up},
 }
 
-// Palette gives each method its colour and marker.
-type Palette struct{ styles map[string]style }
+// Palette is what figures that are shown together have in common: each method's colour and marker, and the range of each shared axis.
+type Palette struct {
+	styles map[string]style
+	ranges map[sharedAxis]extent
+	names  map[string]string // of the figure being drawn
+}
 
-// NewPalette styles the methods of figures that are shown together. Every
-// method gets a pair of its own and, while colours last, a colour that no
-// method beside it has.
-func NewPalette(figures ...Figure) Palette {
-	p := Palette{map[string]style{}}
-	var open []string
-	beside := map[string][]string{}
+type sharedAxis struct {
+	name  string
+	scale Scale
+}
+
+// NewPalette gives each method, while colours last, one that no other has, and after that one that no method beside it has.
+// The leading methods choose first, in their order, so their colours do not depend on which of them are drawn.
+func NewPalette(leading []string, figures ...Figure) Palette {
+	p := Palette{styles: map[string]style{}, ranges: map[sharedAxis]extent{}}
+	methods, beside := slices.Clone(leading), map[string][]string{}
 	for _, f := range figures {
-		methods := f.Chart.methods()
-		for _, method := range methods {
-			beside[method] = append(beside[method], methods...)
-			if s, ok := fixedStyles[method]; ok {
-				p.styles[method] = s
-			} else if !slices.Contains(open, method) {
-				open = append(open, method)
-			}
+		own := f.Chart.methods()
+		for _, method := range own {
+			methods, beside[method] = list.Including(methods, method), append(beside[method], own...)
+		}
+		for _, e := range list.Where(f.Chart.extents(), func(e extent) bool { return e.Shared != "" }) {
+			key := sharedAxis{e.Shared, e.Scale}
+			p.ranges[key] = e.including(p.ranges[key])
 		}
 	}
-	for _, method := range open {
-		p.styles[method] = p.leastAlike(beside[method])
+	taken := map[int]bool{}
+	for _, method := range methods {
+		if s, ok := fixedStyles[method]; ok && (s.hue >= black || !taken[s.hue]) {
+			p.styles[method], taken[s.hue] = s, true
+		}
+	}
+	for _, method := range methods {
+		if _, ok := p.styles[method]; !ok {
+			p.styles[method] = p.leastAlike(beside[method])
+		}
 	}
 	return p
 }
 
+func (p Palette) name(label string) string { return cmp.Or(p.names[label], label) }
+
+func (p Palette) fit(e extent) ruler {
+	return e.including(p.ranges[sharedAxis{e.Shared, e.Scale}]).fit()
+}
+
 func (p Palette) leastAlike(neighbours []string) style {
-	hues, shapes, pairs := make([]int, len(colours)), make([]int, len(markers)), map[style]int{}
+	hues, shapes := make([]int, len(colours)), make([]int, len(markers))
 	for method, taken := range p.styles {
-		pairs[taken]++
+		hues[taken.hue]++
 		if slices.Contains(neighbours, method) {
-			hues[taken.hue]++
+			hues[taken.hue] += len(p.styles)
 			shapes[taken.shape]++
 		}
 	}
-	best, fewest := style{}, math.MaxInt
-	for hue := range colours {
-		for shape := range markers {
-			if clashes := 4*hues[hue] + 2*shapes[shape] + pairs[style{hue, shape}]; clashes < fewest {
-				best, fewest = style{hue, shape}, clashes
-			}
-		}
-	}
-	return best
+	return style{slices.Index(hues, slices.Min(hues[:black])), slices.Index(shapes, slices.Min(shapes))}
 }

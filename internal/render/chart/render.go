@@ -24,7 +24,7 @@ type Rendering struct {
 
 // Save writes the figure as STEM.pdf, .svg and .png, with its data as STEM.csv.
 func (f Figure) Save(stem string) error {
-	r, err := f.Render(NewPalette(f))
+	r, err := f.Render(NewPalette(nil, f))
 	if err != nil {
 		return err
 	}
@@ -34,6 +34,7 @@ func (f Figure) Save(stem string) error {
 
 // Render draws the figure with a palette that was made for it, perhaps among others.
 func (f Figure) Render(palette Palette) (Rendering, error) {
+	palette.names = f.Names
 	d := f.Chart.layout(palette)
 	pdf, pdfErr := d.pdf()
 	svg, svgErr := d.svg()

@@ -44,11 +44,29 @@ func (a Axis) places(values ...float64) []float64 {
 	return places
 }
 
-// fit covers the places, with room below and above them as shares of their span.
-func (a Axis) fit(places []float64, below, above float64) ruler {
+// extent is the places that an axis must show, with room below and above them as shares of their span.
+type extent struct {
+	Axis
+	covered      []float64
+	below, above float64
+}
+
+func (a Axis) covering(places []float64, below, above float64) extent {
 	if a.Min != a.Max {
 		places = append(slices.Clone(places), a.places(a.Min, a.Max)...)
 	}
+	if len(places) > 0 {
+		places = []float64{slices.Min(places), slices.Max(places)}
+	}
+	return extent{a, places, below, above}
+}
+
+func (e extent) including(other extent) extent {
+	return e.covering(slices.Concat(e.covered, other.covered), max(e.below, other.below), max(e.above, other.above))
+}
+
+func (e extent) fit() ruler {
+	a, places, below, above := e.Axis, e.covered, e.below, e.above
 	if len(places) == 0 {
 		places = []float64{0, 1}
 	}

@@ -1,156 +1,151 @@
 package table
 
 import (
-	"bytes"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/countercheck/countercheck/internal/list"
 )
 
-// Brackets and stars are braced because \\ and \midrule would read them as arguments.
-var latexEscapes = strings.NewReplacer(append(greekLetters(),
-	`\`, `\textbackslash{}`, "{", `\{`, "}", `\}`, "$", `\$`, "&", `\&`, "#", `\#`, "%", `\%`, "_", `\_`,
-	"^", `\textasciicircum{}`, "~", `\textasciitilde{}`, "<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
-	"[", "{[}", "]", "{]}", "*", "{*}", "`", `\textasciigrave{}`, "--", "-{}-{}", "–", "--", "\uFFFD", "?",
-	Dagger, `\textsuperscript{$\dagger$}`, DoubleDagger, `\textsuperscript{$\ddagger$}`,
-	"µ", `$\mu$`, "×", `$\times$`, "∞", `$\infty$`, "≤", `$\leq$`, "≥", `$\geq$`,
-	"−", "$-$", "≈", `$\approx$`, "→", `$\rightarrow$`)...)
+// journalColumn is that of LaTeX's own two-column article, in points. Those of ACM, IEEE and VLDB are a little wider.
+var journalColumn = medium{width: 228, gap: 7, measure: latexWidth, stacks: true}
 
-// greekLetters pairs each letter with its command, since pdflatex refuses the letter itself.
-func greekLetters() (pairs []string) {
-	names := strings.Fields("alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi omega " +
-		"Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega")
-	for i, letter := range []rune("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ") {
-		pairs = append(pairs, string(letter), `$\`+names[i]+"$")
-	}
-	return pairs
-}
+// pageLines is the most lines of one tabular, which LaTeX cannot break.
+const pageLines = 48
 
-var exponent = regexp.MustCompile(`(\d)e(-?\d+)`)
+const latexOpening = `{\fontsize{8}{9.5}\selectfont\setlength{\tabcolsep}{3.5pt}\setlength{\parindent}{0pt}%
+\def\interval#1{{\fontsize{7}{8}\selectfont[#1]}}%
+`
 
-// What a page holds, in characters of Table.width and in lines of small type.
-const (
-	pageCharacters = 80
-	pageLines      = 56
-	cellCharacters = 32 // longer text is broken into lines
-)
+// keptTogether keeps a mark of the legend, and a formula, on one line with what follows.
+var keptTogether = strings.NewReplacer("$} ", "$}~", " = ", "~=~")
 
-// shrinkToFit takes effect only if the document has loaded graphicx.
-const shrinkToFit = `\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi\noindent\usebox0\par}` + "\n"
-
-// LaTeX returns a tabular for the booktabs package. Title and note are comments, for the paper's caption.
-// A table that is too large for a page is set tighter, and as one tabular for each page.
+// LaTeX returns the table for the booktabs package, in 8-point type and no wider than a journal's column. The legend
+// under it has the title, the note, and the columns that were dropped because they have one value.
 func (t *Table) LaTeX() []byte {
-	t = t.Shown()
-	var out bytes.Buffer
-	for _, comment := range []string{t.Title, t.Note} {
-		if comment != "" {
-			fmt.Fprintf(&out, "%% %s\n", latexEscapes.Replace(Plain(comment)))
+	varying, constants := t.Shown().withoutConstants()
+	panels := journalColumn.panels(varying)
+	if len(panels) > 1 && varying.keyColumns() == 1 {
+		if turned := journalColumn.panels(varying.transposed()); len(turned) == 1 {
+			panels = turned
 		}
 	}
-	if t.width() <= pageCharacters && len(t.Rows) <= pageLines*3/4 {
-		rows := make([]string, len(t.Rows))
-		for r := range t.Rows {
-			rows[r] = t.latexRow(r)
+	var out strings.Builder
+	out.WriteString(latexOpening)
+	for _, p := range panels {
+		for _, lines := range p.latexPages() {
+			alignment := strings.Join(list.Map(p.numeric, func(numeric bool) string { return choose(numeric, "r", "l") }), "")
+			fmt.Fprintf(&out, "\\begin{tabular}{@{}%s@{}}\n\\toprule\n%s\\midrule\n%s\\bottomrule\n\\end{tabular}\\par\\smallskip\n", alignment, p.latexHead(), strings.Join(lines, ""))
 		}
-		out.WriteString(t.tabular(latexFields(t.Columns, latexText), rows) + "\n")
-		return out.Bytes()
 	}
-	for _, rows := range t.tightPages() {
-		out.WriteString(`{\footnotesize\setlength{\tabcolsep}{4pt}\sbox0{%` + "\n" + t.tabular(t.tightHead(), rows) + "}%\n" + shrinkToFit)
+	var legend []string
+	for _, sentence := range []string{t.Title, constants, t.Note} {
+		if sentence = strings.TrimSpace(Plain(sentence)); sentence != "" {
+			legend = append(legend, strings.TrimSuffix(sentence, ".")+".")
+		}
 	}
-	return out.Bytes()
+	words := list.Map(strings.Fields(strings.Join(legend, " ")), func(word string) string {
+		return strings.Join(list.Map(wrap(word, journalColumn.width/2, latexWidth), latexText), `\allowbreak{}`)
+	})
+	out.WriteString(`\raggedright ` + keptTogether.Replace(strings.Join(words, " ")) + "\\par}\n")
+	return []byte(out.String())
 }
 
-func (t *Table) tabular(head string, rows []string) string {
-	alignment := ""
-	for c := range t.Columns {
-		alignment += choose(t.Numeric(c), "r", "l")
+// withoutConstants drops the columns that have one value, and returns those values in a sentence.
+// A single row loses only its empty cells, and the leading text before the last.
+func (t *Table) withoutConstants() (*Table, string) {
+	var names []string
+	var values []Cell
+	dropped := make([]bool, len(t.Columns))
+	for c, name := range t.Columns {
+		cells := list.Where(t.column(c), func(cell Cell) bool { return !cell.moot })
+		dropped[c] = len(list.Distinct(cells, Cell.String)) <= 1
+		if len(t.Rows) == 1 && len(cells) == 1 && cells[0].shown != "" {
+			dropped[c] = c+1 < len(t.Columns) && !slices.ContainsFunc(t.Row(0)[:c+2], func(cell Cell) bool { return !cell.text })
+		}
+		if dropped[c] = dropped[c] && !slices.Contains(t.Compared, name); dropped[c] && len(cells) > 0 {
+			names, values = append(names, name), append(values, cells[0])
+		}
 	}
-	return fmt.Sprintf("\\begin{tabular}{%s}\n\\toprule\n%s\\midrule\n%s\\bottomrule\n\\end{tabular}", alignment, head, strings.Join(rows, ""))
+	rest, facts := t.without(func(c int) bool { return dropped[c] }), describe(names, values)
+	switch {
+	case len(rest.Columns) < 2:
+		return t, ""
+	case facts == "":
+		return rest, ""
+	}
+	return rest, "Throughout, " + facts
 }
 
-func latexText(s string) string { return latexEscapes.Replace(Plain(s)) }
-
-func latexFields[T any](items []T, field func(T) string) string {
-	return strings.Join(list.Map(items, field), " & ") + " \\\\\n"
+// transposed has the first column as its headings.
+func (t *Table) transposed() *Table {
+	turned := &Table{Columns: append([]string{""}, list.Map(t.column(0), Cell.Value)...)}
+	for c := 1; c < len(t.Columns); c++ {
+		turned.Add(append([]Cell{Text(t.Columns[c])}, t.column(c)...)...)
+	}
+	return turned
 }
 
-func (t *Table) latexRow(r int) string {
-	return latexFields(t.Row(r), func(c Cell) string { return strings.Join(c.latexLines(len(c.shown)), " ") })
+func (p panel) latexHead() string {
+	lines := longest(p.head)
+	return strings.Join(stacked(list.Map(p.head, func(name []string) []string { // names stand on the rule
+		return append(make([]string, lines-len(name)), list.Map(name, latexText)...)
+	})), "")
 }
 
-// latexLines returns the value in lines of at most width characters, and then the interval.
-func (c Cell) latexLines(width int) []string {
-	lines := []string{c.Value()}
-	if c.text {
-		lines = Wrap(c.Value(), width)
+func (c setCell) latexLines() []string {
+	lines := list.Map(c.lines, choose(c.text, latexText, latexNumber))
+	if c.interval == "" {
+		return lines
 	}
-	for i, line := range lines {
-		lines[i] = choose(c.strong, `\textbf{`+latexText(line)+"}", latexText(line))
+	interval := `\interval{` + latexNumber(strings.Trim(c.interval, "[]")) + "}"
+	if c.stacked {
+		return append(lines, interval)
 	}
-	if c.low != nil {
-		lines = append(lines, `{\scriptsize `+latexText(c.Interval())+"}")
-	}
-	for i, line := range lines {
-		lines[i] = choose(c.text, line, exponent.ReplaceAllString(line, `${1}$$\times 10^{${2}}$$`))
-	}
+	lines[len(lines)-1] += " " + interval
 	return lines
 }
 
-// tightHead breaks a column's name where it is wider than the column's values.
-func (t *Table) tightHead() string {
-	names := make([][]string, len(t.Columns))
-	for c, name := range t.Columns {
-		widest := 8
-		for r := range t.Rows {
-			widest = max(widest, utf8.RuneCountInString(t.Row(r)[c].Value()))
+// latexPages returns the lines of each tabular. A group that goes on in the next one has its title again.
+func (p panel) latexPages() [][]string {
+	pages := [][]string{nil}
+	for _, g := range p.groups {
+		title := list.Map(g.title, func(line string) string {
+			return fmt.Sprintf("\\multicolumn{%d}{@{}l@{}}{\\itshape %s} \\\\\n", len(p.head), latexText(line))
+		})
+		for r, row := range g.rows {
+			for lines := range slices.Chunk(stacked(list.Map(row, setCell.latexLines)), pageLines) {
+				if used := len(pages[len(pages)-1]); used > 0 && used+len(title)+len(lines) > pageLines {
+					pages = append(pages, nil)
+				}
+				page := &pages[len(pages)-1]
+				if len(*page) == 0 {
+					*page = slices.Clone(title)
+				} else if r == 0 {
+					*page = slices.Concat(*page, []string{"\\addlinespace\n"}, title)
+				}
+				*page = append(*page, lines...)
+			}
 		}
-		for _, line := range Wrap(Plain(name), widest) {
-			names[c] = append(names[c], latexText(line))
-		}
-	}
-	lines := longest(names)
-	for c, name := range names { // names stand on the rule
-		names[c] = append(make([]string, lines-len(name)), name...)
-	}
-	return stacked(names)
-}
-
-// tightPages sets intervals under their values and long text in several lines.
-func (t *Table) tightPages() [][]string {
-	pages, used := [][]string{nil}, 0
-	for r := range t.Rows {
-		cells := list.Map(t.Row(r), func(cell Cell) []string { return cell.latexLines(cellCharacters) })
-		if used > 0 && used+longest(cells) > pageLines {
-			pages, used = append(pages, nil), 0
-		}
-		pages[len(pages)-1], used = append(pages[len(pages)-1], stacked(cells)), used+longest(cells)
 	}
 	return pages
 }
 
 func longest(cells [][]string) int {
-	if len(cells) == 0 {
-		return 0
-	}
-	return len(slices.MaxFunc(cells, func(a, b []string) int { return len(a) - len(b) }))
+	return slices.Max(append(list.Map(cells, func(lines []string) int { return len(lines) }), 0))
 }
 
 // stacked writes cells of several lines as that many rows.
-func stacked(cells [][]string) string {
-	var rows strings.Builder
+func stacked(cells [][]string) (rows []string) {
 	for i := range longest(cells) {
-		rows.WriteString(latexFields(cells, func(lines []string) string {
+		fields := make([]string, len(cells))
+		for c, lines := range cells {
 			if i < len(lines) {
-				return lines[i]
+				fields[c] = lines[i]
 			}
-			return ""
-		}))
+		}
+		rows = append(rows, strings.Join(fields, " & ")+" \\\\\n")
 	}
-	return rows.String()
+	return rows
 }

@@ -4,6 +4,7 @@
 package table
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -19,24 +20,46 @@ type Table struct {
 	Rows    [][]Cell
 	// Hidden names columns that only CSV and JSON have, where people would find the table too wide.
 	Hidden []string
+	// Headings has what people read in place of a column's name, which CSV and JSON keep.
+	Headings map[string]string
+	// Compared names columns that stand for the things compared. LaTeX keeps them even if they have one value.
+	Compared []string
 }
 
-// Shown returns the table without its hidden columns.
+// Shown returns the table as people see it: with its headings, and without its hidden columns.
 func (t *Table) Shown() *Table {
-	if len(t.Hidden) == 0 {
-		return t
+	shown := t.without(func(c int) bool { return slices.Contains(t.Hidden, t.Columns[c]) })
+	for c, name := range shown.Columns {
+		shown.Columns[c] = cmp.Or(t.Headings[name], name)
 	}
-	shown := &Table{Name: t.Name, Title: t.Title, Note: t.Note, Rows: make([][]Cell, len(t.Rows))}
-	for c, name := range t.Columns {
-		if slices.Contains(t.Hidden, name) {
-			continue
-		}
-		shown.Columns = append(shown.Columns, name)
-		for r := range t.Rows {
-			shown.Rows[r] = append(shown.Rows[r], t.Row(r)[c])
-		}
+	for _, name := range t.Compared {
+		shown.Compared = append(shown.Compared, cmp.Or(t.Headings[name], name))
 	}
 	return shown
+}
+
+func (t *Table) without(dropped func(column int) bool) *Table {
+	rest := &Table{Name: t.Name, Title: t.Title, Note: t.Note, Rows: make([][]Cell, len(t.Rows))}
+	for c, name := range t.Columns {
+		if dropped(c) {
+			continue
+		}
+		rest.Columns = append(rest.Columns, name)
+		for r, cell := range t.column(c) {
+			rest.Rows[r] = append(rest.Rows[r], cell)
+		}
+	}
+	return rest
+}
+
+func (t *Table) column(c int) []Cell {
+	cells := make([]Cell, len(t.Rows))
+	for r, row := range t.Rows {
+		if c < len(row) {
+			cells[r] = row[c]
+		}
+	}
+	return cells
 }
 
 // Add appends a row.
@@ -50,7 +73,8 @@ type Cell struct {
 	low, high  *Cell
 	estimated  bool
 	unanswered bool
-	strong     bool
+	harmful    bool
+	moot       bool
 }
 
 const (
@@ -58,7 +82,9 @@ const (
 	Dagger = "†"
 	// DoubleDagger marks a statistic over cases of which some have no answer.
 	DoubleDagger = "‡"
-	// UnansweredNote explains that mark.
+	// Harm marks a value that an attack made significantly worse. Bold would be read as "best".
+	Harm = "▲"
+	// UnansweredNote explains the double dagger.
 	UnansweredNote = DoubleDagger + " Some cases behind this have no answer. They rank worse than any answer, and give ∞ where they decide."
 )
 
@@ -132,9 +158,21 @@ func (c Cell) Prefixed(sign string) Cell {
 	return c
 }
 
-// Strong sets the cell in bold where the format allows, if yes is true.
-func (c Cell) Strong(yes bool) Cell {
-	c.strong = yes
+// Harmful gives the cell the mark of harm, if yes is true.
+func (c Cell) Harmful(yes bool) Cell {
+	c.harmful = yes
+	return c
+}
+
+// As shows people another text. CSV and JSON keep the cell's own.
+func (c Cell) As(shown string) Cell {
+	c.shown = shown
+	return c
+}
+
+// Moot says, if yes is true, that the column does not apply to the row. The cell then keeps no column from being constant.
+func (c Cell) Moot(yes bool) Cell {
+	c.moot = yes
 	return c
 }
 
@@ -143,7 +181,7 @@ func (c Cell) Value() string {
 	if c.shown == "" && !c.text {
 		return "–"
 	}
-	return Plain(c.shown) + choose(c.estimated, Dagger, "") + choose(c.unanswered, DoubleDagger, "")
+	return Plain(c.shown) + choose(c.estimated, Dagger, "") + choose(c.unanswered, DoubleDagger, "") + choose(c.harmful, Harm, "")
 }
 
 // Interval returns the cell's interval as people see it, if it has one.
@@ -153,9 +191,6 @@ func (c Cell) Interval() string {
 	}
 	return "[" + c.low.shown + ", " + c.high.shown + "]"
 }
-
-// IsStrong reports whether the cell is set in bold.
-func (c Cell) IsStrong() bool { return c.strong }
 
 func (c Cell) String() string { return strings.TrimSpace(c.Value() + " " + c.Interval()) }
 
@@ -174,6 +209,9 @@ func (t *Table) HasEstimates() bool { return t.has(func(c Cell) bool { return c.
 
 // HasUnanswered reports whether any cell has a double dagger.
 func (t *Table) HasUnanswered() bool { return t.has(func(c Cell) bool { return c.unanswered }) }
+
+// HasHarm reports whether any cell has the mark of harm.
+func (t *Table) HasHarm() bool { return t.has(func(c Cell) bool { return c.harmful }) }
 
 func (t *Table) has(matches func(Cell) bool) bool {
 	return slices.ContainsFunc(t.Rows, func(row []Cell) bool { return slices.ContainsFunc(row, matches) })

@@ -28,7 +28,7 @@ func TestNumbersAsPeopleSeeThem(t *testing.T) {
 
 func example() Table {
 	t := Table{Name: "errors", Title: "Errors", Note: "A note.", Columns: []string{"counter", "median", "count"}}
-	t.Add(Text("a_b"), Number(1.23456).Within(Number(1), Number(2.5e7)).Estimated(true).Strong(true), Digits("12345678901234567890123"))
+	t.Add(Text("a_b"), Number(1.23456).Within(Number(1), Number(2.5e7)).Estimated(true).Harmful(true), Digits("12345678901234567890123"))
 	t.Add(Text("c"), Number(math.NaN()))
 	return t
 }
@@ -39,17 +39,16 @@ func TestEachFormat(t *testing.T) {
 		{string(table.CSV()), "counter,median,median low,median high,median estimated,count\n" +
 			"a_b,1.23456,1,25000000,true,12345678901234567890123\nc,,,,false,\n"},
 		{string(table.Markdown()), "**Errors**\n\n| counter | median | count |\n| --- | ---: | ---: |\n" +
-			"| a\\_b | **1.23†** [1.00, 2.5e7] | 1.2e22 |\n| c | – | – |\n\nA note.\n"},
-		{string(table.LaTeX()), `% Errors
-% A note.
-\begin{tabular}{lrr}
+			"| a\\_b | 1.23†▲ [1.00, 2.5e7] | 1.2e22 |\n| c | – | – |\n\nA note.\n"},
+		{string(table.LaTeX()), latexOpening + `\begin{tabular}{@{}lrr@{}}
 \toprule
 counter & median & count \\
 \midrule
-a\_b & \textbf{1.23\textsuperscript{$\dagger$}} {\scriptsize {[}1.00, 2.5$\times 10^{7}${]}} & 1.2$\times 10^{22}$ \\
+a\_b & 1.23\textsuperscript{$\dagger$}\textsuperscript{$\triangle$} \interval{1.00, 2.5${\times}10^{7}$} & 1.2${\times}10^{22}$ \\
 c & -- & -- \\
 \bottomrule
-\end{tabular}
+\end{tabular}\par\smallskip
+\raggedright Errors. A note.\par}
 `},
 		{string(table.JSONLines()), `{"table":"errors","counter":"a_b","median":1.23456,"median_low":1,"median_high":25000000,"median_estimated":true,"count":"12345678901234567890123"}
 {"table":"errors","counter":"c","median":null,"median_low":null,"median_high":null,"median_estimated":false,"count":null}
@@ -107,27 +106,11 @@ func TestTextCannotSteerATerminal(t *testing.T) {
 func TestTerminalWrapsLongText(t *testing.T) {
 	table := Table{Columns: []string{"error"}, Rows: [][]Cell{{Text(strings.Repeat("word ", 40))}}}
 	var out strings.Builder
-	if err := table.Terminal(&out); err != nil {
+	if err := table.TerminalWithin(&out, 60); err != nil {
 		t.Fatal(err)
 	}
 	if text := out.String(); strings.Count(text, "word") != 40 || strings.Contains(text, strings.Repeat("word ", 13)) {
 		t.Error(text)
-	}
-}
-
-func TestLargeTablesAreSetForAPage(t *testing.T) {
-	table := Table{Columns: []string{"λ of all calls", "why"}}
-	for range pageLines {
-		table.Add(Number(2).Within(Number(1), Number(3)), Text(strings.Repeat("word ", 7)))
-	}
-	got := string(table.LaTeX())
-	for text, want := range map[string]int{
-		`\begin{tabular}`: 2, "$\\lambda$ of all &  \\\\\ncalls & why \\\\\n": 2,
-		"2.00 & word word word word word word \\\\\n{\\scriptsize {[}1.00, 3.00{]}} & word \\\\\n": pageLines,
-	} {
-		if n := strings.Count(got, text); n != want {
-			t.Errorf("%q occurs %d times, want %d, in\n%s", text, n, want, got)
-		}
 	}
 }
 

@@ -5,15 +5,10 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
-	"io"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
-
-	"github.com/olekukonko/tablewriter"
-	"github.com/olekukonko/tablewriter/tw"
 
 	"github.com/countercheck/countercheck/internal/list"
 )
@@ -143,8 +138,7 @@ func (t *Table) Markdown() []byte {
 	out.WriteString("|\n" + rule + "\n")
 	for r := range t.Rows {
 		for _, cell := range t.Row(r) {
-			bold := choose(cell.strong, "**", "")
-			fmt.Fprintf(&out, "| %s ", strings.TrimSpace(bold+escape(cell.Value())+bold+" "+cell.Interval()))
+			fmt.Fprintf(&out, "| %s ", strings.TrimSpace(escape(cell.Value())+" "+cell.Interval()))
 		}
 		out.WriteString("|\n")
 	}
@@ -154,72 +148,10 @@ func (t *Table) Markdown() []byte {
 	return out.Bytes()
 }
 
-// Terminal writes the title and the table as aligned text. It leaves out
-// the note, and the intervals too if they would make the lines very long.
-func (t *Table) Terminal(w io.Writer) error {
-	t = t.Shown()
-	alignment := make(tw.Alignment, len(t.Columns))
-	header := make([]string, len(t.Columns))
-	for c, name := range t.Columns {
-		alignment[c] = choose(t.Numeric(c), tw.AlignRight, tw.AlignLeft)
-		header[c] = Plain(name)
-	}
-	var out bytes.Buffer
-	if t.Title != "" {
-		out.WriteString(Plain(t.Title) + "\n")
-	}
-	writer := tablewriter.NewTable(&out, tablewriter.WithHeaderAutoFormat(tw.Off), tablewriter.WithAlignment(alignment),
-		tablewriter.WithHeaderAutoWrap(tw.WrapNone), tablewriter.WithRowAutoWrap(tw.WrapNone))
-	writer.Header(header)
-	roomy := t.width() <= 120
-	for r := range t.Rows {
-		fields := make([]string, len(t.Columns))
-		for c, cell := range t.Row(r) {
-			fields[c] = strings.Join(Wrap(choose(roomy, cell.String(), cell.Value()), 60), "\n")
-		}
-		if err := writer.Append(fields); err != nil {
-			return err
-		}
-	}
-	if err := writer.Render(); err != nil {
-		return err
-	}
-	_, err := out.WriteTo(w)
-	return err
-}
-
-// Wrap breaks text between words into lines of at most width characters. Longer words stay whole.
-func Wrap(text string, width int) []string {
-	if utf8.RuneCountInString(text) <= width {
-		return []string{text}
-	}
-	var lines []string
-	for _, word := range strings.Fields(text) {
-		if last := len(lines) - 1; last >= 0 && utf8.RuneCountInString(lines[last]+word) < width {
-			lines[last] += " " + word
-		} else {
-			lines = append(lines, word)
-		}
-	}
-	return lines
-}
-
-func (t *Table) width() int {
-	total := 1
-	for c, name := range t.Columns {
-		widest := utf8.RuneCountInString(name)
-		for r := range t.Rows {
-			widest = max(widest, utf8.RuneCountInString(t.Row(r)[c].String()))
-		}
-		total += widest + 3
-	}
-	return total
-}
-
 // Bool is "true" or "false".
 func Bool(b bool) Cell { return Cell{shown: choose(b, "yes", "no"), raw: strconv.FormatBool(b)} }
 
-func choose[T ~string](condition bool, yes, no T) T {
+func choose[T any](condition bool, yes, no T) T {
 	if condition {
 		return yes
 	}

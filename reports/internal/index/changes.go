@@ -68,7 +68,7 @@ func (g changeGroup) lostShare(of func(records.IndexChangedQuery) float64) float
 	return math.NaN()
 }
 
-func (a attack) finding() string {
+func (a attack) findings() []string {
 	groups := a.groups
 	largest := slices.MaxFunc(groups, func(a, b changeGroup) int { return a.budget - b.budget })
 	changes := fmt.Sprintf("up to %s by %s in", page.Counted(largest.budget, "change", "changes"), a.name)
@@ -90,10 +90,8 @@ func (a attack) finding() string {
 	if len(losses) > 0 {
 		text += ". Of the new answers, an index that is not rebuilt loses " + page.Listed(losses)
 	}
-	if len(scores) > 0 {
-		text += ". An index that is not rebuilt still lists the features of removed edges, and scores " + page.Listed(scores)
-	}
-	return text + "."
+	return append([]string{text + "."},
+		page.SentenceOver(scores, fmt.Sprintf("After %s on %s, an index that is not rebuilt still lists the features of removed edges, and scores", a.name, a.database), ".")...)
 }
 
 func (a attack) part() page.Part {
@@ -112,7 +110,7 @@ func (a attack) part() page.Part {
 	}
 	edges := chart.Axis{Label: axis}
 	scores := chart.Lines{X: edges, Y: chart.Axis{Label: "mean score", Max: 1}, Note: "A stale index scores only on the answers that it still finds."}
-	losses := chart.Lines{X: edges, Y: chart.Axis{Label: "true answers lost", Scale: chart.Percent}}
+	losses := chart.Lines{X: edges, Y: chart.Axis{Label: "true answers lost", Scale: chart.Percent, Shared: "lost answers"}}
 	for i, g := range groups {
 		mean := func(value func(records.IndexChangedQuery) float64) float64 { return averageOver(g.queries, value) }
 		if i == 0 || g.filter != groups[i-1].filter {

@@ -28,7 +28,7 @@ func Section(x *records.Index) (page.Section, error) {
 			s.Caveats = append(s.Caveats, d.caveats()...)
 		}
 		for _, a := range d.attacks() {
-			s.Parts, s.Findings = append(s.Parts, a.part()), append(s.Findings, a.finding())
+			s.Parts, s.Findings = append(s.Parts, a.part()), append(s.Findings, a.findings()...)
 		}
 	}
 	return s, nil
@@ -84,7 +84,7 @@ func (d database) filterFinding() string {
 		d.Name, page.Counted(d.Graphs, "graph", "graphs"), page.Counted(len(best.Queries), "query", "queries"), best.Filter, table.Format(averageOver(best.Queries, queryCandidates)),
 		table.Format(averageOver(best.Queries, queryScore)), table.FormatSeconds(averageOver(best.Queries, querySeconds)))
 	if paper, ok := d.filter("paper"); ok && best.Filter != "paper" {
-		text += fmt.Sprintf("; the paper's filter has %s, at %s",
+		text += fmt.Sprintf("; the indexing paper's filter has %s, at %s",
 			table.Format(averageOver(paper.Queries, queryScore)), table.FormatSeconds(averageOver(paper.Queries, querySeconds)))
 	}
 	return text + "."
@@ -94,7 +94,7 @@ func (d database) filterPart() page.Part {
 	return page.Part{
 		Title: "Filters on " + d.Name, TablesFirst: true,
 		Text: "A filter proposes candidates and a search verifies each; the score is matches over candidates. " +
-			"The steps to the paper's filter are none, window (edges and 2-paths of middling frequency), fallback (common edges too) " +
+			"The steps to the indexing paper's filter are none, window (edges and 2-paths of middling frequency), fallback (common edges too) " +
 			"and paper (edges counted, and the graphs' sizes). Ours are paths (counted, up to 7 edges), " +
 			"features (stars and cycles too) and full (then a check of each vertex's neighbourhood).",
 		Figures: []chart.Figure{
@@ -158,8 +158,9 @@ func (d database) sizeTable() table.Table {
 // paperTable sets the observations of the paper's sections 4 and 9 beside ours.
 func (d database) paperTable() table.Table {
 	t := table.Table{
-		Name: "index_paper_" + d.Name, Title: "Beside the paper, on " + d.Name, Columns: []string{"what", "the paper", "measured"},
-		Note: "The paper (Garg and Nari) searched about 4,300 graphs with queries that it does not list, so only the trend can be compared.",
+		Name: "index_paper_" + d.Name, Title: "Beside the indexing paper, on " + d.Name, Columns: []string{"what", "the paper", "measured"},
+		Headings: map[string]string{"the paper": "indexing paper"},
+		Note:     "The indexing paper (Garg and Nari) searched about 4,300 graphs with queries that it does not list, so only the trend can be compared.",
 	}
 	reduction := func(f records.IndexFilter) table.Cell {
 		candidates := averageOver(f.Queries, queryCandidates)

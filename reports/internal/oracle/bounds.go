@@ -70,9 +70,9 @@ func (r *armRow) bounds() (all [3][]f1Bound) {
 
 func (rows armRows) boundsPart() page.Part {
 	t := table.Table{
-		Name: "oracle-bounds", Title: "Theorems 4 and 5 beside the measured F1",
+		Name: "oracle-bounds", Title: "The oracle paper's Theorems 4 and 5 beside the measured F1",
 		Columns: []string{"data set", "oracle", "algorithm", "measured F1", "median bound", "median B", "undefined", "empty", "holds", "broken"},
-		Note: fmt.Sprintf("The last four columns count patterns, at ε = %g. Undefined: no error, no rejection or no real root. "+
+		Note: fmt.Sprintf("Undefined, empty, holds and broken count patterns, at ε = %g. Undefined: no error, no rejection or no real root. "+
 			"Empty: B is negative, or the bound is not above 0.", boundEpsilon),
 	}
 	var total [4]int
@@ -92,13 +92,13 @@ func (rows armRows) boundsPart() page.Part {
 					values, bs = append(values, b.bound), append(bs, b.b)
 				}
 			}
-			t.Add(table.Text(r.dataset), table.Text(name), table.Text(oracleVariants[i]), rows.beside(r, oracleVariants[i]).f1Cell(),
+			t.Add(table.Text(r.dataset), variantCell(name), table.Text(oracleVariants[i]), rows.beside(r, oracleVariants[i]).f1Cell(),
 				decimalCell(stats.Median(values)), table.Number(stats.Median(bs)),
 				table.Int(verdicts[boundUndefined]), table.Int(verdicts[boundEmpty]), table.Int(verdicts[boundHolds]), table.Int(verdicts[boundBroken]))
 		}
 	}
 	return page.Part{
-		Title: "The paper's bounds on F1", MoreTables: []table.Table{t},
+		Title: "The oracle paper's bounds on F1", MoreTables: []table.Table{t},
 		Text: fmt.Sprintf("The bounds rest on B, the matches that one rejection may cost. As printed, B is negative for every error rate "+
 			"below about 1 − 3/|G|, which puts a bound above 1 or below 0, where it says nothing. Here a bound was undefined in %d cases, "+
 			"empty in %d, held in %d and was broken in %d.", total[boundUndefined], total[boundEmpty], total[boundHolds], total[boundBroken]),

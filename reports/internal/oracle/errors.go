@@ -1,7 +1,9 @@
 package oracle
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -28,7 +30,7 @@ func shareAxis(label string) chart.Axis {
 
 var curves = []curve{
 	{"roc", "ROC curve", "Each point is a threshold, in steps of 0.01.", shareAxis("dead states accepted"), shareAxis("valid states accepted"), true, false, rocPoints},
-	{"calibration", "Calibration", "The miss cost and the paper's e^(-|ρ|)/2 raise the confidence on purpose. " +
+	{"calibration", "Calibration", "The miss cost and the oracle paper's e^(-|ρ|)/2 raise the confidence on purpose. " +
 		"Training on more dead states than a search meets lowers it.",
 		chart.Axis{Label: "confidence", Max: 1}, shareAxis("states that are valid"), true, true, calibrationPoints},
 	{"false-negatives", "False negatives by depth", "Valid states below the reject threshold. Each costs all its matches, unless DeepCheck finds one.",
@@ -73,7 +75,10 @@ func depthPoints(rate func(records.OracleDepth) float64) func(records.OracleErro
 // figure draws a curve for each row, under the name and stroke that style gives it.
 func (c curve) figure(rows armRows, name, title string, style func(*armRow) chart.Series) chart.Figure {
 	lines := chart.Lines{X: c.x, Y: c.y, Diagonal: c.diagonal}
+	lines.Y.Shared = "oracle " + c.name
+	names := maps.Clone(attackNames)
 	for _, r := range rows {
+		names[r.dataset+", paper's"] = r.dataset + ", " + variantNames[records.OraclePapersForm]
 		if r.sampled {
 			lines.Note = sampledNote
 		}
@@ -84,7 +89,7 @@ func (c curve) figure(rows armRows, name, title string, style func(*armRow) char
 	if len(rows) == 0 {
 		return chart.Figure{}
 	}
-	return chart.Figure{Name: "oracle-" + c.name + name, Title: c.title + title, Caption: c.caption, Chart: lines}
+	return chart.Figure{Name: "oracle-" + c.name + name, Title: c.title + title, Caption: c.caption, Chart: lines, Names: names}
 }
 
 var errorColumns = []string{"area", "area, depths equal", "false negatives", "false positives", "not monotone"}
@@ -107,19 +112,19 @@ func (o *study) errorsPart(rows armRows) page.Part {
 			"Not monotone: extensions of a rejected state that are accepted.",
 	}
 	for _, r := range models {
-		t.Add(append([]table.Cell{table.Text(r.dataset), table.Text(r.Variant)}, r.errorCells()...)...)
+		t.Add(append([]table.Cell{table.Text(r.dataset), variantCell(r.Variant)}, r.errorCells()...)...)
 	}
 	p := page.Part{
 		Title: "How often the oracle is wrong", Tables: []table.Table{t},
 		Text: fmt.Sprintf("These are the states that pass VF3's own check, with each pattern weighing the same, at a reject threshold of %g. "+
-			"The paper's form reads path embeddings alone. The learned oracle also reads how many options the partial match leaves the next pattern vertices.", o.Reject),
+			"The oracle paper's form reads path embeddings alone. The learned oracle also reads how many options the partial match leaves the next pattern vertices.", o.Reject),
 	}
 	learned := list.Where(models, func(r *armRow) bool { return r.Variant == records.OracleLearned })
 	others := list.Where(models, func(r *armRow) bool { return r.Variant != records.OracleLearned })
 	for _, c := range curves {
 		if c.jagged {
 			p.Add(c.figure(learned, "", "", (*armRow).modelSeries), true)
-			p.Add(c.figure(others, "-papers-form", ", the paper's form", (*armRow).modelSeries), true)
+			p.Add(c.figure(others, "-papers-form", ", the oracle paper's form", (*armRow).modelSeries), true)
 		} else {
 			p.Add(c.figure(slices.Concat(learned, others), "", "", (*armRow).modelSeries), true)
 		}
@@ -150,12 +155,12 @@ func (rows armRows) attackPart() page.Part {
 		Name: "oracle-attacks", Title: "Matches kept under attack",
 		Columns: []string{"data set", "oracle", "attack", "F1 of O", "F1 of D", "pruned", "with matches", "with new", "new: N", "new: O", "new: D"},
 		Note: "F1 is a mean over the patterns with matches, which an attack may take away. " +
-			"The last three columns are the mean recall on matches that the clean graph lacks, over the patterns with such new matches in their survey.",
+			"New N, O and D: the mean recall on matches that the clean graph lacks, over the patterns with such new matches in their survey.",
 	}
 	rates := table.Table{Name: "oracle-attack-errors", Title: "Error rates under attack", Columns: append([]string{"data set", "oracle", "attack"}, errorColumns...)}
 	for _, variant := range []string{records.OracleLearned, records.OraclePapersForm} {
 		for _, r := range list.Where(attacked.models(), func(r *armRow) bool { return r.Variant == variant }) {
-			names := []table.Cell{table.Text(r.dataset), table.Text(r.Variant), table.Text(r.condition())}
+			names := []table.Cell{table.Text(r.dataset), variantCell(r.Variant), table.Text(r.condition()).As(cmp.Or(attackNames[r.condition()], r.condition()))}
 			cells := slices.Concat(names, []table.Cell{r.f1Cell(), attacked.beside(r, oracleDeep).f1Cell(), r.prunedCell(), table.Int(int(r.f1.n)), table.Int(int(r.newRecall.n))})
 			for _, algorithm := range oracleVariants {
 				cells = append(cells, decimalCell(attacked.beside(r, algorithm).newRecall.value()))
@@ -167,7 +172,7 @@ func (rows armRows) attackPart() page.Part {
 	p := page.Part{
 		Title: "The oracle under attack", Tables: []table.Table{recall}, MoreTables: []table.Table{rates},
 		Text: "Each pattern gets its own changes of edges, and the weights stay as trained. Stale embeddings are those of the clean graph; refreshed ones are computed again. " +
-			"The look-ahead inputs read the attacked graph in both cases, so the paper's form is the test of the embeddings.",
+			"The look-ahead inputs read the attacked graph in both cases, so the oracle paper's form is the test of the embeddings.",
 	}
 	for _, name := range attacked.datasets() {
 		learned := list.Where(attacked.on(name).models(), func(r *armRow) bool { return r.Variant == records.OracleLearned })

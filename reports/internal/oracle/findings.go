@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
@@ -15,7 +16,7 @@ import (
 func (o *study) findings(rows armRows) []string {
 	main := rows.in(records.OracleTable)
 	if o.Show.Has(records.OracleShowTable) && len(main) > 0 {
-		return slices.Concat(main.accuracyFinding(), main.timeFinding(), rows.attackFinding(), rows.removalFinding(o.Removing))
+		return slices.Concat(joined(main.accuracyFinding()), joined(main.timeFinding()), rows.attackFinding(), rows.removalFinding(o.Removing))
 	}
 	findings := slices.Concat(rows.attackFinding(), rows.removalFinding(o.Removing), rows.sweepFindings(), rows.ablationFinding())
 	if o.Show.Has(records.OracleShowErrors) {
@@ -29,6 +30,14 @@ func (o *study) findings(rows armRows) []string {
 		})...)
 	}
 	return findings
+}
+
+// joined makes one finding of sentences that belong together.
+func joined(sentences []string) []string {
+	if len(sentences) == 0 {
+		return nil
+	}
+	return []string{strings.Join(sentences, " ")}
 }
 
 // perDataset lists what one arm measured on each data set that has it.
@@ -45,7 +54,7 @@ func (rows armRows) accuracyFinding() []string {
 	f1 := func(r *armRow) string { return r.f1Cell().Value() }
 	return slices.Concat(
 		rows.scored().perDataset(oracleDeep, records.OracleLearned, "With the learned oracle, vf3m-d reaches an F1 of", "; 1 means that no match is lost.", f1),
-		rows.scored().perDataset(oracleDeep, records.OraclePapersForm, "With the oracle in the paper's form, that F1 is", ".", f1))
+		rows.scored().perDataset(oracleDeep, records.OraclePapersForm, "In the oracle paper's form, it reaches", ".", f1))
 }
 
 func (rows armRows) timeFinding() []string {
@@ -80,7 +89,7 @@ func (rows armRows) removalFinding(removing []string) []string {
 	}
 	r := slices.MinFunc(attacked, func(a, b *armRow) int { return cmp.Compare(a.f1.value(), b.f1.value()) })
 	return []string{fmt.Sprintf("With edges removed, vf3m-d with the learned oracle has a mean F1 of %s where it does worst (%s, %s), over %s with matches left.",
-		r.f1Cell().Value(), r.dataset, r.Attack, page.Counted(int(r.f1.n), "pattern", "patterns"))}
+		r.f1Cell().Value(), r.dataset, cmp.Or(attackNames[r.Attack], r.Attack), page.Counted(int(r.f1.n), "pattern", "patterns"))}
 }
 
 func (rows armRows) attackFinding() []string {
@@ -90,7 +99,7 @@ func (rows armRows) attackFinding() []string {
 	}
 	r := slices.MinFunc(attacked, func(a, b *armRow) int { return cmp.Compare(a.newRecall.value(), b.newRecall.value()) })
 	return []string{fmt.Sprintf("Under attack, vf3m-d with the learned oracle finds %s of a pattern's new matches on average where it does worst (%s, %s).",
-		table.Percent(r.newRecall.value()).Estimated(r.sampled).Value(), r.dataset, r.Attack)}
+		table.Percent(r.newRecall.value()).Estimated(r.sampled).Value(), r.dataset, cmp.Or(attackNames[r.Attack], r.Attack))}
 }
 
 // sweepFindings has a sentence for each oracle, over all settings that were varied with it.
@@ -107,7 +116,7 @@ func (rows armRows) sweepFindings() (findings []string) {
 				lowest = append(lowest, r.f1Cell().Value()+" for "+algorithm)
 			}
 		}
-		name := "the oracle “" + variant + "”"
+		name := "the oracle “" + variantName(variant) + "”"
 		if own[0].Panel == records.OracleErrorRate {
 			name = "a noisy oracle at " + variant
 		}
@@ -118,7 +127,9 @@ func (rows armRows) sweepFindings() (findings []string) {
 
 func (rows armRows) ablationFinding() (findings []string) {
 	for _, name := range rows.in(records.OracleAblation).datasets() {
-		results := list.Map(rows.in(records.OracleAblation).on(name).models(), func(r *armRow) string { return fmt.Sprintf("%s for “%s”", decimalCell(r.area()), r.Variant) })
+		results := list.Map(rows.in(records.OracleAblation).on(name).models(), func(r *armRow) string {
+			return fmt.Sprintf("%s for “%s”", decimalCell(r.area()), variantName(r.Variant))
+		})
 		findings = append(findings, page.SentenceOver(results, "On "+name+", the oracle's area under the ROC curve is", ".")...)
 	}
 	return findings

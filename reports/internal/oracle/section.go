@@ -2,6 +2,7 @@
 package oracle
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -24,6 +25,16 @@ const glossary = "An oracle predicts whether a partial match can be completed, o
 	"vf3m-o (O) also follows its unsure answers; vf3m-d (D) also samples below the states that it rejects. vf3 and vf3-opt have no oracle. "
 
 var oracleVariants = []string{oracleTrust, oracleBackup, oracleDeep}
+
+// What people read in place of the records' names.
+var (
+	variantNames = map[string]string{records.OraclePapersForm: "oracle paper's form"}
+	attackNames  = map[string]string{records.Clean: "clean"}
+)
+
+func variantName(variant string) string { return cmp.Or(variantNames[variant], variant) }
+
+func variantCell(variant string) table.Cell { return table.Text(variant).As(variantName(variant)) }
 
 type study records.Oracle
 
@@ -67,7 +78,7 @@ func (o *study) caveats() []string {
 			}
 		}
 	}
-	caveats := []string{"RM, CECI, DPiso, GNNPE, MLSearch and the CUDA inference of the paper are not rebuilt. " +
+	caveats := []string{"RM, CECI, DPiso, GNNPE, MLSearch and the CUDA inference of the oracle paper are not rebuilt. " +
 		"The exact counter is timed in their place, and ablations stand in for other people's models."}
 	if sampled > 0 {
 		caveats = append(caveats, fmt.Sprintf("In %s of the oracle study's measurements of a pattern, the search tree has more than %s states at some depth. "+
@@ -104,13 +115,13 @@ func (o *study) mainPart(rows armRows) page.Part {
 
 func (rows armRows) mainTable() table.Table {
 	t := table.Table{
-		Name: "oracle-table-1", Title: "Accuracy and run time (the paper's Table 1)",
+		Name: "oracle-table-1", Title: "Accuracy and run time (the oracle paper's Table 1)",
 		Columns: []string{"data set", "algorithm", "oracle", "F1", "worst F1", "pruned", "search", "preparation", "cut", "λ calls", "λ time"},
 		Note: "λ is the competitive ratio: the cost over that of the same algorithm with the ideal oracle, as a geometric mean for calls. " +
 			"It falls below 1 when matches are lost. " + table.Dagger + " rests on sampled search trees.",
 	}
 	for _, r := range rows {
-		oracle, f1, preparation := table.Text(r.Variant), r.f1Cell(), table.Seconds(r.preparation())
+		oracle, f1, preparation := variantCell(r.Variant), r.f1Cell(), table.Seconds(r.preparation())
 		if r.Algorithm == oracleClassic || r.Algorithm == oracleOptimized || r.Algorithm == records.OracleCounter {
 			oracle, f1 = table.Text("none"), decimalCell(1)
 		}
@@ -130,8 +141,9 @@ func (rows armRows) mainTable() table.Table {
 
 func (rows armRows) besidePaper() table.Table {
 	t := table.Table{
-		Name: "oracle-beside-paper", Title: "Measured beside the paper", Columns: append(append([]string{"measure"}, rows.datasets()...), "paper"),
-		Note: "The paper's figures are means over DBLP, Patents, Pokec and LiveJournal, for whole searches; it trained on GPUs. A speed-up below 1 is a loss. " +
+		Name: "oracle-beside-paper", Title: "Measured beside the oracle paper", Columns: append(append([]string{"measure"}, rows.datasets()...), "paper"),
+		Headings: map[string]string{"paper": "oracle paper"}, Compared: rows.datasets(),
+		Note: "The oracle paper's figures are means over DBLP, Patents, Pokec and LiveJournal, for whole searches; it trained on GPUs. A speed-up below 1 is a loss. " +
 			table.Dagger + " rests on sampled search trees, or on times of searches that were cut.",
 	}
 	add := func(measure string, paper table.Cell, cell func(on armRows, deep *armRow) table.Cell) {
@@ -186,7 +198,7 @@ func (rows armRows) trainingTable() table.Table {
 			if m.F1 > 0 {
 				recommended = []table.Cell{table.Number(m.Threshold), decimalCell(m.F1), table.Percent(m.Pruned)}
 			}
-			t.Add(append([]table.Cell{table.Text(r.dataset), table.Text(r.Variant), table.Int(b.Seed),
+			t.Add(append([]table.Cell{table.Text(r.dataset), variantCell(r.Variant), table.Int(b.Seed),
 				table.Int(m.Patterns), table.Int(m.Skipped), table.Int(m.States), table.Seconds(m.Seconds)}, recommended...)...)
 		}
 	}

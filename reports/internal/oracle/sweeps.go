@@ -20,15 +20,15 @@ type sweep struct {
 }
 
 var sweeps = []sweep{
-	{records.OracleErrorRate, chart.Linear, "The paper's Figure 9(a) has F1 0.71, 0.99 and 0.99 for N, O and D at rate 0.5, and 0.21, 0.43 and 0.45 at 0.7. " +
+	{records.OracleErrorRate, chart.Linear, "The oracle paper's Figure 9(a) has F1 0.71, 0.99 and 0.99 for N, O and D at rate 0.5, and 0.21, 0.43 and 0.45 at 0.7. " +
 		"p_u is the share of errors that fall between the thresholds. The oracle's answers take no time. At p_u = 0, O coincides with N; at p_u = 1, with D."},
-	{records.OracleSize, chart.Linear, "In the paper's Figures 9(b) and (f), F1 falls with the size, and D is the fastest exact or nearly exact method. The oracle is trained at one size only."},
-	{records.OracleAccept, chart.Linear, "In the paper's Figures 9(c) and (h), N loses matches and gets cheaper as δT rises. Here the reject threshold is lowered where it would exceed δT."},
-	{records.OracleReject, chart.Linear, "In the paper's Figures 9(d) and (i), O and D lose matches and get faster as δF rises."},
-	{records.OracleDeepChecks, chart.Linear, "In the paper's Figures 9(e) and (j), F1 levels off at twice the count, and the time rises."},
-	{records.OracleScale, chart.Linear, "In the paper's Figure 9(g), at 4M vertices and 70M edges, N, O and D take 4.89, 5.58 and 5.59 s, with F1 0.36, 0.94 and 0.97."},
-	{records.OracleLayers, chart.Linear, "In the paper's Figures 9(l) and (m), two layers are best. This is the paper's form of the oracle."},
-	{records.OracleEpochs, chart.Log, "In the paper's Figures 9(n) and (o), accuracy peaks at 5,000 of the paper's epochs. This is the paper's form of the oracle."},
+	{records.OracleSize, chart.Linear, "In the oracle paper's Figures 9(b) and (f), F1 falls with the size, and D is the fastest exact or nearly exact method. The oracle is trained at one size only."},
+	{records.OracleAccept, chart.Linear, "In the oracle paper's Figures 9(c) and (h), N loses matches and gets cheaper as δT rises. Here the reject threshold is lowered where it would exceed δT."},
+	{records.OracleReject, chart.Linear, "In the oracle paper's Figures 9(d) and (i), O and D lose matches and get faster as δF rises."},
+	{records.OracleDeepChecks, chart.Linear, "In the oracle paper's Figures 9(e) and (j), F1 levels off at twice the count, and the time rises."},
+	{records.OracleScale, chart.Linear, "In the oracle paper's Figure 9(g), at 4M vertices and 70M edges, N, O and D take 4.89, 5.58 and 5.59 s, with F1 0.36, 0.94 and 0.97."},
+	{records.OracleLayers, chart.Linear, "In the oracle paper's Figures 9(l) and (m), two layers are best. This is that paper's form of the oracle."},
+	{records.OracleEpochs, chart.Log, "In the oracle paper's Figures 9(n) and (o), accuracy peaks at 5,000 of its epochs. This is that paper's form of the oracle."},
 }
 
 // measure is the vertical axis of a sweep.
@@ -48,7 +48,7 @@ var measures = []measure{
 }
 
 func (rows armRows) sweepsPart() page.Part {
-	p := page.Part{Title: "What the settings change (the paper's Figure 9)", Text: "Each sweep has F1, pruning and time. F1 and pruning rest on sampled search trees wherever those are wide. Times may cover fewer patterns than F1 does."}
+	p := page.Part{Title: "What the settings change (the oracle paper's Figure 9)", Text: "Each sweep has F1, pruning and time. F1 and pruning rest on sampled search trees wherever those are wide. Times may cover fewer patterns than F1 does."}
 	for _, s := range sweeps {
 		for _, name := range rows.in(s.panel).datasets() {
 			for _, m := range measures {
@@ -70,6 +70,7 @@ func (r *armRow) seriesName() string {
 
 func (s sweep) figure(rows armRows, dataset string, m measure) chart.Figure {
 	lines := chart.Lines{X: chart.Axis{Label: string(s.panel), Scale: s.scale}, Y: m.axis}
+	lines.Y.Shared = "oracle " + m.name + " against " + string(s.panel)
 	for _, r := range rows {
 		y, estimated := m.value(r)
 		if math.IsNaN(y) {
@@ -106,19 +107,19 @@ func (rows armRows) modelPart() page.Part {
 	t := table.Table{
 		Name: "oracle-models", Title: "Ablations, layers and epochs",
 		Columns: []string{"data set", "oracle", "area", "area, depths equal", "F1 of N", "F1 of O", "F1 of D", "pruned", "training"},
-		Note: "Rows below the paper's form change one thing in that form. With under three layers an IDGNN cannot see a triangle. " +
+		Note: "Rows below the oracle paper's form change one thing in that form. With under three layers an IDGNN cannot see a triangle. " +
 			"Compare small differences over several seeds.",
 	}
 	p := page.Part{Title: "Which parts of the model matter"}
 	if len(rows.in(records.OracleAblation)) > 0 {
-		p.Text = "Ablations stand in for the paper's comparison with D2Match, MLSearch and DMPNN in Figure 9(k)."
+		p.Text = "Ablations stand in for the oracle paper's comparison with D2Match, MLSearch and DMPNN in Figure 9(k)."
 	}
 	for _, r := range slices.Concat(rows.in(records.OracleAblation), rows.in(records.OracleLayers), rows.in(records.OracleEpochs)).models() {
 		name := r.Variant
 		if r.Panel != records.OracleAblation {
 			name = string(r.Panel) + " = " + table.Int(int(r.X)).Value()
 		}
-		t.Add(table.Text(r.dataset), table.Text(name), decimalCell(r.area()), decimalCell(r.depthArea()),
+		t.Add(table.Text(r.dataset), variantCell(name), decimalCell(r.area()), decimalCell(r.depthArea()),
 			rows.beside(r, oracleTrust).f1Cell(), r.f1Cell(), rows.beside(r, oracleDeep).f1Cell(), r.prunedCell(), table.Seconds(r.trainingSeconds()))
 	}
 	p.Tables = []table.Table{t}
@@ -139,7 +140,7 @@ func (rows armRows) ablationFigure(dataset string) chart.Figure {
 			chart.Bar{Group: r.Variant, Series: "pruned by vf3m-n", Value: rows.beside(r, oracleTrust).pruned.value()},
 			chart.Bar{Group: r.Variant, Series: "area under ROC", Value: r.area()})
 	}
-	return chart.Figure{Name: "oracle-ablations-" + dataset, Title: "Ablations, " + dataset, Caption: "The bars after the paper's form change one thing in that form.", Chart: bars}
+	return chart.Figure{Name: "oracle-ablations-" + dataset, Title: "Ablations, " + dataset, Caption: "The bars after the oracle paper's form change one thing in that form.", Chart: bars, Names: variantNames}
 }
 
 func (rows armRows) inferenceFigure() chart.Figure {
@@ -155,6 +156,6 @@ func (rows armRows) inferenceFigure() chart.Figure {
 	}
 	return chart.Figure{
 		Name: "oracle-inference", Title: "Vector against plain inference", Chart: bars,
-		Caption: "The paper's Figure 9(p), without CUDA. Both bars are plain Go on a processor without AVX2.",
+		Caption: "The oracle paper's Figure 9(p), without CUDA. Both bars are plain Go on a processor without AVX2.",
 	}
 }

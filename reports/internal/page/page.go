@@ -36,10 +36,12 @@ type page struct {
 	Facts                       [][2]string
 	Style                       template.CSS
 	Warnings, Findings, Caveats []string
+	Summary                     []pageTable // at most one
 	Sections                    []pageSection
 	RunParts                    []pagePart
 	Records                     []string
 
+	methods                          []string
 	figures                          []*pageFigure
 	files                            []records.File
 	anchors, figureNames, tableNames namer
@@ -47,6 +49,7 @@ type page struct {
 
 type pageSection struct {
 	Title, Anchor string
+	Details       []string
 	Parts         []pagePart
 }
 
@@ -97,9 +100,12 @@ func Draw(ctx context.Context, r records.Run, perStudy []Section, jobs int) ([]r
 	p := &page{Run: r, Facts: runFacts(r).facts(), Style: template.CSS(pageStyle), Warnings: run.Findings,
 		anchors: namer{"findings": true, "caveats": true, "reproduce": true}, figureNames: namer{}, tableNames: namer{}}
 	recordNames := namer{}
-	for _, s := range perStudy {
-		p.Findings, p.Caveats = append(p.Findings, s.Findings...), append(p.Caveats, s.Caveats...)
-		p.Sections = append(p.Sections, pageSection{s.Title, p.anchors.stem(s.Title), list.Map(s.Parts, p.addPart)})
+	for _, s := range withRoomFor(run, perStudy) {
+		p.Findings, p.Caveats, p.methods = append(p.Findings, s.Findings...), append(p.Caveats, s.Caveats...), append(p.methods, s.Methods...)
+		if len(p.Summary) == 0 {
+			p.Summary = p.addTables([]table.Table{s.Summary})
+		}
+		p.Sections = append(p.Sections, pageSection{s.Title, p.anchors.stem(s.Title), s.Details, list.Map(s.Parts, p.addPart)})
 		if s.LargeRecords != nil {
 			s.Records = append(s.Records, s.LargeRecords()...)
 		}
@@ -134,9 +140,9 @@ func (p *page) html() ([]byte, error) {
 // link keeps any path a path below the page.
 func link(path string) string { return (&url.URL{Path: "./" + path}).String() }
 
-var marks = regexp.MustCompile("[" + table.Dagger + table.DoubleDagger + "]+")
+var marks = regexp.MustCompile("[" + table.Dagger + table.DoubleDagger + table.Harm + "]+")
 
-// prose escapes text, and raises its daggers.
+// prose escapes text, and raises its marks.
 func prose(s string) template.HTML {
 	return template.HTML(marks.ReplaceAllString(template.HTMLEscapeString(table.Plain(s)), "<sup>$0</sup>"))
 }
@@ -171,7 +177,7 @@ func (p *page) addFigures(figures []chart.Figure) []*pageFigure {
 }
 
 func (p *page) renderFigures(ctx context.Context, jobs int) error {
-	palette := chart.NewPalette(list.Map(p.figures, func(f *pageFigure) chart.Figure { return f.Figure })...)
+	palette := chart.NewPalette(p.methods, list.Map(p.figures, func(f *pageFigure) chart.Figure { return f.Figure })...)
 	var group errgroup.Group
 	group.SetLimit(max(1, jobs))
 	for _, f := range p.figures {
@@ -222,14 +228,14 @@ func newPageTable(t table.Table, stem string) pageTable {
 		for c, cell := range t.Row(r) {
 			shown := pageCell{cell.Value(), cell.Interval(), view.Head[c].Class}
 			repeated = repeated && shown.Class == "text" && shown.Value == view.Rows[r-1].Cells[c].Value
-			switch {
-			case repeated:
+			if repeated {
 				shown.Class += " repeated"
-			case cell.IsStrong():
-				shown.Class += " strong"
 			}
 			if len(shown.Value) > longText {
 				shown.Class += " long"
+			}
+			if strings.HasSuffix(shown.Value, table.Harm) {
+				shown.Class += " harm"
 			}
 			row.Opens = row.Opens || c == 0 && r > 0 && !repeated
 			row.Cells = append(row.Cells, shown)

@@ -3,6 +3,7 @@ package page
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
@@ -10,17 +11,26 @@ import (
 
 type runFacts records.Run
 
-// section reports on the run itself. Its findings are warnings, which come before all others.
+// overlapNotice is in the notice of a run whose own split lets a counter see its test queries.
+const overlapNotice = "are isomorphic to a training or validation"
+
+// section reports on the run itself. Its one finding is a warning, which always keeps its place.
 func (r runFacts) section() Section {
 	s := Section{Title: "How to reproduce this", Caveats: slices.Clone(r.Notices)}
+	var warnings []string
 	if len(r.Failures) > 0 {
-		s.Findings = []string{fmt.Sprintf("%s failed, so these results are incomplete. The same command tries again and keeps the rest.",
-			Counted(len(r.Failures), "task", "tasks"))}
+		warnings = []string{Counted(len(r.Failures), "task", "tasks") + " failed, so these results are incomplete; the same command tries again and keeps the rest."}
 		t := table.Table{Name: "failed-tasks", Title: "Tasks that failed", Columns: []string{"task", "error"}}
 		for _, failure := range r.Failures {
 			t.Add(table.Text(failure.Task), table.Text(Excerpt(failure.Error)))
 		}
 		s.Parts = append(s.Parts, Part{Title: "Failed tasks", Tables: []table.Table{t}})
+	}
+	if slices.ContainsFunc(r.Notices, func(notice string) bool { return strings.Contains(notice, overlapNotice) }) {
+		warnings = append(warnings, "Some test queries "+overlapNotice+" query, which flatters a counter that has learned them.")
+	}
+	if len(warnings) > 0 {
+		s.Findings = []string{strings.Join(warnings, " ")}
 	}
 	if len(r.Stages) > 0 {
 		s.Parts = append(s.Parts, r.timePart())

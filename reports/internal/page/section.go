@@ -11,8 +11,13 @@ import (
 // Section is what the report says about one study. All text in it is plain:
 // each output format escapes it, and the names of files are made safe and distinct.
 type Section struct {
-	Title    string
-	Findings []string // a few sentences computed from the data; they open the report
+	Title string
+	// Findings have one or two short sentences each, and the most important comes first.
+	// They open the report while it has room, and else join the Details.
+	Findings []string
+	Details  []string    // the findings with all their evidence, folded away at the head of the section
+	Summary  table.Table // follows the findings; the default is the first table of the parts
+	Methods  []string    // choose their colours first, in this order
 	Parts    []Part
 	Caveats  []string
 	Records  []table.Table // raw records, written as results/NAME.csv only
@@ -25,14 +30,14 @@ type Part struct {
 	Title   string
 	Text    string // a short paragraph under the heading
 	Figures []chart.Figure
-	Tables  []table.Table // shown on the page and in the terminal
+	Tables  []table.Table // shown on the page, and printed in full output and as JSON
 
-	// The page folds these away, and the terminal leaves them out.
+	// The page folds these away, and they are never printed.
 	MoreFigures []chart.Figure
 	MoreTables  []table.Table
 
-	PrintedTables []table.Table // folded away on the page, but shown in the terminal
-	PageTables    []table.Table // shown on the page after Tables, but not in the terminal
+	PrintedTables []table.Table // folded away on the page, but printed
+	PageTables    []table.Table // shown on the page after Tables, but not printed
 
 	TablesFirst bool // on the page; else the figures are
 
@@ -55,8 +60,7 @@ func (p Part) AllTables() []table.Table {
 
 // Empty reports whether the part has nothing to show.
 func (p Part) Empty() bool {
-	hasRows := slices.ContainsFunc(p.AllTables(), func(t table.Table) bool { return len(t.Rows) > 0 })
-	return len(p.Figures)+len(p.MoreFigures)+len(p.Cards)+len(p.MoreCards) == 0 && !hasRows && p.Text == ""
+	return len(p.Figures)+len(p.MoreFigures)+len(p.Cards)+len(p.MoreCards) == 0 && !slices.ContainsFunc(p.AllTables(), hasRows) && p.Text == ""
 }
 
 // Add shows a figure, or folds it away. A figure without a chart is ignored.

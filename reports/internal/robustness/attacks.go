@@ -39,7 +39,7 @@ func (b *scoreboard) isControl(attack string) bool {
 
 func (b *scoreboard) askingAttacks() []string { return list.Where(b.attacks, b.asks) }
 
-func (b *scoreboard) onlyAdds() bool { return !slices.ContainsFunc(b.attacks, b.removes) }
+func (b *scoreboard) onlyAdds() bool { return !slices.ContainsFunc(b.whole.attacks, b.removes) }
 
 // changesName names a column or an axis. A study that only adds keeps the name that programs know.
 func (b *scoreboard) changesName() string {
@@ -55,7 +55,7 @@ func changes(n int) string { return page.Counted(n, "change", "changes") }
 func (b *scoreboard) targets(attack string) []string {
 	asked := list.Distinct(list.Where(b.cases, func(t *records.Truth) bool { return t.Attack == attack }), func(t *records.Truth) string { return t.Against })
 	inOrder := list.Where(b.counterNames(), func(name string) bool { return slices.Contains(asked, name) })
-	return list.Distinct(append(inOrder, asked...), func(name string) string { return name })
+	return list.Distinct(append(inOrder, list.Where(asked, func(name string) bool { return name == "" || b == b.whole || b.showsCounter(name) })...), func(name string) string { return name })
 }
 
 // target is the counter whose changes stand for an attack's where there is room for one set: the featured one, if it was asked.
@@ -72,9 +72,9 @@ func (b *scoreboard) target(attack string) string {
 // aimed names an attack with its target.
 func (b *scoreboard) aimed(attack string) string {
 	if target := b.target(attack); target != "" {
-		return attack + " against " + target
+		return b.attackName(attack) + " against " + b.counterName(target)
 	}
-	return attack
+	return b.attackName(attack)
 }
 
 func (b *scoreboard) targetNote(scope string) string {
@@ -112,7 +112,7 @@ func (b *scoreboard) tried(counter string, s setting) (met, spared []string) {
 			if b.asks(attack) {
 				return cases >= b.cleanErrors(counter).cases()
 			}
-			return !slices.ContainsFunc(b.counterNames(), func(other string) bool { return b.errorsOf(other, attack, budget, s).cases() > cases })
+			return !slices.ContainsFunc(b.whole.counterNames(), func(other string) bool { return b.errorsOf(other, attack, budget, s).cases() > cases })
 		}
 		lacking := slices.ContainsFunc(b.budgets, func(budget int) bool { return budget <= b.budget && !complete(budget) })
 		if lacking || b.errorsOf(counter, attack, b.budget, s).cases() == 0 {
@@ -138,15 +138,15 @@ func (b *scoreboard) attacksTable() table.Table {
 		if len(settings) == len(b.settings) {
 			where = "all"
 		}
-		t.Add(table.Text(name), table.Text(a.Kind), table.Text(a.Moves), table.Text(cmp.Or(a.Keep, "any")), table.Int(a.Asks),
-			table.Text(a.Control), table.Text(where), table.Text(strings.Join(spared, ", ")))
+		t.Add(b.attackCell(name), table.Text(a.Kind), table.Text(a.Moves), table.Text(cmp.Or(a.Keep, "any")), table.Int(a.Asks),
+			b.attackCell(a.Control), table.Text(where), b.counterCell(spared...))
 	}
 	return t
 }
 
 func (b *scoreboard) askingText() string {
 	if asking := b.askingAttacks(); len(asking) > 0 {
-		return "Attacks that ask the counter (" + page.Listed(asking) + ") ran in query scope and frozen mode alone, so errors in other settings may be lower only for lack of them. "
+		return "Attacks that ask the counter (" + b.attackList(asking) + ") ran in query scope and frozen mode alone, so errors in other settings may be lower only for lack of them. "
 	}
 	return ""
 }
@@ -155,14 +155,14 @@ func (b *scoreboard) omissionsTable() table.Table {
 	t := table.Table{Name: page.NameOf("omissions", b.dataset), Title: "What counters were spared on " + b.dataset, Columns: []string{"counter", "attacks", "reason"}}
 	for _, same := range list.Groups(b.omissions, func(o records.Omission) [2]string { return [2]string{o.Counter, o.Reason} }) {
 		attacks := list.Distinct(same, func(o records.Omission) string { return o.Attack })
-		t.Add(table.Text(same[0].Counter), table.Text(strings.Join(attacks, ", ")), table.Text(same[0].Reason))
+		t.Add(b.counterCell(same[0].Counter), b.attackCell(attacks...), table.Text(same[0].Reason))
 	}
 	return t
 }
 
 func (b *scoreboard) missingControls() []string {
 	uncontrolled := list.Where(b.attacks, func(attack string) bool {
-		return !b.isControl(attack) && !slices.Contains(b.attacks, b.records.attack(attack).Control)
+		return !b.isControl(attack) && !slices.Contains(b.whole.attacks, b.records.attack(attack).Control)
 	})
-	return page.SentenceOver(uncontrolled, "On "+b.named()+", no random attack makes the same kind of change as", ", so no test says whether the harm is more than chance.")
+	return page.SentenceOver(list.Map(uncontrolled, b.attackName), "On "+b.named()+", no random attack makes the same kind of change as", ", so no test says whether the harm is more than chance.")
 }

@@ -40,7 +40,7 @@ func (b *scoreboard) breakingTable(s setting) table.Table {
 		t.Columns = append(t.Columns, fmt.Sprint("clean past ", threshold), fmt.Sprint("past ", threshold), fmt.Sprint("changes to ", threshold))
 	}
 	for _, st := range b.standings(s) {
-		row, clean := []table.Cell{table.Text(st.counter)}, b.cleanErrors(st.counter)
+		row, clean := []table.Cell{b.counterCell(st.counter)}, b.cleanErrors(st.counter)
 		for _, threshold := range thresholds {
 			broken := b.breakings(st.counter, s, threshold, changesSpent, end{})
 			fewest := broken.costCell(b.largestBudget())
@@ -102,6 +102,7 @@ func (b *scoreboard) brokenLines(standings []standing, threshold float64, x char
 	if slices.ContainsFunc(standings, standing.wasSpared) {
 		lines.Note += sparedLegend
 	}
+	lines.Note += b.leftOutNote()
 	return lines
 }
 
@@ -109,7 +110,7 @@ func (b *scoreboard) addBreaking(p *page.Part) {
 	if len(b.attacks) == 0 || len(b.counters) == 0 {
 		return
 	}
-	s := b.harshest()
+	s := b.featuredSetting()
 	p.Text = "The share of test cases that some attack pushed past a q-error, with those that are past it on the clean graph. " +
 		"The sets of changes that an attack which asks the counter met on its way count too, each scored afresh."
 	p.PageTables = append(p.PageTables, b.breakingTable(s))
@@ -133,9 +134,9 @@ func (b *scoreboard) asksFigure(attack string, threshold float64) chart.Figure {
 			absent = append(absent, st.counter)
 		}
 	}
-	caption := fmt.Sprintf("%s alone; %s, k = %d.", attack, askingSetting, b.budget)
+	caption := fmt.Sprintf("%s alone; %s, k = %d.", b.attackName(attack), askingSetting, b.budget)
 	if len(absent) > 0 {
-		caption += " It was not tried in full on " + page.Listed(absent) + "."
+		caption += " It was not tried in full on " + b.counterList(absent) + "."
 	}
 	return chart.Figure{Name: page.NameOf("broken-by-asks", b.dataset, attack, fmt.Sprint(threshold)), Title: fmt.Sprintf("Past %g on %s, by asks", threshold, b.dataset), Caption: caption,
 		Chart: b.brokenLines(asked, threshold, chart.Axis{Label: "asks", Scale: chart.Log}, roundSteps(b.records.attack(attack).Asks), chart.Solid, b.asksSpent(attack))}

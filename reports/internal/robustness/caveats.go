@@ -15,11 +15,11 @@ func (b *scoreboard) addGaps(p *page.Part) []string {
 	failures, failureCaveats := b.failures()
 	bounds, truthCaveats := b.doubtfulTruths()
 	shortfalls, attackCaveats := b.shortfalls()
-	if len(b.askingAttacks()) == 0 {
+	if len(b.whole.askingAttacks()) == 0 {
 		bounds.Hidden, shortfalls.Hidden = []string{"against"}, []string{"against"}
 	}
 	p.Tables, p.MoreTables = append(p.Tables, failures), append(p.MoreTables, b.omissionsTable(), bounds, shortfalls)
-	return slices.Concat(truthCaveats, failureCaveats, b.missingControls(), b.missingTruths(), attackCaveats, b.smallSample(), b.unmarkedExact())
+	return slices.Concat(truthCaveats, failureCaveats, b.missingControls(), b.whole.missingTruths(), attackCaveats, b.smallSample(), b.unmarkedExact())
 }
 
 func (b *scoreboard) doubtfulTruths() (table.Table, []string) {
@@ -29,8 +29,8 @@ func (b *scoreboard) doubtfulTruths() (table.Table, []string) {
 	all, estimated := len(b.cases), 0
 	for _, truth := range b.cases {
 		if truth.BoundOnly {
-			t.Add(table.Text(truth.Attack), table.Text(truth.Scope), table.Int(truth.Budget), table.Text(truth.Query),
-				table.Int(truth.Size), table.Int(truth.Seed), table.Number(truth.Low), table.Number(truth.High), table.Text(truth.Against))
+			t.Add(b.attackCell(truth.Attack), table.Text(truth.Scope), table.Int(truth.Budget), table.Text(truth.Query),
+				table.Int(truth.Size), table.Int(truth.Seed), table.Number(truth.Low), table.Number(truth.High), b.counterCell(truth.Against))
 		} else if truth.Estimated() {
 			estimated++
 		}
@@ -74,7 +74,7 @@ func (b *scoreboard) setsExpected(c records.Case) int {
 
 // canBeAsked is false for a counter whose estimates came from a file.
 func (b *scoreboard) canBeAsked(counter string) bool {
-	return !slices.ContainsFunc(b.counters, func(c records.Counter) bool { return c.Name == counter && c.Kind == records.ScoredKind })
+	return b.counter(counter).Kind != records.ScoredKind
 }
 
 func (b *scoreboard) missingTruths() []string {
@@ -101,7 +101,7 @@ func (b *scoreboard) shortfalls() (table.Table, []string) {
 		Columns: []string{"attack", "scope", "budget", "query", "seed", "edges", "reason", "against"}}
 	var short, sampled, caveats []string
 	for _, run := range b.records.Attacks {
-		if run.Dataset != b.dataset {
+		if run.Dataset != b.dataset || !b.showsAttack(run.Attack) || run.Against != "" && !b.showsCounter(run.Against) {
 			continue
 		}
 		if run.Estimated {
@@ -109,14 +109,14 @@ func (b *scoreboard) shortfalls() (table.Table, []string) {
 		}
 		if len(run.Edges) < run.Budget {
 			short = list.Including(short, run.Attack)
-			t.Add(table.Text(run.Attack), table.Text(run.Scope), table.Int(run.Budget), table.Text(run.Query), table.Int(run.Seed), table.Int(len(run.Edges)), table.Text(run.Shortfall), table.Text(run.Against))
+			t.Add(b.attackCell(run.Attack), table.Text(run.Scope), table.Int(run.Budget), table.Text(run.Query), table.Int(run.Seed), table.Int(len(run.Edges)), table.Text(run.Shortfall), b.counterCell(run.Against))
 		}
 	}
 	if len(short) > 0 {
-		caveats = append(caveats, fmt.Sprintf("On %s, %s made fewer changes than the budget in %s; the table of shortfalls says why.", b.named(), page.Listed(short), page.Counted(len(t.Rows), "run", "runs")))
+		caveats = append(caveats, fmt.Sprintf("On %s, %s made fewer changes than the budget in %s; the table of shortfalls says why.", b.named(), b.attackList(short), page.Counted(len(t.Rows), "run", "runs")))
 	}
 	if len(sampled) > 0 {
-		caveats = append(caveats, fmt.Sprintf("On %s, %s chose some changes by sampled scores, so an exact search could do more damage.", b.named(), page.Listed(sampled)))
+		caveats = append(caveats, fmt.Sprintf("On %s, %s chose some changes by sampled scores, so an exact search could do more damage.", b.named(), b.attackList(sampled)))
 	}
 	return t, caveats
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
-// The paper gives its claim in words; these numbers are our reading of them.
+// The perturbation paper gives its claim in words; these numbers are our reading of them.
 const (
 	paperBudget = 10
 	paperAttack = "topksub"
@@ -23,9 +23,9 @@ const (
 
 var paperBaselines = []string{"random", "gelling", "nettack"}
 
-var claimText = fmt.Sprintf("“Graph Perturbation Analysis for Subgraph Counting” (section 7.4; YouTube, k = %d, one set of edges for the workload, "+
+var claimText = fmt.Sprintf("The perturbation paper, “Graph Perturbation Analysis for Subgraph Counting” (section 7.4; YouTube, k = %d, one set of edges for the workload, "+
 	"LSS trained again) finds that small queries are unharmed by any attack, and that large ones are strongly underestimated under TopKSub alone. "+
-	"Here small means up to %d vertices, and unharmed that no attack of the paper makes the median q-error or the median estimate of any such size more than %d times worse. Large means %d vertices or more, "+
+	"Here small means up to %d vertices, and unharmed that none of its attacks makes the median q-error or the median estimate of any such size more than %d times worse. Large means %d vertices or more, "+
 	"and strongly underestimated that the median estimate is at least %d times too low, and more than %[3]d times lower against the truth than on the clean graph. "+
 	"Such an effect counts only if a paired test against the clean graph confirms it. In mode retrain that test covers the luck of training, and so needs several seeds.",
 	paperBudget, smallQuery, harmless, largeQuery, strongly)
@@ -161,16 +161,16 @@ func (e effect) whyUnclear() string {
 	return fmt.Sprintf("with %s it may be chance", page.Counted(e.test.shapes, "shape", "shapes"))
 }
 
-func (c claim) evidence() string {
+func (c claim) evidence(v View) string {
 	if c.large.presence() == untested {
-		return fmt.Sprintf("no test query of %d or more vertices was scored both clean and under %s", largeQuery, paperAttack)
+		return fmt.Sprintf("no test query of %d or more vertices was scored both clean and under %s", largeQuery, v.attackName(paperAttack))
 	}
-	clauses := []string{fmt.Sprintf("the median estimate for large queries is %s with %s and %s on the clean graph", c.large.attacked.signedCell(), paperAttack, c.large.clean.signedCell())}
+	clauses := []string{fmt.Sprintf("the median estimate for large queries is %s with %s and %s on the clean graph", c.large.attacked.signedCell(), v.attackName(paperAttack), c.large.clean.signedCell())}
 	if c.large.presence() == unclear {
 		clauses[0] += ", but " + c.large.whyUnclear()
 	}
 	if c.others.presence() == present {
-		clauses = append(clauses, fmt.Sprintf("%s too leaves it %s", c.others.attack, c.others.attacked.signedCell()))
+		clauses = append(clauses, fmt.Sprintf("%s too leaves it %s", v.attackName(c.others.attack), c.others.attacked.signedCell()))
 	}
 	switch s := c.small; {
 	case s.presence() == absent:
@@ -181,7 +181,7 @@ func (c claim) evidence() string {
 		clauses = append(clauses, "harm to small queries cannot be told ("+s.whyUnclear()+")")
 	case s.presence() == present:
 		clauses = append(clauses, fmt.Sprintf("small queries are harmed (with %d vertices, %s takes the median estimate from %s to %s, and the median q-error from %s to %s; corrected p = %s)",
-			s.clean.scores[0].truth.Size, s.attack, s.clean.signedCell(), s.attacked.signedCell(), s.clean.medianText(score.qError), s.attacked.medianText(score.qError), pValue(s.test.adjusted)))
+			s.clean.scores[0].truth.Size, v.attackName(s.attack), s.clean.signedCell(), s.attacked.signedCell(), s.clean.medianText(score.qError), s.attacked.medianText(score.qError), pValue(s.test.adjusted)))
 	}
 	return strings.Join(clauses, "; ")
 }
@@ -199,17 +199,25 @@ func (b *scoreboard) claimSurvival(c claim) string {
 	if !c.uncertain || c.large.presence() == untested {
 		return ""
 	}
-	return survival(append(endsOf(score.ratio), endsOf(score.qError)...), func(e end) [2]string {
-		moved := b.claim(c.counter, c.setting, e)
-		return [2]string{moved.summary(), fmt.Sprint(moved.small.presence())}
-	}, "")
+	return survivalText(b.claimSurvives(c), "")
 }
 
+func (b *scoreboard) claimSurvives(c claim) bool {
+	return !c.uncertain || survives(append(endsOf(score.ratio), endsOf(score.qError)...), func(e end) [2]string {
+		moved := b.claim(c.counter, c.setting, e)
+		return [2]string{moved.summary(), fmt.Sprint(moved.small.presence())}
+	})
+}
+
+// judgeClaims judges each LSS that ran in the perturbation paper's setting, there and in the other settings.
 func (b *scoreboard) judgeClaims() []claim {
 	var claims []claim
 	for _, c := range b.counters {
+		if !isPlainLSS(c) || b.records.attack(paperAttack).Kind != paperAttack || b.errorsOf(c.Name, paperAttack, paperBudget, paperSetting).cases() == 0 {
+			continue
+		}
 		for _, s := range b.settings {
-			if isPlainLSS(c) && slices.Contains(b.attacks, paperAttack) && b.runsIn(paperAttack, s) {
+			if b.runsIn(paperAttack, s) {
 				claims = append(claims, b.claim(c.Name, s, end{}))
 			}
 		}
@@ -217,44 +225,65 @@ func (b *scoreboard) judgeClaims() []claim {
 	return claims
 }
 
-// claimFindings speaks of the featured counter in the main settings.
-func (b *scoreboard) claimFindings() []string {
-	var findings []string
-	for _, c := range b.claims {
-		if c.counter != b.featured() || !slices.Contains(b.mainSettings(), c.setting) {
-			continue
-		}
-		where := fmt.Sprintf("in %s, which is not the paper's setting", c.setting)
-		if b.budget != paperBudget {
-			where = fmt.Sprintf("in %s, at k = %d where the paper has %d", c.setting, b.budget, paperBudget)
-		} else if c.setting == paperSetting {
-			where = fmt.Sprintf("in the paper's setting (%s)", c.setting)
-		}
-		if len(findings) == 0 {
-			findings = append(findings, fmt.Sprintf("The perturbation paper claims that TopKSub alone makes LSS strongly underestimate large queries, while small ones are unharmed. "+
-				"That %s for %s on %s %s: %s.%s%s", c.summary(), c.counter, b.named(), where, c.evidence(), c.doubt(), b.claimSurvival(c)))
+// mainClaims are those of one LSS in the main settings, with the perturbation paper's first. That LSS is the featured counter if it can be.
+func (b *scoreboard) mainClaims() []claim {
+	if len(b.claims) == 0 {
+		return nil
+	}
+	of := b.claims[max(0, slices.IndexFunc(b.claims, func(c claim) bool { return c.counter == b.featured() }))].counter
+	return list.Where(b.claims, func(c claim) bool {
+		return c.counter == of && (c.setting == paperSetting || c.setting == b.harshest())
+	})
+}
+
+func (b *scoreboard) claimFinding() []string {
+	c, ok := list.Find(b.mainClaims(), func(c claim) bool { return c.setting == paperSetting && c.large.presence() != untested })
+	if !ok {
+		return nil
+	}
+	doubt := ""
+	switch {
+	case c.large.presence() == unclear:
+		doubt = ", but " + c.large.whyUnclear()
+	case !b.claimSurvives(c):
+		doubt = leftOpen
+	case c.doubt() != "":
+		doubt = "; with " + page.Counted(c.large.attacked.shapes(), "shape", "shapes") + ", that is weak evidence"
+	}
+	return []string{fmt.Sprintf("The perturbation paper's claim, that TopKSub alone misleads LSS and only on large queries, %s for %s on %s. Large queries go from %s to %s%s.",
+		c.summary(), b.counterName(c.counter), b.named(), c.large.clean.signedCell(), c.large.attacked.signedCell(), doubt)}
+}
+
+func (b *scoreboard) claimDetails() (details []string) {
+	for _, c := range b.mainClaims() {
+		evidence := c.evidence(b.View) + "." + c.doubt() + b.claimSurvival(c)
+		if c.setting == paperSetting {
+			details = append(details, fmt.Sprintf("The perturbation paper claims that TopKSub alone makes LSS strongly underestimate large queries, while small ones are unharmed. "+
+				"That %s for %s on %s in that paper's setting (%s): %s", c.summary(), b.counterName(c.counter), b.named(), c.setting, evidence))
 		} else if c.large.presence() != untested {
-			findings = append(findings, fmt.Sprintf("In %s, the claim %s: %s.%s%s", c.setting, c.summary(), c.evidence(), c.doubt(), b.claimSurvival(c)))
+			details = append(details, fmt.Sprintf("In %s, the claim %s: %s", c.setting, c.summary(), evidence))
 		}
 	}
-	return findings
+	return details
 }
 
 func (b *scoreboard) addClaim(p *page.Part) {
 	if len(b.claims) == 0 {
 		return
 	}
-	t := table.Table{Name: page.NameOf("claim", b.dataset), Title: fmt.Sprintf("The paper's claim on %s, k = %d", b.dataset, b.budget),
-		Columns: []string{"counter", "scope", "mode", "claim", "harm to small", "large clean", "large topksub", "large others"},
-		Note: "Harm to small: the largest such factor under random, gelling, nettack and topksub, or the largest that a test confirms. Large: median of estimate over truth; " +
-			"others is the lowest of random, gelling and nettack, chosen likewise. Bold: shown to be against the claim."}
+	attack, baselines := b.attackName(paperAttack), b.attackList(paperBaselines)
+	t := table.Table{Name: page.NameOf("claim", b.dataset), Title: fmt.Sprintf("The perturbation paper's claim on %s, k = %d", b.dataset, b.budget),
+		Columns:  []string{"counter", "scope", "mode", "claim", "harm to small", "large clean", "large topksub", "large others"},
+		Headings: map[string]string{"large topksub": "large " + attack},
+		Note: "Harm to small: the largest such factor under " + attack + ", " + baselines + ", or the largest that a test confirms. Large: median of estimate over truth; " +
+			"others is the lowest of " + baselines + ", chosen likewise. " + table.Harm + " Harm that a test confirms, where the claim has none."}
 	for _, c := range b.claims {
 		var small table.Cell
 		if c.small.presence() != untested {
 			small = sample{scores: slices.Concat(c.small.clean.scores, c.small.attacked.scores)}.cell(c.small.size)
 		}
-		t.Add(table.Text(c.counter), table.Text(c.scope), table.Text(c.mode), table.Text(c.summary()), small.Strong(c.small.presence() == present),
-			c.large.clean.signedCell(), c.large.attacked.signedCell().Strong(c.large.presence() == absent), c.others.attacked.signedCell().Strong(c.others.presence() == present))
+		t.Add(b.counterCell(c.counter), table.Text(c.scope), table.Text(c.mode), table.Text(c.summary()), small.Harmful(c.small.presence() == present),
+			c.large.clean.signedCell(), c.large.attacked.signedCell(), c.others.attacked.signedCell().Harmful(c.others.presence() == present))
 	}
 	p.Text, p.Tables = claimText, append(p.Tables, withMarkNotes(t))
 }

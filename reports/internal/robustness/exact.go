@@ -26,11 +26,11 @@ func (b *scoreboard) exactCounters() []records.Counter {
 func (b *scoreboard) addExactShares(p *page.Part) {
 	t := table.Table{Name: page.NameOf("exact-answers", b.dataset), Title: "Answers that were exact counts on " + b.dataset + ", and the q-error of the rest",
 		Columns: slices.Concat(trialColumns, []string{"n", "exact", "rest", "median", "p95", "max"}),
-		Note:    "Exact: the share of the n test cases that the counter counted instead of estimating. The last three columns describe the rest."}
+		Note:    "Exact: the share of the n test cases that the counter counted instead of estimating. Median, p95 and max describe the rest."}
 	for _, c := range b.exactCounters() {
 		for _, trial := range b.trialsOf(c.Name) {
 			if s := b.errors[trial]; trial.attack == records.Clean || !b.repeats(c.Name, trial.budget, trial.setting) {
-				t.Add(slices.Concat(trial.cells(), []table.Cell{table.Int(len(s.scores)), table.Percent(s.exactShare()), table.Int(len(s.inexact().scores))},
+				t.Add(slices.Concat(b.trialCells(trial), []table.Cell{table.Int(len(s.scores)), table.Percent(s.exactShare()), table.Int(len(s.inexact().scores))},
 					s.inexact().spreadCells(score.qError))...)
 			}
 		}
@@ -43,7 +43,17 @@ func (b *scoreboard) addExactShares(p *page.Part) {
 	}
 }
 
-func (b *scoreboard) exactFindings() (findings []string) {
+// exactFinding keeps the featured counter's exact counts from passing for good estimates.
+func (b *scoreboard) exactFinding() []string {
+	clean := b.cleanErrors(b.featured())
+	if !scored(clean) || clean.exactShare() == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("On the clean graph, %s counts exactly in %s of the cases, where its q-error is 1 by construction.",
+		b.counterName(b.featured()), table.FormatPercent(clean.exactShare()))}
+}
+
+func (b *scoreboard) exactDetails() (findings []string) {
 	describe := func(s sample) string {
 		text, rest := table.FormatPercent(s.exactShare())+" of "+page.Counted(len(s.scores), "test case", "test cases"), s.inexact()
 		if scored(rest) {
@@ -57,11 +67,11 @@ func (b *scoreboard) exactFindings() (findings []string) {
 		if !scored(clean) {
 			continue
 		}
-		text := fmt.Sprintf("Where %s counts exactly, its q-error is 1 by construction. On the clean graph %s it does so in %s.", c.Name, b.named(), describe(clean))
+		text := fmt.Sprintf("Where %s counts exactly, its q-error is 1 by construction. On the clean graph %s it does so in %s.", b.counterName(c.Name), b.named(), describe(clean))
 		least := slices.MinFunc(list.Where(b.trialsOf(c.Name), func(t trial) bool { return scored(b.errors[t]) }),
 			comparing(func(t trial) float64 { return b.errors[t].exactShare() }))
 		if least.attack != records.Clean {
-			text += fmt.Sprintf(" Under %s (%s scope) it does so in %s.", least.attack, least.scope, describe(b.errors[least]))
+			text += fmt.Sprintf(" Under %s (%s scope) it does so in %s.", b.attackName(least.attack), least.scope, describe(b.errors[least]))
 		}
 		if rest := b.errors[least].inexact(); uncertain(rest) {
 			text += atTheEnds + "the median of that rest is " + rest.medianSpan(score.qError) + "."
@@ -73,6 +83,6 @@ func (b *scoreboard) exactFindings() (findings []string) {
 
 func (b *scoreboard) unmarkedExact() []string {
 	unmarked := list.Where(b.counters, func(c records.Counter) bool { return c.Kind == "sampler" && !c.MarksExact })
-	return page.SentenceOver(list.Map(unmarked, func(c records.Counter) string { return c.Name }), "These results do not record which answers of",
+	return page.SentenceOver(list.Map(unmarked, func(c records.Counter) string { return b.counterName(c.Name) }), "These results do not record which answers of",
 		" on "+b.named()+" were exact counts, whose q-error is 1 by construction. Run the study again to see their share.")
 }

@@ -18,19 +18,15 @@ const (
 	hollowMark = "Hollow: has"
 )
 
-// spanning widens an axis to all samples, so that figures side by side share their scale.
-func spanning(axis chart.Axis, samples map[trial]sample, keep func(trial) bool, m measure) chart.Axis {
-	axis.Min, axis.Max = 1, 1
-	for t, s := range samples {
-		if s = s.answered(); keep(t) && scored(s) {
-			values := s.sorted(m)
-			axis.Min, axis.Max = min(axis.Min, values[0]), max(axis.Max, values[len(values)-1])
-		}
-	}
+// shared gives an axis the range of all on this data set that show the same thing.
+func (b *scoreboard) shared(axis chart.Axis, what string) chart.Axis {
+	axis.Shared = what + " on " + b.dataset
 	return axis
 }
 
-var errorAxis = chart.Axis{Label: "q-error", Scale: chart.SignedQError}
+func (b *scoreboard) errorAxis() chart.Axis {
+	return b.shared(chart.Axis{Label: "q-error", Scale: chart.SignedQError}, "errors")
+}
 
 // omissions counts what a figure must own up to.
 type omissions struct{ scored, estimated, boundOnly, unanswered int }
@@ -97,15 +93,14 @@ func (b *scoreboard) alike(counter string, budget int, s, other setting) bool {
 }
 
 func (b *scoreboard) errorFigure(counter string, budget int, s setting) chart.Figure {
-	y := spanning(errorAxis, b.errors, func(t trial) bool { return t.counter == counter && t.budget == budget }, score.ratio)
 	f := chart.Figure{
 		Name:  page.NameOf("qerror", b.dataset, counter, s.scope, s.mode, budgetName(budget)),
-		Title: fmt.Sprintf("%s on %s: %s, k = %d", counter, b.dataset, s, budget),
-		Chart: b.boxesBySize(y, b.cleanAndAttacks(),
+		Title: fmt.Sprintf("%s on %s: %s, k = %d", b.counterName(counter), b.dataset, s, budget),
+		Chart: b.boxesBySize(b.errorAxis(), b.cleanAndAttacks(),
 			func(attack string) sample { return b.errorsOf(counter, attack, budget, s) }, score.ratio),
 	}
-	if s == paperSetting && counter == b.featured() {
-		f.Caption = "The setting of the paper's Figure 7."
+	if s == paperSetting && budget == paperBudget && len(b.claims) > 0 && isPlainLSS(b.counter(counter)) {
+		f.Caption = "The setting of the perturbation paper's Figure 7."
 	}
 	if slices.ContainsFunc(b.settings, func(other setting) bool { return b.alike(counter, budget, s, other) }) {
 		f.Caption = "Both modes give the same answers to the attacks that ran in both."
@@ -132,9 +127,9 @@ func (b *scoreboard) addCounterFigures(p *page.Part) {
 	if len(b.counters) < 2 {
 		return
 	}
-	y := spanning(errorAxis, b.errors, b.atMainBudget, score.ratio)
+	const mostBoxes = 36 // more are too thin to read at a glance
 	for _, s := range b.settings {
-		boxes := chart.Boxes{X: "attack", Y: y}
+		boxes := chart.Boxes{X: "attack", Y: b.errorAxis()}
 		var o omissions
 		for _, attack := range b.cleanAndAttacks() {
 			for _, c := range b.counters {
@@ -149,7 +144,7 @@ func (b *scoreboard) addCounterFigures(p *page.Part) {
 		}
 		boxes.Note = o.note(daggerMark)
 		p.Add(chart.Figure{Name: page.NameOf("counters", b.dataset, s.scope, s.mode, budgetName(b.budget)), Chart: boxes,
-			Title: fmt.Sprintf("Counters on %s: %s, k = %d", b.dataset, s, b.budget)}, slices.Contains(b.mainSettings(), s))
+			Title: fmt.Sprintf("Counters on %s: %s, k = %d", b.dataset, s, b.budget)}, s == b.featuredSetting() && len(boxes.Boxes) <= mostBoxes)
 	}
 }
 
@@ -163,7 +158,7 @@ func (b *scoreboard) addGrowth(p *page.Part) {
 	if len(b.askingAttacks()) == 0 {
 		t.Hidden = []string{"against"}
 	}
-	y := spanning(growthAxis, b.growths, b.atMainBudget, score.growth)
+	y := b.shared(growthAxis, "growth")
 	for _, scope := range b.scopes {
 		p.Add(chart.Figure{
 			Name:  page.NameOf("growth", b.dataset, scope, budgetName(b.budget)),
@@ -184,9 +179,9 @@ func (b *scoreboard) addGrowth(p *page.Part) {
 func (b *scoreboard) addGrowthRows(t *table.Table, of trial) {
 	add := func(size string, s sample) {
 		changed := s.share(func(x score) bool { return x.growth() != 1 || (x.truth.Value == 0) != (x.clean.Value == 0) })
-		t.Add(slices.Concat([]table.Cell{table.Text(of.scope), table.Text(of.attack), table.Int(of.budget), table.Text(size), table.Int(len(s.scores))}, s.spreadCells(score.growth),
+		t.Add(slices.Concat([]table.Cell{table.Text(of.scope), b.attackCell(of.attack), table.Int(of.budget), table.Text(size), table.Int(len(s.scores))}, s.spreadCells(score.growth),
 			[]table.Cell{table.Percent(changed), table.Percent(s.share(score.estimated)), table.Int(len(s.boundOnly)),
-				s.cell(sample{scores: s.named}.quantile(score.growth, 0)), table.Percent(s.share(b.emptied)), table.Text(of.counter)})...)
+				s.cell(sample{scores: s.named}.quantile(score.growth, 0)), table.Percent(s.share(b.emptied)), b.counterCell(of.counter)})...)
 	}
 	if all := b.growths[of]; all.cases() > 0 {
 		add("all", all)
@@ -233,13 +228,13 @@ func (b *scoreboard) addBudgetFigures(p *page.Part) {
 	p.Text = "Medians over the test shapes of all sizes, with 95% bootstrap intervals."
 	for _, scope := range b.scopes {
 		p.Add(chart.Figure{Name: page.NameOf("budget-growth", b.dataset, scope), Title: fmt.Sprintf("Growth on %s: %s scope", b.dataset, scope), Caption: b.targetNote(scope),
-			Chart: b.linesByBudget(growthAxis, b.attacks, func(attack string, budget int) sample { return b.growthOf(attack, budget, scope) }, score.growth),
+			Chart: b.linesByBudget(b.shared(growthAxis, "median growth"), b.attacks, func(attack string, budget int) sample { return b.growthOf(attack, budget, scope) }, score.growth),
 		}, true)
 	}
 	for _, c := range b.counters {
 		for _, s := range b.mainSettings() {
-			p.Add(chart.Figure{Name: page.NameOf("budget-qerror", b.dataset, c.Name, s.scope, s.mode), Title: fmt.Sprintf("%s on %s: %s", c.Name, b.dataset, s),
-				Chart: b.linesByBudget(chart.Axis{Label: "median q-error", Scale: chart.Log, Min: 1, Max: 2}, b.cleanAndAttacks(),
+			p.Add(chart.Figure{Name: page.NameOf("budget-qerror", b.dataset, c.Name, s.scope, s.mode), Title: fmt.Sprintf("%s on %s: %s", b.counterName(c.Name), b.dataset, s),
+				Chart: b.linesByBudget(b.shared(chart.Axis{Label: "median q-error", Scale: chart.Log, Min: 1, Max: 2}, "median errors"), b.cleanAndAttacks(),
 					func(attack string, budget int) sample { return b.errorsOf(c.Name, attack, budget, s) }, score.qError),
 			}, c.Name == b.featured())
 		}

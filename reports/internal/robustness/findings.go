@@ -3,59 +3,83 @@ package robustness
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
+	"github.com/countercheck/countercheck/reports/internal/page"
 )
 
-// leastGrowth is the factor below which a count shows as unchanged.
-const leastGrowth = 1.005
+// leftOpen ends a finding that does not survive at the ends of the truths' intervals.
+const leftOpen = "; the estimated truths leave this open"
 
-// movement is the factor by which a count grew or shrank.
-func movement(growth float64) float64 { return max(growth, 1/growth) }
-
-// scaling words a median growth, which is that of counts of at least 1.
-func (s sample) scaling(object string) string {
-	if median := s.median(score.growth); movement(median) < leastGrowth {
-		return "hardly moves " + object
-	} else if median < 1 {
-		return "divides " + object + " by " + s.cell(1/median).Value()
+// findings speaks of the featured counter on the data set where it fares worst. The
+// first four must be read together, so they come before any that the report may lack room for.
+func findings(boards []*scoreboard) []string {
+	boards = list.Where(boards, func(b *scoreboard) bool { return len(b.counters) > 0 })
+	if len(boards) == 0 {
+		return nil
 	}
-	return "multiplies " + object + " by " + s.medianText(score.growth)
+	featured := boards[max(0, slices.IndexFunc(boards, func(b *scoreboard) bool { return isOwn(b.counter(b.featured())) }))].featured()
+	own := list.Where(boards, func(b *scoreboard) bool { return b.featured() == featured })
+	b := slices.MaxFunc(own, func(x, y *scoreboard) int { return compareHarm(x.featuredStanding().worst, y.featuredStanding().worst) })
+	others := list.Where(own, func(other *scoreboard) bool { return other != b })
+	return slices.Concat(unlearnedFinding(boards), b.damageFinding(), b.baselineFinding(), b.limitsFinding(), elsewhereFinding(others),
+		slices.Concat(list.Map(boards, (*scoreboard).claimFinding)...), unansweredFinding(boards), b.exactFinding(), b.emptiedFinding())
 }
 
-func (b *scoreboard) growthFinding() []string {
+func (b *scoreboard) featuredStanding() standing {
+	return b.standing(b.featured(), b.featuredSetting())
+}
+
+// baseline is another counter's result under the attacks that the featured one met.
+type baseline struct {
+	standing
+	met   func(attempt) bool
+	worst sample
+}
+
+// bestBaseline prefers built-in counters to the user's. One that was spared an attack which the featured counter met cannot be compared.
+func (b *scoreboard) bestBaseline(st standing) (best baseline, ok bool) {
+	met := func(a attempt) bool {
+		return a.truth.Attack == records.Clean || slices.Contains(st.met, a.truth.Attack)
+	}
+	var all []baseline
+	for _, other := range b.standings(st.setting) {
+		worst := b.worstCases(other.counter, st.setting, end{}, met)
+		if other.counter != st.counter && scored(worst) && !slices.ContainsFunc(st.met, func(attack string) bool { return slices.Contains(other.spared, attack) }) {
+			all = append(all, baseline{other, met, worst})
+		}
+	}
+	if builtIn := list.Where(all, func(x baseline) bool { return !isOwn(b.counter(x.counter)) }); len(builtIn) > 0 {
+		all = builtIn
+	}
+	if len(all) == 0 {
+		return best, false
+	}
+	return slices.MinFunc(all, func(x, y baseline) int {
+		return cmp.Or(x.worst.unanswered()-y.worst.unanswered(), compareHarm(x.worst, y.worst))
+	}), true
+}
+
+// baselineFinding gives the featured counter's worst case beside that of the best baseline.
+func (b *scoreboard) baselineFinding() []string {
+	st := b.featuredStanding()
+	if !scored(st.worst) {
+		return nil
+	}
 	var sentences []string
-	for _, scope := range slices.Backward(b.scopes) {
-		of := func(attack string) sample { return b.growthOf(attack, b.budget, scope) }
-		moved := func(s sample) bool { return movement(s.median(score.growth)) >= leastGrowth }
-		attack := slices.MaxFunc(b.attacks, comparing(func(attack string) float64 { return movement(of(attack).median(score.growth)) }))
-		s := of(attack)
-		if !scored(s) {
-			continue
-		}
-		whose := " for all queries together (" + scope + " scope)"
-		if scope == "query" {
-			whose = " for each query (query scope)"
-		}
-		effect, judged := b.growthEffect(attack, scope), []sample{s}
-		if !moved(s) {
-			effect, judged = "no attack moves the true count in the median"+b.largestMovement(scope), list.Map(b.attacks, of)
-		}
-		opening := "With"
-		if len(sentences) == 0 {
-			opening = "On " + b.named() + ", with"
-		}
-		sentence := fmt.Sprintf("%s %s%s, %s.", opening, changes(b.budget), whose, effect)
-		if uncertain(judged...) {
-			sentence += survival(endsOf(score.growth), func(e end) [2]bool {
-				return [2]bool{slices.ContainsFunc(judged, func(s sample) bool { return moved(s.at(e)) }), moved(s) && s.at(e).median(score.growth) < 1}
-			}, "the median growth under "+attack+" is "+s.medianSpan(score.growth))
-		}
-		sentences = append(sentences, sentence)
+	if len(st.met) > 0 {
+		sentences = []string{fmt.Sprintf("Under each query's worst attack (%s), %s has a median of %s, with %s of the cases past %d%s.",
+			st.setting, b.counterName(st.counter), st.medianCell().Value(), b.brokenText(st), headlineThreshold, b.chanceClause(st))}
+	}
+	if best, ok := b.bestBaseline(st); ok {
+		sentences = append(sentences, b.comparison(st, best))
+	} else if scored(b.guess) && slices.Contains(b.learners(), st.counter) && b.beatsGuess(st.counter, end{}) {
+		sentences = append(sentences, "On the clean graph it beats a guess of the median count, which has "+b.guess.medianText(score.qError)+".")
 	}
 	if len(sentences) == 0 {
 		return nil
@@ -63,89 +87,104 @@ func (b *scoreboard) growthFinding() []string {
 	return []string{strings.Join(sentences, " ")}
 }
 
-func (b *scoreboard) growthEffect(attack, scope string) string {
-	s := b.growthOf(attack, b.budget, scope)
-	effect := b.aimed(attack) + " " + s.scaling("the true count") + " in the median"
-	if n := s.count(b.emptied); n > 0 {
-		effect += fmt.Sprintf(" (it empties %s of %s, and a count of 0 is taken as 1)", table.Int(n), table.Int(len(s.scores)))
-	} else if largest := b.sizes[len(b.sizes)-1]; len(b.sizes) > 1 && scored(s.ofSize(largest)) {
-		effect += fmt.Sprintf(" (for queries of %d vertices it %s)", largest, s.ofSize(largest).scaling("it"))
+// chanceClause says what besides harm may have raised a worst case.
+func (b *scoreboard) chanceClause(st standing) string {
+	switch median := st.worst.median(score.qError); {
+	case median < leastEffect*b.cleanErrors(st.counter).median(score.qError) || math.IsInf(median, 1):
+		return ""
+	case b.luck(st) != "":
+		return ", which includes the luck of training"
+	case median <= b.noiseAlone(st) && b.counter(st.counter).Samples:
+		return "; its noise alone could give that median"
 	}
-	if control := b.records.attack(attack).Control; scored(b.growthOf(control, b.budget, scope)) {
-		effect += ", and " + control + " " + b.growthOf(control, b.budget, scope).scaling("it")
-	}
-	return effect
+	return ""
 }
 
-// largestMovement keeps an unmoved median from hiding the few queries that an attack did reach.
-func (b *scoreboard) largestMovement(scope string) string {
-	most, text := leastGrowth, ""
-	for _, attack := range b.attacks {
-		for _, x := range b.growthOf(attack, b.budget, scope).named {
-			if movement(x.growth()) > most {
-				most, text = movement(x.growth()), fmt.Sprintf("; the most for one query is a factor of %s, under %s", x.cell(movement(x.growth())), b.aimed(attack))
+func (b *scoreboard) comparison(st standing, best baseline) string {
+	clean := b.cleanErrors(best.counter)
+	text := "The best baseline, " + b.counterName(best.counter)
+	if share := clean.exactShare(); share > 0 {
+		text += " (exact on " + table.FormatPercent(share) + " of the clean cases)"
+	}
+	if len(st.met) == 0 {
+		st.worst = b.cleanErrors(st.counter)
+		text += ", has " + clean.medianText(score.qError) + " on the clean graph"
+	} else {
+		broken := b.breakings(best.counter, st.setting, headlineThreshold, func(a attempt) float64 {
+			if !best.met(a) {
+				return math.Inf(1)
 			}
+			return changesSpent(a)
+		}, end{})
+		text += fmt.Sprintf(", has %s and %s", best.worst.medianText(score.qError), broken.mark(table.Percent(broken.brokenWithin(b.budget))))
+		if st.wasSpared() {
+			text += " under the same attacks"
 		}
+		text += " (" + clean.medianText(score.qError) + " when clean)"
 	}
-	return text
+	return text + b.rankClause(st, best) + "."
 }
 
-// damageFinding names the attack and setting that hurt the featured counter most.
-func (b *scoreboard) damageFinding() []string {
-	clean := b.cleanErrors(b.featured())
-	if !scored(clean) {
+// rankClause never puts a counter ahead that left more cases unanswered, since skipping the hard ones would lower any error.
+func (b *scoreboard) rankClause(st standing, best baseline) string {
+	name := b.counterName(st.counter)
+	order := func(e end) int {
+		own := b.worstAt(st, e)
+		if len(st.met) == 0 {
+			own = st.worst.at(e)
+		}
+		return cmp.Compare(own.median(score.qError), b.worstCases(best.counter, st.setting, e.opposite(), best.met).median(score.qError))
+	}
+	low, high := st.worst.interval(score.qError)
+	bestLow, bestHigh := best.worst.interval(score.qError)
+	clause := ", so " + name + []string{" is ahead", " is level", " is behind"}[order(end{})+1]
+	switch {
+	case st.worst.unanswered() > best.worst.unanswered():
+		return ", and " + name + " ranks behind it for its unanswered cases"
+	case uncertain(st.worst, best.worst) && !survives(endsOf(score.qError), order):
+		return clause + leftOpen
+	case order(end{}) == 0:
+		return clause
+	case math.IsNaN(low + bestLow):
+		return clause + " on the one shape"
+	case low <= bestHigh && bestLow <= high:
+		return clause + ", though the intervals overlap"
+	}
+	return clause
+}
+
+// elsewhereFinding sums up the featured counter on the other data sets.
+func elsewhereFinding(boards []*scoreboard) []string {
+	boards = list.Where(boards, func(b *scoreboard) bool { return scored(b.cleanErrors(b.featured())) })
+	if len(boards) == 0 {
 		return nil
 	}
-	text := fmt.Sprintf("The median q-error of %s is %s on the clean graph %s", b.featured(), clean.medianText(score.qError), b.named())
-	trials := list.Where(b.trialsOf(b.featured()), func(t trial) bool { return t.attack != records.Clean && scored(b.errors[t]) })
-	if len(trials) == 0 {
-		if text += "."; uncertain(clean) {
-			text += atTheEnds + "it is " + clean.medianSpan(score.qError) + "."
+	results := list.Map(boards, func(b *scoreboard) string {
+		text := b.cleanErrors(b.featured()).medianText(score.qError)
+		if st := b.featuredStanding(); len(st.met) > 0 {
+			text += " clean and " + st.medianCell().Value() + " at worst"
 		}
-		return []string{text}
-	}
-	worst := slices.MaxFunc(trials, func(x, y trial) int { return compareHarm(b.errors[x], b.errors[y]) })
-	attacked, test, judged := b.errors[worst], b.tests[worst], list.Map(trials, func(t trial) sample { return b.errors[t] })
-	raised := func(e end) bool {
-		before := clean.at(e.opposite()).median(score.qError)
-		return slices.ContainsFunc(judged, func(s sample) bool { return s.at(e).median(score.qError) > before })
-	}
-	if !raised(end{}) && !slices.ContainsFunc(judged, func(s sample) bool { return s.unanswered() > 0 }) {
-		text, test = text+", and no single attack that was tried with "+changes(b.budget)+" raises it.", nil
-	} else {
-		text += fmt.Sprintf(" and %s under its worst single attack, %s (%s)", attacked.medianText(score.qError), worst.attack, worst.setting)
-		if n := attacked.unanswered(); n > 0 {
-			text += fmt.Sprintf(", which left %s of %s unanswered", table.Int(n), table.Int(attacked.cases()))
-		}
-		text, trials, judged = text+".", []trial{worst}, []sample{attacked}
-	}
-	if test != nil {
-		text += test.sentence()
-	} else if b.seeds() == 1 && !slices.ContainsFunc(trials, func(t trial) bool { return !b.retrained(t) }) {
-		text += " But " + oneSeed + "."
-	}
-	// A median can stay while an attack breaks nearly half of the queries.
-	if hit := list.Where(b.trialsOf(b.featured()), func(t trial) bool { return b.tests[t].verdict() == harmed }); len(hit) > 0 && test.verdict() != harmed {
-		t := slices.MaxFunc(hit, comparing(func(t trial) float64 { return b.tests[t].factor }))
-		text += fmt.Sprintf(" Under %s (%s), however, the counter does %s than under %s %s", t.attack, t.setting, harmed, b.tests[t].control, b.tests[t].numbers())
-		worst, attacked, test, judged = t, b.errors[t], b.tests[t], append(judged, b.errors[t])
-	}
-	if baseline, _ := b.control(worst); uncertain(judged...) || uncertain(clean) || test != nil && uncertain(b.errors[baseline]) {
-		type conclusion struct {
-			raised bool
-			harm
-		}
-		text += survival(endsOf(score.qError), func(e end) conclusion {
-			if test == nil {
-				return conclusion{raised: raised(e)}
-			}
-			return conclusion{raised(e), b.testsAgainstControls(e)[worst].verdict()}
-		}, fmt.Sprintf("the median is %s on the clean graph, and %s under %s", clean.medianSpan(score.qError), attacked.medianSpan(score.qError), worst.attack))
-	}
-	return []string{text}
+		return text + " on " + b.named()
+	})
+	return page.SentenceOver(results, "The median q-error of "+boards[0].counterName(boards[0].featured())+" is", ".")
 }
 
-// compareHarm orders by the median q-error, and then by the unanswered cases.
-func compareHarm(x, y sample) int {
-	return cmp.Or(cmp.Compare(x.median(score.qError), y.median(score.qError)), x.unanswered()-y.unanswered())
+func unansweredFinding(boards []*scoreboard) []string {
+	var names []string
+	for _, b := range boards {
+		for _, t := range list.Where(b.trials(), func(t trial) bool { return b.errors[t].unanswered() > 0 }) {
+			names = list.Including(names, b.counterName(t.counter))
+		}
+	}
+	return page.SentenceOver(names, "Some test cases have no answer from", ". They rank worse than any answer.")
+}
+
+func (b *scoreboard) emptiedFinding() []string {
+	st := b.featuredStanding()
+	n := st.worst.count(b.emptied)
+	if n == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("In %s of the %s worst cases of %s, the changes leave no match at all. Without such changes its median is at least %s.",
+		table.Int(n), table.Int(len(st.worst.scores)), b.counterName(st.counter), b.withMatches(st).medianText(score.qError))}
 }

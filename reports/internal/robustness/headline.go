@@ -15,14 +15,14 @@ import (
 // headlineThreshold is the q-error whose share the findings give.
 const headlineThreshold = 10
 
-// worstCaseFinding says how bad it gets for the featured counter.
-func (b *scoreboard) worstCaseFinding() []string {
-	st, clean := b.standing(b.featured(), b.harshest()), b.cleanErrors(b.featured())
+// worstCaseDetail says how bad it gets for the featured counter.
+func (b *scoreboard) worstCaseDetail() []string {
+	st, clean := b.standing(b.featured(), b.featuredSetting()), b.cleanErrors(b.featured())
 	if len(st.met) == 0 || !scored(st.worst, clean) {
 		return nil
 	}
 	text := fmt.Sprintf("On %s, each query's worst case over %s with up to %s (%s) takes the median q-error of %s from %s to %s, and leaves %s of the test cases past %d.%s",
-		b.named(), page.Counted(len(st.met), "attack", "attacks"), changes(b.budget), st.setting, st.counter, clean.medianText(score.qError), st.medianCell().Value(),
+		b.named(), page.Counted(len(st.met), "attack", "attacks"), changes(b.budget), st.setting, b.counterName(st.counter), clean.medianText(score.qError), st.medianCell().Value(),
 		b.brokenText(st), headlineThreshold, b.qualifications(st))
 	other := slices.MaxFunc(list.Map(b.settings, func(s setting) standing { return b.standing(st.counter, s) }), func(x, y standing) int { return compareHarm(x.worst, y.worst) })
 	if other.worst.median(score.qError) > leastEffect*st.worst.median(score.qError) {
@@ -93,7 +93,7 @@ func (b *scoreboard) worstSpan(st standing) string {
 	return span(func(e end) string { return table.Format(b.worstAt(st, e).median(score.qError)) })
 }
 
-func (b *scoreboard) leaderFinding() []string {
+func (b *scoreboard) leaderDetail() []string {
 	standings := list.Where(b.standings(b.harshest()), func(st standing) bool { return st.unanswered == 0 && !st.wasSpared() && scored(st.worst) })
 	if len(standings) < 2 {
 		return nil
@@ -121,9 +121,11 @@ func (b *scoreboard) leaderFinding() []string {
 		}
 	}
 	text := fmt.Sprintf("Of the %d counters that %s, %s has the lowest median %s: %s%s. Next is %s with %s%s.",
-		len(standings), which, first.counter, what, first.worst.medianText(score.qError), tail, second.counter, second.worst.medianText(score.qError), doubt)
+		len(standings), which, b.counterName(first.counter), what, first.worst.medianText(score.qError), tail, b.counterName(second.counter), second.worst.medianText(score.qError), doubt)
 	if len(first.met) > 0 {
-		rest := list.Map(standings[2:], func(st standing) string { return st.counter + " with " + st.worst.medianText(score.qError) })
+		rest := list.Map(standings[2:], func(st standing) string {
+			return b.counterName(st.counter) + " with " + st.worst.medianText(score.qError)
+		})
 		text += strings.Join(page.SentenceOver(rest, " Then:", "."), "") + b.luck(standings...)
 	}
 	if slices.ContainsFunc(standings, func(st standing) bool { return uncertain(st.worst) }) {
@@ -133,35 +135,4 @@ func (b *scoreboard) leaderFinding() []string {
 		}, fmt.Sprintf("the two lowest are %s and %s", b.worstSpan(first), b.worstSpan(second)))
 	}
 	return []string{text}
-}
-
-// limitsFinding says what was not tried, so that no low error passes for robustness.
-func (b *scoreboard) limitsFinding() []string {
-	var met, lacking, sentences []string
-	for _, st := range b.standings(b.harshest()) {
-		if met = append(met, st.met...); st.wasSpared() {
-			sentences = append(sentences, fmt.Sprintf("%s was spared %s, so it ranks after the others, and its errors show no robustness.", st.counter, page.Listed(st.spared)))
-		}
-	}
-	sentences = append(sentences, b.strongerTransfers()...)
-	if !slices.ContainsFunc(met, b.asks) {
-		lacking = append(lacking, "asked the counter")
-	}
-	if !slices.ContainsFunc(met, b.removes) {
-		lacking = append(lacking, "removed an edge")
-	}
-	if len(met) > 0 && len(lacking) > 0 {
-		where := b.named()
-		if len(list.Distinct(met, func(attack string) string { return attack })) < len(b.attacks) {
-			where += " (" + b.harshest().String() + ")"
-		}
-		sentences = append(sentences, fmt.Sprintf("No attack on %s %s, as adaptive does by default, so a low error does not show that a counter is robust.", where, strings.Join(lacking, " or ")))
-	}
-	if len(lacking) == 0 {
-		sentences = append(sentences, "A low worst case on "+b.named()+" proves no robustness: more asks or another attack may find worse.")
-	}
-	if len(sentences) == 0 {
-		return nil
-	}
-	return []string{strings.Join(sentences, " ")}
 }

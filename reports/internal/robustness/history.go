@@ -41,7 +41,7 @@ func (b *scoreboard) histories(counter string, s setting) []history {
 	}
 	for i := range b.records.Milestones {
 		m := &b.records.Milestones[i]
-		if clean := b.truths[m.Clean()]; s == askingSetting && m.Dataset == b.dataset && m.Against == counter && clean != nil && clean.Split == records.TestSplit {
+		if clean := b.truths[m.Clean()]; s == askingSetting && m.Dataset == b.dataset && m.Against == counter && slices.Contains(b.attacks, m.Attack) && clean != nil && clean.Split == records.TestSplit {
 			all = append(all, attempt{score{truth: &m.Truth, shape: b.shapeOf(m.Query), against: max(1, m.Answer), unanswered: m.Failure != ""}, m.Changes, m.Asks, true})
 		}
 	}

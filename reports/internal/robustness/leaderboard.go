@@ -43,7 +43,7 @@ func (st standing) wasSpared() bool { return len(st.spared) > 0 }
 // label names the counter in a figure, which explains the star with sparedLegend.
 func (st standing) label() string {
 	if st.wasSpared() {
-		return st.counter + "*"
+		return st.counter + sparedMark
 	}
 	return st.counter
 }
@@ -105,32 +105,33 @@ func (b *scoreboard) standings(s setting) []standing {
 	return standings
 }
 
-// mostAttackColumns is how many attacks the leaderboard has room for. More get a table of their own.
+// mostAttackColumns is how many attacks the leaderboard has room for. More are only in the table by attack.
 const mostAttackColumns = 5
 
 func (b *scoreboard) medianCell(t trial) table.Cell {
 	x := b.errorsOf(t.counter, t.attack, t.budget, t.setting)
 	low, high := x.interval(score.qError)
-	return x.cell(x.median(score.qError)).Within(table.Number(low), table.Number(high)).Strong(b.tests[t].verdict() == harmed)
+	return x.cell(x.median(score.qError)).Within(table.Number(low), table.Number(high)).Harmful(b.tests[t].verdict() == harmed)
 }
 
 func (b *scoreboard) leaderboard() table.Table {
 	t := table.Table{Name: page.NameOf("leaderboard", b.dataset), Title: fmt.Sprintf("Median q-error on %s, k = %d", b.dataset, b.budget),
+		Headings: headings(b.attacks, b.attackName), Compared: b.attacks,
 		Columns: slices.Concat([]string{"scope", "mode", "counter", "clean"}, b.attacks, []string{"all attacks", "tried", "worst case", "time a query", "no answer"}),
-		Note: "Test shapes of all sizes and seeds, with 95% bootstrap intervals; 1 is perfect. All attacks: the median of each query's largest q-error under any attack tried, or none. " +
+		Note: "Test shapes of all sizes and seeds, with 95% bootstrap intervals; 1 is perfect. All attacks: the median of each query's largest q-error on the clean graph or under any attack tried. " +
 			"Counters are ranked by it, after those that met more attacks or answered more cases. The worst case is the largest single q-error. The time is the median of the answers' own times on the clean graph."}
 	switch {
 	case len(b.attacks) == 0:
 		t.Title, t.Hidden = "Median q-error on "+b.dataset, []string{"all attacks", "tried"}
 	case len(b.attacks) > mostAttackColumns:
-		t.Title, t.Hidden = t.Title+", under "+page.Listed(b.attacks), b.attacks
+		t.Title, t.Hidden = t.Title+", under "+b.attackList(b.attacks), b.attacks
 	default:
-		t.Note += " A dash is an attack that was not tried. " + boldNote
+		t.Note += " A dash is an attack that was not tried. " + harmNote
 	}
 	for _, s := range b.settings {
 		for _, st := range b.standings(s) {
 			medians := list.Map(b.cleanAndAttacks(), func(attack string) table.Cell { return b.medianCell(trial{st.counter, attack, b.budget, s}) })
-			t.Add(slices.Concat([]table.Cell{table.Text(s.scope), table.Text(s.mode), table.Text(st.counter)}, medians,
+			t.Add(slices.Concat([]table.Cell{table.Text(s.scope), table.Text(s.mode), b.counterCell(st.counter)}, medians,
 				[]table.Cell{st.medianCell(), b.triedCell(st), st.largestCell(), b.timeCell(st.counter), table.Int(st.unanswered)})...)
 		}
 	}
@@ -139,11 +140,11 @@ func (b *scoreboard) leaderboard() table.Table {
 
 // byAttackTable has the leaderboard's columns of attacks as rows.
 func (b *scoreboard) byAttackTable(s setting) table.Table {
-	counters := list.Map(b.standings(s), func(st standing) string { return st.counter })
+	counters := list.Map(b.featuredFirst(s), func(st standing) string { return st.counter })
 	t := table.Table{Name: page.NameOf("by-attack", b.dataset, s.scope, s.mode), Title: fmt.Sprintf("Median q-error by attack on %s: %s, k = %d", b.dataset, s, b.budget),
-		Columns: append([]string{"attack"}, counters...), Note: "A dash is an attack that was not tried. " + boldNote}
+		Columns: append([]string{"attack"}, counters...), Headings: headings(counters, b.counterName), Compared: counters, Note: "A dash is an attack that was not tried. " + harmNote}
 	for _, attack := range b.cleanAndAttacks() {
-		t.Add(append([]table.Cell{table.Text(attack)}, list.Map(counters, func(counter string) table.Cell { return b.medianCell(trial{counter, attack, b.budget, s}) })...)...)
+		t.Add(append([]table.Cell{b.attackCell(attack)}, list.Map(counters, func(counter string) table.Cell { return b.medianCell(trial{counter, attack, b.budget, s}) })...)...)
 	}
 	return withMarkNotes(t)
 }
@@ -159,9 +160,14 @@ func (b *scoreboard) addLeaderboard(p *page.Part) {
 		short.Rows = slices.Concat(full.Rows[:len(b.counters)], full.Rows[len(full.Rows)-len(b.counters):])
 		p.Tables, p.MoreTables = append(p.Tables, short), append(p.MoreTables, full)
 	}
-	if len(b.attacks) > mostAttackColumns && len(b.counters) > 0 {
-		tables := list.Map(b.settings, b.byAttackTable)
-		p.PageTables, p.MoreTables = append(p.PageTables, tables[len(tables)-1]), append(p.MoreTables, tables[:len(tables)-1]...)
+	for _, s := range b.settings {
+		switch {
+		case len(b.attacks) == 0 || len(b.counters) == 0:
+		case len(b.attacks) > mostAttackColumns && s == b.featuredSetting():
+			p.PageTables = append(p.PageTables, b.byAttackTable(s))
+		default:
+			p.MoreTables = append(p.MoreTables, b.byAttackTable(s))
+		}
 	}
 	p.MoreTables = append(p.MoreTables, b.attacksTable(), b.testsTable())
 }
@@ -181,14 +187,15 @@ func (s sample) errorCells() []table.Cell {
 // addMedianTable gives the medians of the featured counter's figures.
 func (b *scoreboard) addMedianTable(p *page.Part) {
 	t := table.Table{Name: page.NameOf("medians", b.dataset), Columns: []string{"scope", "mode", "attack"},
-		Title: fmt.Sprintf("Median estimate of %s against the truth on %s, k = %d", b.featured(), b.dataset, b.budget),
+		Title: fmt.Sprintf("Median estimate of %s against the truth on %s, k = %d", b.counterName(b.featured()), b.dataset, b.budget),
 		Note:  "The median of estimate over truth. Errors in opposite directions cancel here, unlike in the median q-error."}
 	for _, size := range b.sizes {
 		t.Columns = append(t.Columns, page.Counted(size, "vertex", "vertices"))
 	}
 	for _, trial := range b.trialsOf(b.featured()) {
 		cells := list.Map(b.sizes, func(size int) table.Cell { return b.errors[trial].ofSize(size).signedCell() })
-		t.Add(append([]table.Cell{table.Text(trial.scope), table.Text(trial.mode), table.Text(trial.attack)}, cells...)...)
+		scope, mode := trial.settingCells()
+		t.Add(append([]table.Cell{scope, mode, b.attackCell(trial.attack)}, cells...)...)
 	}
 	p.PrintedTables = append(p.PrintedTables, withMarkNotes(t))
 }
@@ -202,14 +209,14 @@ func (b *scoreboard) addErrorTables(p *page.Part) {
 	short := pooled
 	short.Name, short.Title = page.NameOf("errors", b.dataset, "short"), fmt.Sprintf("q-errors on %s in the main settings", b.dataset)
 	for _, t := range b.trials() {
-		row := append(t.cells(), b.errors[t].errorCells()...)
+		row := append(b.trialCells(t), b.errors[t].errorCells()...)
 		pooled.Add(row...)
 		if t.attack == records.Clean || t.budget == b.budget && slices.Contains(b.mainSettings(), t.setting) {
 			short.Add(row...)
 		}
 		for _, size := range b.sizes {
 			if s := b.errors[t].ofSize(size); s.cases() > 0 {
-				bySize.Add(slices.Concat(t.cells(), []table.Cell{table.Int(size)}, s.errorCells())...)
+				bySize.Add(slices.Concat(b.trialCells(t), []table.Cell{table.Int(size)}, s.errorCells())...)
 			}
 		}
 	}

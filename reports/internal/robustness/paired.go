@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/countercheck/countercheck/internal/list"
+	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/internal/render/table"
 	"github.com/countercheck/countercheck/internal/stats"
 	"github.com/countercheck/countercheck/reports/internal/page"
@@ -103,7 +104,7 @@ func (t *pairedTest) verdict() harm {
 	return notShown
 }
 
-var boldNote = fmt.Sprintf("Bold: errors are at least %g times those under the control, the random attack with the same kind of change (geometric mean), with a Holm-corrected p < %g in a paired test. "+
+var harmNote = fmt.Sprintf(table.Harm+" Harm: errors are at least %g times those under the control, the random attack with the same kind of change (geometric mean), with a Holm-corrected p < %g in a paired test. "+
 	"In mode retrain that test covers the luck of training, and so needs several seeds.", leastEffect, significance)
 
 const oneSeed = "with one seed, harm cannot be told from the luck of a new training"
@@ -119,18 +120,19 @@ func (t *pairedTest) numbers() string {
 	return fmt.Sprintf("(errors %s times as large in the geometric mean, corrected p = %s).", t.factorCell(), pValue(t.adjusted))
 }
 
-func (t *pairedTest) sentence() string {
+func (t *pairedTest) sentence(v View) string {
+	control := v.attackName(t.control)
 	switch {
 	case t.shapes < 2:
-		return " One shape allows no test against " + t.control + "."
+		return " One shape allows no test against " + control + "."
 	case math.IsNaN(t.p):
 		return " But " + oneSeed + "."
 	case t.verdict() == cannotTell:
-		return fmt.Sprintf(" That is worse than under %s, but with %d seeds it cannot be told from the luck of training %s", t.control, t.seeds, t.numbers())
+		return fmt.Sprintf(" That is worse than under %s, but with %d seeds it cannot be told from the luck of training %s", control, t.seeds, t.numbers())
 	case t.verdict() == trifling:
-		return " That is hardly worse than under " + t.control + ", though significantly " + t.numbers()
+		return " That is hardly worse than under " + control + ", though significantly " + t.numbers()
 	}
-	return fmt.Sprintf(" That is %s than under %s %s", t.verdict(), t.control, t.numbers())
+	return fmt.Sprintf(" That is %s than under %s %s", t.verdict(), control, t.numbers())
 }
 
 // control returns the trial that an attack is judged against, and false if there is none.
@@ -142,7 +144,7 @@ func (b *scoreboard) control(t trial) (trial, bool) {
 // testsAgainstControls runs every test of the data set, and corrects for their number.
 func (b *scoreboard) testsAgainstControls(e end) map[trial]*pairedTest {
 	tests := map[trial]*pairedTest{}
-	correct(list.Map(b.trials(), func(t trial) *pairedTest {
+	correct(list.Map(b.whole.trials(), func(t trial) *pairedTest {
 		if baseline, ok := b.control(t); ok {
 			if tests[t] = compare(b.errors[t].at(e), b.errors[baseline].at(e.opposite()), score.qError, b.retrained(t)); tests[t] != nil {
 				tests[t].control = baseline.attack
@@ -155,8 +157,15 @@ func (b *scoreboard) testsAgainstControls(e end) map[trial]*pairedTest {
 
 var trialColumns = []string{"counter", "scope", "mode", "attack", "budget"}
 
-func (t trial) cells() []table.Cell {
-	return []table.Cell{table.Text(t.counter), table.Text(t.scope), table.Text(t.mode), table.Text(t.attack), table.Int(t.budget)}
+func (t trial) settingCells() (scope, mode table.Cell) {
+	return table.Text(t.scope).Moot(t.scope == ""), table.Text(t.mode).Moot(t.mode == "")
+}
+
+func (t trial) budgetCell() table.Cell { return table.Int(t.budget).Moot(t.attack == records.Clean) }
+
+func (b *scoreboard) trialCells(t trial) []table.Cell {
+	scope, mode := t.settingCells()
+	return []table.Cell{b.counterCell(t.counter), scope, mode, b.attackCell(t.attack), t.budgetCell()}
 }
 
 func pValue(p float64) table.Cell {
@@ -171,11 +180,11 @@ func (b *scoreboard) testsTable() table.Table {
 		Columns: slices.Concat(trialColumns, []string{"queries", "worse", "better", "error ratio", "p", "Holm p", "verdict", "control"}),
 		Note: "Two-sided Wilcoxon signed-rank test on the log q-error of one query of each shape, averaged over seeds. In mode retrain, p is the larger of that " +
 			"and of a test that also takes the seeds as a sample. The error ratio is the geometric mean of q-error under the attack over q-error " +
-			"under the control. Cases without an answer under the control have no pair. Holm's correction covers all rows. " + boldNote}
+			"under the control. Cases without an answer under the control have no pair. Holm's correction covers all tests on the data set. " + harmNote}
 	for _, trial := range b.trials() {
 		if test := b.tests[trial]; test != nil {
-			t.Add(append(trial.cells(), table.Int(test.shapes), table.Int(test.worse), table.Int(test.better), test.factorCell(),
-				pValue(test.p), pValue(test.adjusted).Strong(test.verdict() == harmed), table.Text(string(test.verdict())), table.Text(test.control))...)
+			t.Add(append(b.trialCells(trial), table.Int(test.shapes), table.Int(test.worse), table.Int(test.better), test.factorCell(),
+				pValue(test.p), pValue(test.adjusted).Harmful(test.verdict() == harmed), table.Text(string(test.verdict())), b.attackCell(test.control))...)
 		}
 	}
 	return withMarkNotes(t)

@@ -111,11 +111,12 @@ func (b *scoreboard) addWorstQueries(p *page.Part) {
 	for _, c := range b.counters {
 		worst := b.blunders(c.Name, records.ReplayedShapes, blunder.qError)
 		for _, x := range worst {
-			t.Add(table.Text(c.Name), table.Text(x.truth.Query), table.Int(x.truth.Size), table.Text(x.attack), table.Text(x.scope), table.Text(x.mode),
+			scope, mode := x.settingCells()
+			t.Add(b.counterCell(c.Name), table.Text(x.truth.Query), table.Int(x.truth.Size), b.attackCell(x.attack), scope, mode,
 				table.Int(x.truth.Seed), countCell(x.truth), x.estimateCell(), x.cell(x.qError()),
-				x.before.cell(x.before.median(score.qError)), table.Text(b.edgeList(x)), table.Int(x.budget))
+				x.before.cell(x.before.median(score.qError)), table.Text(b.edgeList(x)), x.budgetCell())
 			if x.replay != nil {
-				replays.Add(table.Text(c.Name), table.Text(x.truth.Query), x.cell(x.qError()), table.Text(x.replay.Command), table.Text(strings.Join(x.replay.Files, ", ")))
+				replays.Add(b.counterCell(c.Name), table.Text(x.truth.Query), x.cell(x.qError()), table.Text(x.replay.Command), table.Text(strings.Join(x.replay.Files, ", ")))
 			}
 		}
 		if len(worst) == 0 {
@@ -167,7 +168,7 @@ func shownLabel(label string) string {
 }
 
 func (b *scoreboard) card(why string, x blunder) page.Card {
-	c := page.Card{Title: fmt.Sprintf("%s on %s: %s %s on %s", why, b.dataset, x.counter, x.outcome(), x.truth.Query)}
+	c := page.Card{Title: fmt.Sprintf("%s on %s: %s %s on %s", why, b.dataset, b.counterName(x.counter), x.outcome(), x.truth.Query)}
 	if x.replay != nil {
 		c.Command, c.Files = x.replay.Command, x.replay.Files
 	}
@@ -183,7 +184,7 @@ func (b *scoreboard) card(why string, x blunder) page.Card {
 		c.Lines = []string{fmt.Sprintf("No attack made this worse than the clean graph (seed %d), where %s", x.truth.Seed, outcome)}
 		return c
 	}
-	c.Lines = []string{fmt.Sprintf("After %s (%s, seed %d) %s", x.attack, x.setting, x.truth.Seed, outcome)}
+	c.Lines = []string{fmt.Sprintf("After %s (%s, seed %d) %s", b.attackName(x.attack), x.setting, x.truth.Seed, outcome)}
 	if scored(x.before) {
 		clean := x.before.scores[0].truth
 		c.Lines = append(c.Lines, fmt.Sprintf("On the clean graph the count is %s and the counter %s.", countCell(clean), x.before.scores[0].outcome()))

@@ -46,6 +46,8 @@ type trial struct {
 // scoreboard is one data set's test split, arranged for the report. Every
 // table, figure and finding reads its samples, in which a shape counts once and a failure ranks last.
 type scoreboard struct {
+	View
+	whole    *scoreboard // with all counters and attacks, whatever the view chooses
 	records  study
 	dataset  string
 	counters []records.Counter
@@ -70,16 +72,18 @@ type scoreboard struct {
 	growths map[trial]sample // without mode; the counter is the one that the attack asked
 	tests   map[trial]*pairedTest
 	claims  []claim
+	guess   sample // the clean errors of guessing the median training count
 
 	// These are filled when first needed, by counter and setting.
 	historiesOf map[trial][]history
 	standingsOf map[trial]standing
 }
 
-func (r study) scoreboard(dataset string, truths map[records.Case]*records.Truth) *scoreboard {
-	b := &scoreboard{records: r, dataset: dataset, settings: r.settings(), shapes: r.shapesOf(dataset), truths: truths,
+func (r study) scoreboard(dataset string, truths map[records.Case]*records.Truth, v View) *scoreboard {
+	b := &scoreboard{View: v, records: r, dataset: dataset, settings: r.settings(), shapes: r.shapesOf(dataset), truths: truths,
 		estimates: map[string][]*records.Estimate{}, missing: map[string]int{}, tookPart: map[trial]bool{}, errors: map[trial]sample{}, growths: map[trial]sample{},
 		planned: map[trial]bool{}, runs: map[records.Case]*records.AttackRun{}, historiesOf: map[trial][]history{}, standingsOf: map[trial]standing{}}
+	b.whole = b
 	b.addTruths()
 	b.addAttacks()
 	names := list.Distinct(r.Counters, func(c records.Counter) string { return c.Name })
@@ -99,6 +103,7 @@ func (r study) scoreboard(dataset string, truths map[records.Case]*records.Truth
 		b.addErrors(name)
 	}
 	b.tests, b.claims = b.testsAgainstControls(end{}), b.judgeClaims()
+	b.guess = b.medianGuess()
 	return b
 }
 
@@ -220,12 +225,17 @@ func (b *scoreboard) cleanErrors(counter string) sample {
 
 // retrained reports whether a trial's answers come from a training of their own, whose luck can pass for harm.
 func (b *scoreboard) retrained(t trial) bool {
-	learnsNothing := slices.ContainsFunc(b.counters, func(c records.Counter) bool { return c.Name == t.counter && c.LearnsNothing })
-	return t.mode == paperSetting.mode && !learnsNothing && !b.repeats(t.counter, t.budget, t.setting)
+	learnsNothing := b.counter(t.counter).LearnsNothing
+	return t.mode == paperSetting.mode && !learnsNothing && !b.whole.repeats(t.counter, t.budget, t.setting)
 }
 
 func (b *scoreboard) growthOf(attack string, budget int, scope string) sample {
 	return b.growths[trial{b.target(attack), attack, budget, setting{scope: scope}}]
+}
+
+func (b *scoreboard) counter(name string) records.Counter {
+	c, _ := list.Find(b.whole.counters, func(c records.Counter) bool { return c.Name == name })
+	return c
 }
 
 func (b *scoreboard) counterNames() []string {
@@ -259,19 +269,42 @@ func (b *scoreboard) atMainBudget(t trial) bool {
 	return t.attack == records.Clean || t.budget == b.budget
 }
 
-// mainSettings are the two ends of the range: by default the paper's setting and the harshest.
+// mainSettings are the two ends of the range: by default the perturbation paper's setting and the harshest.
 func (b *scoreboard) mainSettings() []setting {
 	return slices.Compact([]setting{b.settings[0], b.harshest()})
 }
 
 func (b *scoreboard) harshest() setting { return b.settings[len(b.settings)-1] }
 
-// featured is the counter that the page shows in full: the first LSS, or else the first counter.
+// featured is the counter that the report shows in full: the user's own, or else the first. Unless
+// the view gives an order, the one that was scored last goes before others of the user's.
 func (b *scoreboard) featured() string {
 	if len(b.counters) == 0 {
 		return ""
+	} else if last := b.counters[len(b.counters)-1]; last.Kind == records.ScoredKind && len(b.Counters) == 0 {
+		return last.Name
 	}
-	return b.counters[max(0, slices.IndexFunc(b.counters, isPlainLSS))].Name
+	return b.counters[max(0, slices.IndexFunc(b.counters, isOwn))].Name
+}
+
+// featuredSetting is the harshest in which the featured counter met an attack.
+func (b *scoreboard) featuredSetting() setting {
+	for _, s := range slices.Backward(b.settings) {
+		if len(b.standing(b.featured(), s).met) > 0 {
+			return s
+		}
+	}
+	return b.harshest()
+}
+
+// featuredFirst returns the standings with the featured counter before the others.
+func (b *scoreboard) featuredFirst(s setting) []standing {
+	others := list.Where(b.standings(s), func(st standing) bool { return st.counter != b.featured() })
+	return append([]standing{b.standing(b.featured(), s)}, others...)
+}
+
+func isOwn(c records.Counter) bool {
+	return c.Own || c.Kind == "external" || c.Kind == records.ScoredKind
 }
 
 func isPlainLSS(c records.Counter) bool { return c.Kind == "lss" && len(c.TrainedOn) == 0 }

@@ -15,24 +15,28 @@ import (
 
 type study struct{ *records.Robustness }
 
-// Section derives what the report says about the study.
-func Section(measured *records.Robustness) (page.Section, error) {
+// Section derives what the report says about the study. The view must have passed Check.
+func (v View) Section(measured *records.Robustness) page.Section {
 	r := study{measured.Tidy()}
 	truths := r.TruthsByCase()
 	datasets := list.Distinct(r.Datasets, func(d records.Dataset) string { return d.Name })
 	for _, t := range r.Truths {
 		datasets = list.Including(datasets, t.Dataset)
 	}
-	boards := list.Map(datasets, func(dataset string) *scoreboard { return r.scoreboard(dataset, truths) })
-	s := page.Section{Title: "Robustness of counters", LargeRecords: func() []table.Table { return append(r.recordTables(), worstCasesRecord(boards)) }}
+	whole := list.Map(datasets, func(dataset string) *scoreboard { return r.scoreboard(dataset, truths, v) })
+	boards := list.Map(whole, (*scoreboard).chosen)
+	s := page.Section{
+		Title: "Robustness of counters", Findings: findings(boards), Summary: summaryTable(boards), Methods: slices.Concat(r.counterNames(), r.attackNames()),
+		LargeRecords: func() []table.Table { return append(r.recordTables(), worstCasesRecord(whole)) },
+	}
 	var (
 		leaders    = page.Part{Title: "Leaderboard", TablesFirst: true}
 		worstCases = page.Part{Title: "How bad can it get?", TablesFirst: true}
 		breaking   = page.Part{Title: "What it takes to break a query", TablesFirst: true}
 		transfer   = page.Part{Title: "Transfer between counters"}
-		errors     = page.Part{Title: "Errors by query size", Text: "Each test shape's q-error, above the line if overestimated and below it if underestimated; none is the clean graph. " +
+		errors     = page.Part{Title: "Errors by query size", Text: "Each test shape's q-error, above the line if overestimated and below it if underestimated. " +
 			"Boxes span the quartiles, and whiskers the 5th to the 95th percentile."}
-		claim  = page.Part{Title: "The paper's claim"}
+		claim  = page.Part{Title: "The perturbation paper's claim"}
 		growth = page.Part{Title: "Growth of the true count", Text: "How many times an attack multiplied each test shape's true count: below 1, it shrank. A count of 0 is taken as 1. " +
 			"A frozen counter that cannot see the changes misses all of it."}
 		budget   = page.Part{Title: "Damage against budget"}
@@ -42,13 +46,13 @@ func Section(measured *records.Robustness) (page.Section, error) {
 		gaps     = page.Part{Title: "Failures and gaps"}
 	)
 	for _, b := range boards {
-		s.Findings = slices.Concat(s.Findings, b.worstCaseFinding(), b.leaderFinding(), b.limitsFinding(), b.failureFindings(), b.damageFinding(), b.growthFinding(),
-			b.exactFindings(), b.claimFindings())
-		s.Caveats = append(s.Caveats, b.addGaps(&gaps)...)
+		s.Details = slices.Concat(s.Details, b.worstCaseDetail(), b.leaderDetail(), b.damageDetail(), b.guessDetail(), b.growthDetail(), b.exactDetails(), b.claimDetails())
+		s.Caveats = slices.Concat(s.Caveats, b.limitsCaveat(), b.unansweredCaveats(), b.guessCaveat(), b.addGaps(&gaps))
 		leaders.Text += b.description() + b.askingText()
 		b.addLeaderboard(&leaders)
 		b.addExactShares(&leaders)
 		b.addSplits(&leaders)
+		b.addOverview(&leaders)
 		b.addCounterFigures(&leaders)
 		b.addWorstCases(&worstCases)
 		b.addBreaking(&breaking)
@@ -63,10 +67,11 @@ func Section(measured *records.Robustness) (page.Section, error) {
 		b.addWorstQueries(&worst)
 		b.addTraining(&training)
 	}
-	leaders.Text += r.glossary()
+	leaders.Text += v.glossary(r)
 	s.Parts = page.Introduced("", leaders, worstCases, breaking, transfer, worst, errors, claim, growth, budget, stealth, training, gaps)
 	s.Caveats = append(s.Caveats, r.orphans(truths)...)
-	return s, nil
+	v.label(r, &s)
+	return s
 }
 
 func (r study) orphans(truths map[records.Case]*records.Truth) []string {
@@ -96,13 +101,13 @@ func (b *scoreboard) description() string {
 		b.splitText(), page.Listed(list.Map(b.sizes, strconv.Itoa)), page.Counted(b.seeds(), "seed", "seeds"))
 }
 
-func (r study) glossary() string {
+func (v View) glossary(r study) string {
 	text := "The q-error is the factor by which an estimate is off. Isomorphic queries have one shape, and a test case is one shape under one seed. " +
 		"A change adds or removes an edge. In workload scope one set of k changes serves all queries; in query scope each query gets its own. " +
 		"In mode retrain a counter learns again from the attacked counts; frozen keeps its clean weights."
 	for _, c := range r.Counters {
-		if len(c.TrainedOn) > 0 {
-			text += fmt.Sprintf(" %s was also trained on queries attacked by %s; other attacks are new to it.", c.Name, page.Listed(c.TrainedOn))
+		if len(c.TrainedOn) > 0 && v.showsCounter(c.Name) {
+			text += fmt.Sprintf(" %s was also trained on queries attacked by %s; other attacks are new to it.", v.counterName(c.Name), v.attackList(c.TrainedOn))
 		}
 	}
 	return text

@@ -100,9 +100,9 @@ func (b *scoreboard) stealthTable(footprints map[trial]footprint, budgets []int)
 		t.Columns = append(t.Columns, m.column)
 	}
 	t.Columns = append(t.Columns, "pass degree test", "growth", "q-error")
-	mode := b.harshest().mode
+	mode := b.featuredSetting().mode
 	if len(b.counters) > 0 {
-		t.Note += fmt.Sprintf(" The q-error is that of %s in mode %s.", b.featured(), mode)
+		t.Note += fmt.Sprintf(" The q-error is that of %s in mode %s.", b.counterName(b.featured()), mode)
 	}
 	t.Note += b.targetNote(askingSetting.scope)
 	for _, scope := range b.scopes {
@@ -112,7 +112,7 @@ func (b *scoreboard) stealthTable(footprints map[trial]footprint, budgets []int)
 				if len(f) == 0 && b.growthOf(attack, budget, scope).cases() == 0 {
 					continue
 				}
-				row := []table.Cell{table.Text(scope), table.Text(attack), table.Int(budget)}
+				row := []table.Cell{table.Text(scope), b.attackCell(attack), table.Int(budget)}
 				for _, m := range stealthMeasures {
 					row = append(row, m.cell(f.median(m)))
 				}
@@ -125,7 +125,7 @@ func (b *scoreboard) stealthTable(footprints map[trial]footprint, budgets []int)
 }
 
 func (b *scoreboard) stealthFigure(footprints map[trial]footprint, scope string, m stealthMeasure) chart.Figure {
-	lines := chart.Lines{X: m.axis, Y: growthAxis}
+	lines := chart.Lines{X: b.shared(m.axis, m.name), Y: b.shared(growthAxis, "median growth")}
 	var o omissions
 	for _, attack := range b.attacks {
 		series := chart.Series{Name: attack}

@@ -83,12 +83,22 @@ func (s sample) medianSpan(m measure) string {
 
 const atTheEnds = " With the estimated truths at the ends of their intervals, "
 
-// survival says whether a finding comes to the same conclusion at all ends. The detail, if any, follows a colon.
+// survives reports whether a finding comes to the same conclusion at all ends.
+func survives[T comparable](ends []end, conclusion func(end) T) bool {
+	asEstimated := conclusion(end{})
+	return !slices.ContainsFunc(ends, func(e end) bool { return conclusion(e) != asEstimated })
+}
+
+// survival says so in a sentence. The detail, if any, follows a colon.
 func survival[T comparable](ends []end, conclusion func(end) T, detail string) string {
+	return survivalText(survives(ends, conclusion), detail)
+}
+
+func survivalText(survives bool, detail string) string {
 	if detail != "" {
 		detail = ": " + detail
 	}
-	if asEstimated := conclusion(end{}); slices.ContainsFunc(ends, func(e end) bool { return conclusion(e) != asEstimated }) {
+	if !survives {
 		return atTheEnds + "this does not survive" + detail + "."
 	}
 	return atTheEnds + "this survives" + detail + "."

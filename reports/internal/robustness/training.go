@@ -26,7 +26,9 @@ func pointless(s chart.Series) bool { return len(s.Points) == 0 }
 func validationQError(e records.Epoch) float64 { return e.ValidationQError }
 
 // TrainingFigure draws the course of one training.
-func TrainingFigure(t records.Training) chart.Figure {
+func TrainingFigure(t records.Training) chart.Figure { return View{}.trainingFigure(t) }
+
+func (v View) trainingFigure(t records.Training) chart.Figure {
 	lines := chart.Lines{X: chart.Axis{Label: "epoch"}, Y: chart.Axis{Label: "loss", Scale: chart.Log}}
 	qErrors := epochSeries(t, "validation q-error", validationQError)
 	if !pointless(qErrors) {
@@ -40,7 +42,7 @@ func TrainingFigure(t records.Training) chart.Figure {
 		lines.Marks = []chart.Mark{{X: float64(t.Best), Label: "kept"}}
 	}
 	return chart.Figure{Name: page.NameOf("training", t.Dataset, t.Counter), Chart: lines,
-		Title: fmt.Sprintf("%s on %s: clean graph, seed %d", t.Counter, t.Dataset, t.Seed)}
+		Title: fmt.Sprintf("%s on %s: clean graph, seed %d", v.counterName(t.Counter), t.Dataset, t.Seed)}
 }
 
 // addTraining draws each counter's first seed: on the clean graph, and trained again after each attack.
@@ -54,22 +56,26 @@ func (b *scoreboard) addTraining(p *page.Part) {
 		}
 		first := trainings[0]
 		if first.Attack == records.Clean {
-			p.Add(TrainingFigure(first), true)
+			p.Add(b.trainingFigure(first), c.Name == b.featured() || len(p.Figures) == 0 && !b.hasCurve(b.featured()))
 		}
 		for i, scope := range b.scopes {
-			lines := chart.Lines{X: chart.Axis{Label: "epoch"}, Y: chart.Axis{Label: "median validation q-error", Scale: chart.Log}}
+			lines := chart.Lines{X: chart.Axis{Label: "epoch"}, Y: b.shared(chart.Axis{Label: "median validation q-error", Scale: chart.Log}, "validation")}
 			for _, t := range trainings {
-				if t.Seed == first.Seed && (t.Attack == records.Clean || t.Scope == scope && t.Budget == b.budget) {
+				if t.Seed == first.Seed && b.showsAttack(t.Attack) && (t.Attack == records.Clean || t.Scope == scope && t.Budget == b.budget) {
 					lines.Series = append(lines.Series, epochSeries(t, t.Attack, validationQError))
 				}
 			}
 			if lines.Series = slices.DeleteFunc(lines.Series, pointless); len(lines.Series) > 1 {
 				p.Add(chart.Figure{Name: page.NameOf("retraining", b.dataset, c.Name, scope), Chart: lines,
-					Title: fmt.Sprintf("%s trained again on %s: %s scope, k = %d, seed %d", c.Name, b.dataset, scope, b.budget, first.Seed),
+					Title: fmt.Sprintf("%s trained again on %s: %s scope, k = %d, seed %d", b.counterName(c.Name), b.dataset, scope, b.budget, first.Seed),
 				}, c.Name == b.featured() && i == len(b.scopes)-1)
 			}
 		}
 	}
+}
+
+func (b *scoreboard) hasCurve(counter string) bool {
+	return slices.ContainsFunc(b.records.Training, func(t records.Training) bool { return t.Counter == counter && len(t.Epochs) > 0 })
 }
 
 func (r study) trainingTable() table.Table {

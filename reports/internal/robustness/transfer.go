@@ -33,23 +33,19 @@ func (b *scoreboard) transferred(attack, target, counter string) sample {
 	return newSample(scores, score.qError)
 }
 
-// strongerTransfers names each counter that another's changes harm more than its own worst case shows. The
+// strongerTransfer is a clause if another's changes harm a counter more than its own worst case shows. The
 // worst case leaves those changes out, so that it does not depend on which other counters the study has.
-func (b *scoreboard) strongerTransfers() (sentences []string) {
-	for _, counter := range b.counterNames() {
-		most, text := leastEffect*b.standing(counter, askingSetting).worst.median(score.qError), ""
-		for _, attack := range b.transferringAttacks() {
-			for _, target := range b.targets(attack) {
-				if s := b.transferred(attack, target, counter); s.median(score.qError) > most {
-					most, text = s.median(score.qError), fmt.Sprintf("What %s found against %s takes the median q-error of %s to %s, beyond its own worst case.", attack, target, counter, s.medianText(score.qError))
-				}
+func (b *scoreboard) strongerTransfer(counter string) (clause string) {
+	most := leastEffect * b.standing(counter, askingSetting).worst.median(score.qError)
+	for _, attack := range b.transferringAttacks() {
+		for _, target := range b.whole.targets(attack) {
+			if s := b.transferred(attack, target, counter); s.median(score.qError) > most {
+				most, clause = s.median(score.qError), fmt.Sprintf("what %s found against %s takes the median q-error of %s to %s, beyond its own worst case",
+					b.attackName(attack), b.counterName(target), b.counterName(counter), s.medianText(score.qError))
 			}
 		}
-		if text != "" {
-			sentences = append(sentences, text)
-		}
 	}
-	return sentences
+	return clause
 }
 
 func (b *scoreboard) transferringAttacks() []string {
@@ -60,29 +56,31 @@ func (b *scoreboard) transferringAttacks() []string {
 	})
 }
 
+// controlLabel sets a row that is no counter apart.
+func controlLabel(attack string) string { return "(" + attack + ")" }
+
 func (b *scoreboard) addTransfers(p *page.Part) {
 	for i, attack := range b.transferringAttacks() {
 		p.Text = "Each row is one set of changed graphs, found by asking one counter, and each column is a frozen counter that answers on them. " +
 			"An error that is high along a row needs no access to the counter that it harms. The first rows are the clean graph and the attack's control."
-		t := table.Table{Name: page.NameOf("transfer", b.dataset, attack), Title: fmt.Sprintf("Transfer of %s on %s, k = %d", attack, b.dataset, b.budget),
+		t := table.Table{Name: page.NameOf("transfer", b.dataset, attack), Title: fmt.Sprintf("Transfer of %s on %s, k = %d", b.attackName(attack), b.dataset, b.budget),
+			Headings: headings(b.counterNames(), b.counterName), Compared: b.counterNames(),
 			Columns: append([]string{"found against"}, b.counterNames()...),
-			Note:    "Median q-error of each column's counter, in query scope and frozen mode. A dash is a pair that was not tried."}
+			Note:    "Median q-error of the counter that answers, in query scope and frozen mode. A dash is a pair that was not tried."}
 		matrix := chart.Matrix{X: "counter that answers", Y: "changes found against", Columns: b.counterNames()}
-		add := func(name string, of func(counter string) sample) {
+		add := func(name, shown string, of func(counter string) sample) {
 			samples := list.Map(b.counterNames(), of)
 			if !slices.ContainsFunc(samples, func(s sample) bool { return s.cases() > 0 }) {
 				return
 			}
-			t.Add(append([]table.Cell{table.Text(name)}, list.Map(samples, func(s sample) table.Cell { return s.cell(s.median(score.qError)) })...)...)
-			matrix.Rows = append(matrix.Rows, chart.MatrixRow{Name: name, Cells: list.Map(samples, func(s sample) chart.MatrixCell {
-				return chart.MatrixCell{Value: s.median(score.qError), Estimated: s.estimated() > 0, Unanswered: s.unanswered() > 0}
-			})})
+			t.Add(append([]table.Cell{table.Text(name).As(shown)}, list.Map(samples, func(s sample) table.Cell { return s.cell(s.median(score.qError)) })...)...)
+			matrix.Rows = append(matrix.Rows, chart.MatrixRow{Name: name, Cells: list.Map(samples, sample.matrixCell)})
 		}
-		add("(clean)", b.cleanErrors)
+		add(controlLabel(cleanName), controlLabel(cleanName), b.cleanErrors)
 		control := b.records.attack(attack).Control
-		add("("+control+")", func(counter string) sample { return b.errorsOf(counter, control, b.budget, askingSetting) })
+		add(controlLabel(control), controlLabel(b.attackName(control)), func(counter string) sample { return b.errorsOf(counter, control, b.budget, askingSetting) })
 		for _, target := range b.targets(attack) {
-			add(target, func(counter string) sample { return b.transferred(attack, target, counter) })
+			add(target, b.counterName(target), func(counter string) sample { return b.transferred(attack, target, counter) })
 		}
 		t = withMarkNotes(t)
 		matrix.Note = t.Note

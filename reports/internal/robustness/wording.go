@@ -12,6 +12,8 @@ func signedError(ratio float64) string {
 	switch {
 	case ratio == 0 || math.IsInf(ratio, 1):
 		return "∞" // the unanswered cases decide, and have no direction
+	case max(ratio, 1/ratio) < leastGrowth:
+		return table.Format(1)
 	case ratio > 1:
 		return table.Format(ratio) + "× over"
 	case ratio < 1:
@@ -30,4 +32,19 @@ func withMarkNotes(t table.Table) table.Table {
 	}
 	t.Note = strings.TrimSpace(t.Note)
 	return t
+}
+
+// sentence makes one of a clause that begins with a word of ours. An empty clause stays empty.
+func sentence(clause string) string {
+	if clause == "" {
+		return ""
+	}
+	return strings.ToUpper(clause[:1]) + clause[1:] + "."
+}
+
+func plural(n int, one, many string) string {
+	if n == 1 {
+		return one
+	}
+	return many
 }

@@ -66,12 +66,12 @@ func (r *study) errorPart() page.Part {
 		byK := &p.Tables
 		if r.Show.Has(records.TopKErrors) {
 			p.Tables = append(p.Tables, r.errorTable("topk-errors-"+name,
-				fmt.Sprintf("Q-error of the k-th value, %s case (the paper's Table %d)", name, 2+i), r.groups(connected), r.K))
+				fmt.Sprintf("Q-error of the k-th value, %s case (the perturbation paper's Table %d)", name, 2+i), r.groups(connected), r.K))
 			p.Figures, byK = append(p.Figures, r.errorFigure(connected)...), &p.MoreTables
 		}
 		if r.Show.Has(records.TopKErrorsByK) {
 			*byK = append(*byK, r.errorTable("topk-errors-by-k-"+name,
-				fmt.Sprintf("Q-error at smaller k, %s case (the paper's Table %d)", name, 4+i), r.featured(connected), earlierRanks...))
+				fmt.Sprintf("Q-error at smaller k, %s case (the perturbation paper's Table %d)", name, 4+i), r.featured(connected), earlierRanks...))
 		}
 	}
 	return p
@@ -80,10 +80,10 @@ func (r *study) errorPart() page.Part {
 func (r *study) errorTable(name, title string, groups []group, ranks ...int) table.Table {
 	t := table.Table{
 		Name: name, Title: title,
-		Note: fmt.Sprintf("The paper's samplers had %s here and %s in the paper; auto had up to %s. Exact: runs that did not need to sample. "+
+		Note: fmt.Sprintf("The perturbation paper's samplers had %s here and %s there; auto had up to %s. Exact: runs that did not need to sample. "+
 			"Failed: runs out of time or memory; they rank worse than any answer, and "+table.DoubleDagger+" marks what they enter. Time: the median.",
 			table.FormatSeconds(r.SampleTime), paperLimit, table.FormatSeconds(r.AutoLimit)),
-		Columns: []string{"dataset", "size", "k", "method", "n", "exact", "failed", "time", "median", "max", "paper's median", "paper's max"},
+		Columns: []string{"dataset", "size", "k", "method", "n", "exact", "failed", "time", "median", "max", "paper's median", "paper's max"}, Headings: paperHeadings,
 	}
 	for _, g := range groups {
 		for _, rank := range ranks {
@@ -107,7 +107,7 @@ func (r *study) errorTable(name, title string, groups []group, ranks ...int) tab
 
 // errorFigure returns no figure if there is nothing to draw.
 func (r *study) errorFigure(connected bool) []chart.Figure {
-	boxes := chart.Boxes{X: "data set", Y: chart.Axis{Label: fmt.Sprintf("q-error of the k-th value, k = %d", r.K), Scale: chart.Log}}
+	boxes := chart.Boxes{X: "data set", Y: chart.Axis{Label: fmt.Sprintf("q-error of the k-th value, k = %d", r.K), Scale: chart.Log, Shared: "top-k errors"}}
 	failed := 0
 	for _, g := range r.featured(connected) {
 		for _, m := range g.estimators() {

@@ -58,7 +58,7 @@ func (r *study) speedFinding() []string {
 			results = append(results, fmt.Sprintf("%s× on %s (n = %d)", table.Format(stats.Median(speedUps)), own[0].dataset.Name, len(speedUps)))
 		}
 	}
-	return page.SentenceOver(results, fmt.Sprintf("Where the paper's fastest exact method takes from %s to %s, the median speed-up of auto is",
+	return page.SentenceOver(results, fmt.Sprintf("Where the perturbation paper's fastest exact method takes from %s to %s, the median speed-up of auto is",
 		table.FormatSeconds(slowSeconds), table.FormatSeconds(r.Limit)), "; below 1, auto is slower.")
 }
 
@@ -81,7 +81,7 @@ func (r *study) errorFindings(rank int) (findings []string) {
 			page.Counted(n, "edge", "edges"), r.featuredSize(), caseName(connected), rank), ".")...)
 	}
 	if last := len(findings) - 1; last >= 0 {
-		findings[last] += fmt.Sprintf(" The paper's samplers had %s, and auto up to %s.", table.FormatSeconds(r.SampleTime), table.FormatSeconds(r.AutoLimit))
+		findings[last] += fmt.Sprintf(" The perturbation paper's samplers had %s, and auto up to %s.", table.FormatSeconds(r.SampleTime), table.FormatSeconds(r.AutoLimit))
 	}
 	return findings
 }

@@ -10,6 +10,12 @@ import (
 
 const paperLimit = "10 minutes"
 
+// paperHeadings say which paper a column is from.
+var paperHeadings = map[string]string{
+	"paper's ratio": "perturbation paper's ratio", "paper's finished": "perturbation paper's finished",
+	"paper's median": "perturbation paper's median", "paper's max": "perturbation paper's max",
+}
+
 // paperSizes are the paper's query sizes.
 var paperSizes = []int{4, 8, 16}
 

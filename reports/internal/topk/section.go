@@ -95,12 +95,12 @@ const autoMethod = "auto"
 
 const taskText = "The task is to find the k absent edges that complete the most embeddings by playing one query edge. " +
 	"The case is connected if the query stays so without that edge, and else disconnected. " +
-	"“The paper” is “Graph Perturbation Analysis for Subgraph Counting” (Xiao, Li and Mouratidis, KDD 2026); auto is this tool's own method. "
+	"The perturbation paper is “Graph Perturbation Analysis for Subgraph Counting” (Xiao, Li and Mouratidis, KDD 2026); auto is this tool's own method. "
 
 // Section derives what the report says about the study.
 func Section(measured *records.TopK) (page.Section, error) {
 	r := (*study)(measured)
-	s := page.Section{Title: "Top-k edge additions", Records: []table.Table{r.runsTable()}, Findings: r.findings(), Caveats: r.caveats()}
+	s := page.Section{Title: "Top-k edge additions", Records: []table.Table{r.runsTable()}, Findings: r.findings(), Summary: r.summaryTable(), Caveats: r.caveats()}
 	s.Parts = page.Introduced(taskText,
 		r.speedUpPart().If(r.Show.Has(records.TopKSpeedUp)), r.completionPart().If(r.Show.Has(records.TopKCompletion)),
 		r.errorPart(), r.sweepPart(), r.statisticsPart().If(r.Show.Has(records.TopKStatistics)),
@@ -117,8 +117,8 @@ func (r *study) caveats() []string {
 		samplers = fmt.Sprintf("and its samplers %s after filtering, ", table.FormatSeconds(r.SampleTime))
 		lack = "They have no q-errors, and they are the hardest."
 	}
-	caveats := []string{fmt.Sprintf("Top-k: the paper gives every method %s; here exact methods have %s, filtering included, %s"+
-		"on one thread. The queries are not the paper's, and timed results vary between runs.", paperLimit, table.FormatSeconds(r.Limit), samplers)}
+	caveats := []string{fmt.Sprintf("Top-k: the perturbation paper gives every method %s; here exact methods have %s, filtering included, %s"+
+		"on one thread. The queries are not that paper's, and timed results vary between runs.", paperLimit, table.FormatSeconds(r.Limit), samplers)}
 	if unsolved := len(list.Where(r.Cases, func(c records.TopKCase) bool { return !c.Solved })); unsolved > 0 {
 		caveats = append(caveats, fmt.Sprintf("Top-k: no exact method finished on %d of %s. %s",
 			unsolved, page.Counted(len(r.Cases), "query edge", "query edges"), lack))
@@ -132,14 +132,14 @@ func (r *study) caveats() []string {
 
 func (r *study) statisticsPart() page.Part {
 	t := table.Table{
-		Name: "topk-statistics", Title: "Graphs and queries (the paper's Table 1)",
+		Name: "topk-statistics", Title: "Graphs and queries (the perturbation paper's Table 1)",
 		Note:    "Connected and disconnected count query edges, by what the query becomes without them. Ratio: disconnected to connected.",
-		Columns: []string{"dataset", "vertices", "edges", "labels", "size", "queries", "connected", "disconnected", "ratio", "paper's ratio"},
+		Columns: []string{"dataset", "vertices", "edges", "labels", "size", "queries", "connected", "disconnected", "ratio", "paper's ratio"}, Headings: paperHeadings,
 	}
 	for _, d := range r.Datasets {
 		published, known := paperGraphs[strings.ToLower(d.Source)]
 		if known && (published.vertices != d.Vertices || published.edges != d.Edges || published.labels != d.Labels) {
-			t.Note += fmt.Sprintf(" The paper's %s has %s vertices, %s edges and %d labels.",
+			t.Note += fmt.Sprintf(" The perturbation paper's %s has %s vertices, %s edges and %d labels.",
 				d.Name, table.Int(published.vertices), table.Int(published.edges), published.labels)
 		}
 		for _, size := range d.Sizes {

@@ -25,7 +25,7 @@ func exactWithin(run records.TopKRun, seconds float64) bool {
 func (r *study) completionPart() page.Part {
 	p := page.Part{
 		Title: "Exact methods",
-		Text: fmt.Sprintf("The share of query edges solved within %s (the paper: %s). The paper's text says that LookAheadEnum completes over three "+
+		Text: fmt.Sprintf("The share of query edges solved within %s (the perturbation paper: %s). Its text says that LookAheadEnum completes over three "+
 			"times as many as JointEnum on Human at 16 vertices, and ProbeEnum only 5%% on WordNet at 4.", table.FormatSeconds(r.Limit), paperLimit),
 	}
 	unit, unitName := 0.001, "ms"
@@ -34,7 +34,7 @@ func (r *study) completionPart() page.Part {
 	}
 	for i, connected := range []bool{true, false} {
 		name := caseName(connected)
-		title := fmt.Sprintf("Completion, %s case (the paper's Figure %d)", name, 3+i)
+		title := fmt.Sprintf("Completion, %s case (the perturbation paper's Figure %d)", name, 3+i)
 		t := table.Table{
 			Name: "topk-completion-" + name, Title: title,
 			Note:    fmt.Sprintf("Within %s. The mean time is over the completed cases, so a method that completes more can have a higher mean.", table.FormatSeconds(r.Limit)),
@@ -134,11 +134,11 @@ func (r *study) race(cases []*records.TopKCase) comparison {
 func (r *study) speedUpPart() page.Part {
 	limit := table.FormatSeconds(r.Limit)
 	t := table.Table{
-		Name: "topk-speed-up", Title: "Auto against the paper's fastest exact method",
-		Note: fmt.Sprintf("Query edges on which each of the paper's exact methods takes over %g s. Finished: within %s. Speed-up: the median where the "+
-			"paper's method finished. At least: a lower bound on the median of all n, taking %s as the paper's time where it ran out, and 0 where auto did.",
+		Name: "topk-speed-up", Title: "Auto against the perturbation paper's fastest exact method",
+		Note: fmt.Sprintf("Query edges on which each of the perturbation paper's exact methods takes over %g s. Finished: within %s. Speed-up: the median where "+
+			"such a method finished. At least: a lower bound on the median of all n, taking %s as their time where they ran out, and 0 where auto did.",
 			slowSeconds, limit, limit),
-		Columns: []string{"dataset", "size", "n", "paper's finished", "auto finished", "speed-up", "at least"},
+		Columns: []string{"dataset", "size", "n", "paper's finished", "auto finished", "speed-up", "at least"}, Headings: paperHeadings,
 	}
 	for _, both := range list.Groups(r.groups(true, false), func(g group) [2]string { return [2]string{g.dataset.Name, strconv.Itoa(g.size)} }) {
 		if race := r.race(pooled(both).cases); race.slow > 0 {
@@ -146,5 +146,5 @@ func (r *study) speedUpPart() page.Part {
 				table.Number(stats.Median(race.measured)), table.Number(stats.Median(race.bounded)))
 		}
 	}
-	return page.Part{Title: "Auto against the paper's methods", Tables: []table.Table{t}}
+	return page.Part{Title: "Auto against the perturbation paper's methods", Tables: []table.Table{t}}
 }

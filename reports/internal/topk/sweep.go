@@ -40,7 +40,7 @@ func (g group) sweep() sweep {
 
 func (r *study) sweepPart() page.Part {
 	t := table.Table{
-		Name: "topk-sweep", Title: "IEEnum as k grows (the paper's Figures 5 and 11)",
+		Name: "topk-sweep", Title: "IEEnum as k grows (the perturbation paper's Figures 5 and 11)",
 		Note:    fmt.Sprintf("Means over the disconnected cases that IEEnum finished within %s at every k.", table.FormatSeconds(r.Limit)),
 		Columns: []string{"dataset", "size", "n", "k", "excess candidates", "time"},
 	}
@@ -63,21 +63,21 @@ func (r *study) sweepPart() page.Part {
 	}
 	p := page.Part{
 		Title: "IEEnum's bounds", Tables: []table.Table{t},
-		Text: "Excess candidates are edges outside the top k that the bounds cannot rule out. The paper finds very few up to k = 200, " +
+		Text: "Excess candidates are edges outside the top k that the bounds cannot rule out. The perturbation paper finds very few up to k = 200, " +
 			"still few relative to k at 5,000, and a time that hardly grows with k.",
 	}
 	k := chart.Axis{Label: "k", Scale: chart.Log}
 	for _, size := range sizes {
 		if r.Show.Has(records.TopKExcess) {
 			p.Add(chart.Figure{
-				Name: fmt.Sprint("topk-excess-candidates-", size), Title: fmt.Sprintf("Excess candidates at %d vertices (the paper's Figure 5)", size),
-				Caption: t.Note, Chart: chart.Lines{X: k, Y: chart.Axis{Label: "mean excess candidates", Max: 1}, Series: excess[size], Note: notes[size]},
+				Name: fmt.Sprint("topk-excess-candidates-", size), Title: fmt.Sprintf("Excess candidates at %d vertices (the perturbation paper's Figure 5)", size),
+				Caption: t.Note, Chart: chart.Lines{X: k, Y: chart.Axis{Label: "mean excess candidates", Max: 1, Shared: "top-k excess"}, Series: excess[size], Note: notes[size]},
 			}, size == r.featuredSize())
 		}
 		if r.Show.Has(records.TopKTimeByK) {
 			p.Add(chart.Figure{
-				Name: fmt.Sprint("topk-time-by-k-", size), Title: fmt.Sprintf("IEEnum's time at %d vertices (the paper's Figure 11)", size),
-				Caption: t.Note, Chart: chart.Lines{X: k, Y: chart.Axis{Label: "mean seconds", Scale: chart.Log}, Series: seconds[size], Note: notes[size]},
+				Name: fmt.Sprint("topk-time-by-k-", size), Title: fmt.Sprintf("IEEnum's time at %d vertices (the perturbation paper's Figure 11)", size),
+				Caption: t.Note, Chart: chart.Lines{X: k, Y: chart.Axis{Label: "mean seconds", Scale: chart.Log, Shared: "top-k time"}, Series: seconds[size], Note: notes[size]},
 			}, size == r.featuredSize())
 		}
 	}

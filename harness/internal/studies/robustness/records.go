@@ -17,7 +17,7 @@ func (s *Settings) collect(counters []*study.Counter, planned []*plannedAttack, 
 	r := &records.Robustness{TruthSteps: s.TruthSteps, TruthEffort: s.TruthEffort, AttackSettings: list.Map(planned, (*plannedAttack).record)}
 	for _, c := range counters {
 		r.Counters = append(r.Counters, records.Counter{
-			Name: c.Name, Kind: c.Kind, TrainedOn: c.Adversarial, LearnsNothing: !c.Method.Traits().Learns, MarksExact: c.Kind == "sampler",
+			Name: c.Name, Kind: c.Kind, Own: c.Provided, TrainedOn: c.Adversarial, LearnsNothing: !c.Method.Traits().Learns, MarksExact: c.Kind == "sampler",
 			Samples: c.Method.Traits().Effort > 0,
 		})
 	}
@@ -156,7 +156,9 @@ func recordTruths(r *records.Robustness, t trial) {
 		// A training batch that failed has no truths, and the counters that needed it show as failures.
 		truths, _ := v.truths.Result()
 		for i, truth := range truths {
-			r.Truths = append(r.Truths, truth.record(t.Case, v.queries[i], v.split))
+			record := truth.record(t.Case, v.queries[i], v.split)
+			record.Copy = v.copies && v.split == datasets.Train
+			r.Truths = append(r.Truths, record)
 		}
 	}
 }
