@@ -62,6 +62,7 @@ func TestLeavingOutAnAttackMakesNoCounterLookRobust(t *testing.T) {
 	expectRows(t, columnsOf(t, s, "leaderboard-d", "counter", "random", "all attacks"), "a,1,2")
 	expectRows(t, columnsOf(t, s, "breaking-d", "past 10"), "0")
 	expectPhrases(t, s.Findings, "This report leaves out random-mixed and adaptive; with all attacks the median worst case is 12.0.")
+	rejectPhrases(t, said(s), "that was tried")
 	for _, note := range []string{s.Summary.Note, s.Parts[0].Tables[0].Note, chartOf[chart.Matrix](t, s, "overview-d-query-frozen").Note} {
 		expectPhrases(t, []string{note}, "also ran random-mixed and adaptive")
 	}

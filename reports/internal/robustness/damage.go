@@ -86,6 +86,14 @@ func (b *scoreboard) onlyLuck(trials ...trial) bool {
 	return b.seeds() == 1 && !slices.ContainsFunc(trials, func(t trial) bool { return !b.retrained(t) })
 }
 
+// triedOrShown keeps a statement about all attacks true where the view hides some.
+func (b *scoreboard) triedOrShown() string {
+	if len(b.leftOut()) > 0 {
+		return "that is shown here"
+	}
+	return "that was tried"
+}
+
 func (s sample) unansweredClause() string {
 	if s.unanswered() == 0 {
 		return ""
@@ -111,7 +119,7 @@ func (b *scoreboard) damageFinding() []string {
 			attacked.medianText(score.qError), b.attackName(d.worst.attack), changes(b.budget), d.worst.setting, attacked.unansweredClause())
 		verdicts = b.verdictClause(d.worst)
 	default:
-		text += ", and no attack that was tried with " + changes(b.budget) + " raises it."
+		text += ", and no attack " + b.triedOrShown() + " with " + changes(b.budget) + " raises it."
 		if b.onlyLuck(d.trials...) {
 			verdicts = []string{oneSeed}
 		}
@@ -157,7 +165,7 @@ func (b *scoreboard) damageDetail() []string {
 	case d.raised:
 		text += fmt.Sprintf(" and %s under its worst single attack, %s (%s)%s.", attacked.medianText(score.qError), b.attackName(d.worst.attack), d.worst.setting, attacked.unansweredClause())
 	default:
-		text += ", and no single attack that was tried with " + changes(b.budget) + " raises it."
+		text += ", and no single attack " + b.triedOrShown() + " with " + changes(b.budget) + " raises it."
 	}
 	trials, tested := d.judged()
 	if test := b.tests[d.worst]; d.raised && test != nil {

@@ -103,6 +103,9 @@ func (b *scoreboard) chanceClause(st standing) string {
 func (b *scoreboard) comparison(st standing, best baseline) string {
 	clean := b.cleanErrors(best.counter)
 	text := "The best baseline, " + b.counterName(best.counter)
+	if len(b.counters) < len(b.whole.counters) {
+		text = "The best baseline shown, " + b.counterName(best.counter)
+	}
 	if share := clean.exactShare(); share > 0 {
 		text += " (exact on " + table.FormatPercent(share) + " of the clean cases)"
 	}

@@ -24,7 +24,7 @@ func summaryTable(boards []*scoreboard) table.Table {
 	for _, b := range boards {
 		for _, st := range b.featuredFirst(b.featuredSetting()) {
 			t.Add(b.summaryRow(st)...)
-			spared, unanswered = spared || st.wasSpared(), unanswered || st.unanswered > 0
+			spared, unanswered = spared || st.wasSpared() && len(st.met) > 0, unanswered || st.unanswered > 0
 		}
 	}
 	first := boards[0]
