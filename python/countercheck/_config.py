@@ -19,7 +19,7 @@ from ._shipping import pack
 Table = dict[str, Any]
 
 _TOP_KEYS = ("name", "seeds", "slurm")
-_DATASET_KEYS = ("semantics", "directed")
+_DATASET_KEYS = ("semantics", "directed", "patterns", "split")
 
 # countercheck reads this text to find the files that decide the answers.
 _LAUNCHER = """# Written by countercheck.run().
@@ -28,7 +28,7 @@ import sys
 sys.path[:0] = {path!r}
 if False:  # These modules are watched for changes.
 {imports}
-from countercheck._shipping import serve_packed
+from countercheck._serve import serve_packed
 
 serve_packed(sys.argv[1])
 """
@@ -80,11 +80,14 @@ def _dataset(
     if isinstance(queries, (str, os.PathLike)):
         table["queries"] = queries
     elif queries is not None:
-        table["queries"] = folder / "queries"
         for split, members in queries.items() if isinstance(queries, Mapping) else [("", queries)]:
             if split not in ("", "train", "validation", "test"):
                 raise ValueError(f"queries has the key {split!r}; the splits are train, validation and test")
             for i, query in enumerate(members):
+                if isinstance(query, str) and not split:
+                    table["patterns"] = [*table.get("patterns", ()), query]
+                    continue
+                table["queries"] = folder / "queries"
                 listing = listing_of(query, label, edge_label, table.get("directed", False))
                 write_query(table["queries"] / split / f"{split or 'query'}-{i}", listing, data)
     return table

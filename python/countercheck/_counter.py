@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import base64
 import math
-import pickle
 import platform
 import sys
 from collections.abc import Mapping
@@ -14,6 +12,7 @@ from typing import Any, NamedTuple, SupportsFloat
 from ._channel import PROTOCOL, Message
 from ._graph import Graph, changed_from_wire, graph_from_wire
 from ._program import Program, start
+from ._storage import digests, restore, store
 
 
 class Example(NamedTuple):
@@ -27,7 +26,8 @@ class Example(NamedTuple):
 class Counter(Program):
     """A subgraph counter. Override estimate(), and train() if it learns.
 
-    Training and estimation happen in different processes, so only what train() returns reaches estimate().
+    Training and estimation happen in different processes. What train() returns is carried over, and so are the
+    attributes that it sets or changes, unless you override load().
     """
 
     model: Any = None
@@ -40,7 +40,7 @@ class Counter(Program):
     """The epoch whose weights train() returns, from 1. It is marked in the training curve."""
 
     def train(self, graph: Graph, train: list[Example], validation: list[Example]) -> object:
-        """Return the model, as anything that pickle can store.
+        """Learn from the examples, and return the model as anything that pickle can store, or keep it in self.
 
         `graph` is for vectors of the whole graph; it has changes only when retraining after an attack on the workload.
         """
@@ -89,8 +89,11 @@ class CounterSession:
         if request["type"] == "train":
             return {**self._train(request), **self._versions()}
         if request["type"] == "load":
-            if request["model"]["pickle"] is not None:
-                self._counter.load(pickle.loads(base64.b64decode(request["model"]["pickle"])))
+            model, attributes = restore(request["model"])
+            for name, value in attributes.items():
+                setattr(self._counter, name, value)
+            if model is not None:
+                self._counter.load(model)
             return {}
         raise ValueError(f"a counter cannot answer the request {request['type']!r}; is it listed under [[attack]]?")
 
@@ -118,12 +121,16 @@ class CounterSession:
             return Example(shared(graph), query, float(fields["count"]))
 
         train, validation = (list(map(example, request[split] or ())) for split in ("train", "validation"))
+        # Without its attributes, a network that was trained in place would answer with its first weights.
+        state = vars(self._counter) if type(self._counter).load is Counter.load else {}
+        before = digests(state)
         model = self._counter.train(shared(changed_from_wire(request, self._graph)), train, validation)
-        if model is None and learns(self._counter):
-            raise TypeError("train() returned None; return the model, because estimate() runs in another process")
         epochs = vars(self._counter).pop("_logged_epochs", [])
+        changed = {name: state[name] for name, digest in digests(state).items() if digest != before.get(name)}
+        if model is None and not changed.keys() - {"kept_epoch"} and learns(self._counter):
+            raise TypeError("train() returned None; return the model, because estimate() runs in another process")
         return {
-            "model": {"format": 1, "pickle": None if model is None else base64.b64encode(pickle.dumps(model)).decode()},
+            "model": store((model, changed)),
             "losses": [loss for loss, _ in epochs],
             "validation_losses": [loss for _, loss in epochs],
             "kept_epoch": int(self._counter.kept_epoch or 0) if epochs else 0,

@@ -5,12 +5,14 @@ from __future__ import annotations
 import sys
 import traceback
 from collections.abc import Callable
+from pathlib import Path
 from typing import Union
 
 from ._attack import Attack, AttackSession
 from ._channel import PROTOCOL, Channel, Message
 from ._counter import Counter, CounterSession
 from ._program import seed_libraries
+from ._shipping import unpack
 
 Servable = Union[Counter, Attack, type[Counter], type[Attack]]
 
@@ -18,6 +20,11 @@ Servable = Union[Counter, Attack, type[Counter], type[Attack]]
 def serve(program: Servable) -> None:
     """Answer countercheck's requests on standard input with a counter or an attack, or with its class."""
     serve_loaded(lambda: program)
+
+
+def serve_packed(path: str) -> None:
+    """Serve what run() has packed into a file."""
+    serve_loaded(lambda: unpack(Path(path).read_bytes()))
 
 
 def serve_loaded(load: Callable[[], Servable]) -> None:

@@ -24,8 +24,6 @@ import typing
 from collections.abc import Iterator
 from typing import Any
 
-from ._serve import Servable, serve_loaded
-
 _Reduced = tuple[Any, ...]
 
 # The last version of marshal whose bytes do not depend on reference counts.
@@ -41,8 +39,8 @@ _MARKERS = {
 }
 
 
-def pack(program: Servable) -> tuple[bytes, list[str]]:
-    """Return the program as bytes, and the modules that it needs."""
+def pack(program: object) -> tuple[bytes, list[str]]:
+    """Return a program, or its model, as bytes, and the modules that it needs."""
     file = io.BytesIO()
     pickler = _Pickler(file)
     try:
@@ -56,17 +54,11 @@ def pack(program: Servable) -> tuple[bytes, list[str]]:
     return pickle.dumps((pickler.sources, file.getvalue())), sorted(pickler.modules - {"__main__"})
 
 
-def serve_packed(path: str) -> None:
-    """Serve what pack() wrote."""
-
-    def load() -> Servable:
-        with open(path, "rb") as file:
-            sources, program = pickle.load(file)
-        for name, lines in sources.items():  # for tracebacks
-            linecache.cache[name] = (0, None, lines, name)
-        return typing.cast(Servable, pickle.loads(program))
-
-    serve_loaded(load)
+def unpack(packed: bytes) -> Any:
+    sources, value = pickle.loads(packed)
+    for name, lines in sources.items():  # for tracebacks
+        linecache.cache[name] = (0, None, lines, name)
+    return pickle.loads(value)
 
 
 class _Pickler(pickle.Pickler):

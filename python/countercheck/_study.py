@@ -45,8 +45,8 @@ def run(
     Give either `config`, a TOML file or the name of an embedded config, or these keywords:
 
     graph       A graph of NetworkX, PyTorch Geometric or this package, or a file.
-    queries     A list of such graphs, a dict of lists under "train", "validation" and "test", or a folder.
-                Without it they are sampled.
+    queries     A list of such graphs or of names such as "triangle", a folder, or a dict with lists of graphs
+                under "train", "validation" and "test". Without it they are sampled.
     dataset     A dict of further keys of [[dataset]], such as {"source": "yeast", "sizes": [4, 8]}.
     counters    A list of built-in kinds, of your own classes or their instances, and of dicts with the keys
                 of [[counter]], such as {"kind": MyCounter, "name": "wide", "options": {"width": 128}}.
@@ -54,7 +54,7 @@ def run(
     label, edge_label, directed, semantics
                 As in count().
 
-    `name`, `seeds`, `slurm` and the keys of [robustness], such as `budgets`, are passed on. The config is then
+    `name`, `seeds`, `split`, `slurm` and the keys of [robustness], such as `budgets`, are passed on. The config is then
     written to the working folder as OUT.study.toml, and the files that it names to OUT.inputs.
     """
     find_binary()

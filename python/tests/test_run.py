@@ -166,3 +166,15 @@ def test_the_examples_of_the_manual_work(python):
     )
     done = python(attack + counter.replace('["adaptive"]', '[Cut, {"kind": "adaptive", "asks": 20}]'))
     assert done.stdout.startswith("270\n") and "report.html" in done.stdout and "Cut" in done.stdout
+
+
+def test_named_patterns_and_graphs_are_queries_alike():
+    queries = ["triangle", nx.cycle_graph(4)]
+    study = {
+        "graph": nx.complete_graph(5),
+        "queries": queries,
+        "counters": "independence",
+        "attacks": ["random-remove"],
+    }
+    rows = countercheck.run(out="out", split=[0, 0, 100], **study, **SMALL).rows()
+    assert sorted(row["truth"] for row in rows if row["attack"] == "none") == [60, 120]

@@ -1,6 +1,9 @@
 import json
+import sys
 
 from conftest import START, query
+
+import countercheck
 
 SERVE = "-m", "countercheck", "mine:Mine"
 
@@ -37,11 +40,34 @@ def test_a_model_reaches_another_process_with_its_losses(python):
     assert answers(python(code, *SERVE, requests=[START, load, *estimates(query())]))[2]["estimate"] == 20 + 255 + 7
 
 
-def test_a_model_that_is_not_returned_is_an_error(python):
+def test_what_training_changes_in_place_is_carried_over_but_no_generator(python):
+    code = """
+    import random, threading
+
+    class Mine(countercheck.Counter):
+        def start(self, graph):
+            self.net, self.lock, self.rng = [lambda x: 2 * x, 0], threading.Lock(), random.Random(self.seed)
+
+        def train(self, graph, train, validation):
+            self.net[1] = 5
+            self.rng.random()
+
+        def estimate(self, graph, query):
+            assert self.rng.random() == random.Random(8).random()
+            return self.net[0](self.net[1])
+    """
+    train = {"type": "train", "train": [query(count=1)], "validation": []}
+    load = {"type": "load", "model": answers(python(code, *SERVE, requests=[START, train]))[1]["model"]}
+    got = answers(python(code, *SERVE, requests=[{**START, "seed": 8}, load, *estimates(query())]))
+    assert got[2].get("estimate") == 10
+
+
+def test_a_model_that_would_be_lost_is_an_error(python):
     code = """
     class Mine(countercheck.Counter):
         def train(self, graph, train, validation):
-            self.weights = 1
+            global weights
+            weights = 1
     """
     train = {"type": "train", "train": [query(count=1)], "validation": []}
     assert "returned None" in answers(python(code, *SERVE, requests=[START, train]))[1]["error"]
@@ -89,10 +115,6 @@ def test_no_output_and_no_reader_disturbs_the_protocol(python):
 
 
 def test_a_script_may_print_before_it_serves(python, tmp_path):
-    import sys
-
-    import countercheck
-
     early = """print('{"loss": 1}'); os.write(1, b"{no end of line"); countercheck.serve(Mine)"""
     (tmp_path / "noisy.py").write_text("import countercheck" + NOISE + early)
     counter = {"name": "noisy", "kind": "external", "command": [sys.executable, "noisy.py"]}
