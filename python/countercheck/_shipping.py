@@ -31,6 +31,8 @@ _MARSHAL_VERSION = 2
 _CACHED_FUNCTION = type(functools.lru_cache(abs))
 # A new class makes these itself.
 _CLASS_MACHINERY = frozenset(["__dict__", "__weakref__", "__slots__", "__slotnames__", "_abc_impl", "__module__"])
+# Since Python 3.14 these compute annotations on demand, from the whole body of the class.
+_LAZY_ANNOTATIONS = frozenset(["__annotate__", "__annotate_func__", "__annotations_cache__"])
 _FUNCTION_FIELDS = ("__defaults__", "__kwdefaults__", "__qualname__", "__module__", "__doc__", "__dict__")
 # dataclasses compares these by identity.
 _MARKERS = {
@@ -110,7 +112,7 @@ class _Pickler(pickle.Pickler):
             if scope.get("__name__") != "__main__" or module is None:
                 home = self._namespaces.setdefault(id(scope), {})
         fields = {name: getattr(function, name) for name in _FUNCTION_FIELDS}
-        fields["__annotations__"] = function.__annotations__
+        fields["__annotations__"] = _annotations(function)
         state = fields, used, _submodules(code, used)
         return _new_function, (code, home, function.__name__, function.__closure__), state, None, None, _fill_function
 
@@ -122,6 +124,13 @@ class _Pickler(pickle.Pickler):
             self.sources[name] = lines
         constants = tuple(self._relocated(c) if isinstance(c, types.CodeType) else c for c in code.co_consts)
         return code.replace(co_filename=name, co_consts=constants)
+
+
+def _annotations(definition: type | types.FunctionType) -> dict[str, Any]:
+    try:
+        return definition.__annotations__
+    except NameError:  # One names what only a type checker imports.
+        return {}
 
 
 def _is_definition(value: object) -> bool:
@@ -168,8 +177,10 @@ def _reduce_class(cls: type) -> _Reduced:
     fields = {
         name: value
         for name, value in vars(cls).items()
-        if name not in _CLASS_MACHINERY and not isinstance(value, types.MemberDescriptorType)
+        if name not in _CLASS_MACHINERY | _LAZY_ANNOTATIONS and not isinstance(value, types.MemberDescriptorType)
     }
+    if _LAZY_ANNOTATIONS & vars(cls).keys():
+        fields["__annotations__"] = _annotations(cls)
     body: dict[str, Any] = {"__module__": cls.__module__, "__qualname__": cls.__qualname__}
     if "__slots__" in vars(cls):
         body["__slots__"] = vars(cls)["__slots__"]

@@ -44,7 +44,11 @@ func (p Program) tryCounter(ctx context.Context, o Options, report Reporter) err
 	step := "start, estimate"
 	if p.Counter.Method.Traits().Learns {
 		step = "load, estimate"
-		report("start, train", fmt.Sprintf("%s; losses of %s", Counted(len(training.Train), "query", "queries"), Counted(len(trained.Curve), "epoch", "epochs")), false)
+		detail := Counted(len(training.Train), "query", "queries")
+		if len(trained.Curve) > 0 {
+			detail += "; losses of " + Counted(len(trained.Curve), "epoch", "epochs")
+		}
+		report("start, train", detail, false)
 	}
 	if trained.Warning != "" {
 		report("losses", trained.Warning, true)
