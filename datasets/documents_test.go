@@ -33,7 +33,7 @@ func TestGraphML(t *testing.T) {
 		{name: "unknown node", content: document("", "undirected", pair+"\n"+`<edge source="a" target="z"/>`+"\n"), says: "line 4.*vertex z"},
 		{name: "node twice", content: document("", "undirected", pair+pair), says: "twice"},
 		{name: "cut", content: strings.TrimSuffix(document("", "undirected", pair), "</graphml>"), says: "truncated"},
-		{name: "other XML", content: `<?xml version="1.0"?><gexf/>`, says: "gexf"},
+		{name: "other XML", content: `<?xml version="1.0"?><svg/>`, says: "<svg>"},
 		{name: "deep", content: "<graphml>" + strings.Repeat("<a>", 1000), says: "limit of 64"},
 		{name: "long value", content: `<graphml><a b="` + strings.Repeat("x", parse.MaxItem+1<<17), says: "limit of 2 MiB"},
 	})

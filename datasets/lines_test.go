@@ -140,8 +140,7 @@ func TestEdgeLists(t *testing.T) {
 		{name: "unquoted separator", content: "source,target\nNg, A,Kim\n", says: "line 2.*quote"},
 		{name: "open quote", content: "source,target\na,b\n\"b,c\nc,d\n", says: "line 3.*quote"},
 		{name: "adjacency list", content: "1 2 3 4\n2 3\n3 4 5\n", says: "line 2.*adjacency list"},
-		{name: "adjacency matrix", content: "0 1 1\n1 0 0\n1 0 0\n", says: "adjacency matrix"},
-		{name: "GML", content: "graph [\n  node [\n", says: "GML"},
+		{name: "adjacency matrix", content: "0 1 1\n1 0 0\n1 0 0\n", want: "0 1 2 | 0-1 0-2", says: "adjacency matrix"},
 		{name: "DOT", content: "digraph g {\n a -> b\n}\n", says: "DOT"},
 		{name: "forced", content: "v w 1\nv x 1\n", options: Options{Format: EdgeList, EdgeLabel: "none"}, want: "v w x | v-w v-x"},
 	})

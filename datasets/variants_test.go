@@ -3,6 +3,7 @@ package datasets
 import (
 	"bytes"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -23,6 +24,15 @@ var samples = map[Format]string{
 	TSV:          "Zoë\tKim\nKim\tŠime\nŠime\tZoë\n",
 	MatrixMarket: "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n",
 	GraphML:      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml>\n<graph edgedefault=\"undirected\">\n<node id=\"é\"/>\n<node id=\"1\"/>\n<edge source=\"é\" target=\"1\"/>\n</graph>\n</graphml>\n",
+	LAD:          "4\n3 1 2 3\n2 0 2\n2 0 1\n1 0\n",
+	LabelledLAD:  "3\n7 2 1 5 2 6\n8 1 2 5\n7 0\n",
+	METIS:        "4 4\n2 3\n1 3\n1 2 4\n3\n",
+	DIMACS:       "c é\np edge 3 2\ne 1 2\ne 2 3\n",
+	Triples:      "Zoë knows Kim\nKim knows Šime\nZoë pays Šime\n",
+	Matrix:       "0 2 3 0\n2 0 5 4\n3 5 0 7\n0 4 7 0\n",
+	EdgeIndex:    "0 0 1 1 2\n1 2 2 3 3\n",
+	GML:          "graph [\n node [ id 0 label \"é\" ]\n node [ id 1 label \"é\" ]\n edge [\n source 0\n target 1\n ]\n]\n",
+	GEXF:         "<gexf>\n<graph>\n<nodes><node id=\"é\"/><node id=\"1\"/></nodes>\n<edges><edge source=\"é\" target=\"1\"/></edges>\n</graph>\n</gexf>\n",
 	NodeLink:     "{\n\"nodes\": [{\"id\": \"é\", \"label\": 2}, {\"id\": 1}],\n\"links\": [{\"source\": \"é\", \"target\": 1}]\n}\n",
 }
 
@@ -57,7 +67,7 @@ func variantsOf(t *testing.T, format Format, clean string) map[string]string {
 		"gzip":              gzipped.String(),
 		"zstd":              string(zstd.EncodeTo(nil, []byte(clean))),
 	}
-	if format != GraphML && format != NodeLink {
+	if !slices.Contains([]Format{GraphML, NodeLink, GML, GEXF}, format) {
 		separator := regexp.MustCompile(`[ ,\t]`)
 		variants["tabs"] = separator.ReplaceAllString(clean, "\t")
 		variants["semicolons"] = separator.ReplaceAllString(clean, ";")

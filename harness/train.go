@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"math/big"
 
 	"github.com/countercheck/countercheck/attacks"
@@ -14,7 +13,6 @@ import (
 	"github.com/countercheck/countercheck/harness/internal/studies/robustness"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/internal/files/safefile"
-	"github.com/countercheck/countercheck/internal/files/textfile"
 	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/models"
@@ -124,38 +122,4 @@ func dropCopies(queries []*graph.Pattern, splits []datasets.Split, counts map[st
 		o.noticef("the %d queries have %d different shapes; each is used once", len(queries), len(distinct))
 	}
 	return distinct
-}
-
-// readCounts returns the counts that a table gives for the queries. With no path there are none.
-func readCounts(ctx context.Context, path string, queries []*graph.Pattern, o Options) (map[string]*big.Int, error) {
-	if path == "" {
-		return nil, nil
-	}
-	t, err := textfile.ReadTable(ctx, path, "query", "count")
-	if err != nil {
-		return nil, err
-	}
-	all := map[string]*big.Int{}
-	for _, row := range t.Rows {
-		name, text := row.Cells[t.Column("query")], row.Cells[t.Column("count")]
-		// A fraction or an exponent is refused: it is a spreadsheet's rounding, or its separator of thousands.
-		count, whole := new(big.Int).SetString(text, 10)
-		switch place := textfile.Place(t.Name, row.Line); {
-		case !whole || count.Sign() < 0 || count.BitLen() > math.Ilogb(math.MaxFloat64):
-			return nil, fmt.Errorf("%s: the count is %.40q; write it in digits alone, below 10^307", place, text)
-		case all[name] != nil:
-			return nil, fmt.Errorf("%s: %s is listed twice", place, name)
-		}
-		all[name] = count
-	}
-	known := map[string]*big.Int{}
-	for _, p := range queries {
-		if all[p.Name()] != nil {
-			known[p.Name()] = all[p.Name()]
-		}
-	}
-	if unknown := len(all) - len(known); unknown > 0 {
-		o.noticef("%d of the rows of %s name no query; a query's name is like %s", unknown, t.Name, queries[0].Name())
-	}
-	return known, nil
 }

@@ -40,7 +40,10 @@ func (d *destination) format() (datasets.Format, error) {
 	if d.to == "" {
 		name := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(d.path), ".gz"), ".zst")
 		format = datasets.Format(strings.TrimPrefix(filepath.Ext(name), "."))
-		if !slices.Contains(datasets.Formats(), format) {
+		if !slices.Contains(datasets.WritableFormats(), format) && format != datasets.MatrixMarket && format != datasets.TU {
+			if slices.Contains(datasets.Formats(), format) {
+				notef(d.cmd, "%s: the format %s cannot be written, so the file is in the format tve; name another with --to", d.path, format)
+			}
 			format = datasets.TVE
 		}
 	}

@@ -5,8 +5,6 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -15,9 +13,7 @@ import (
 	"github.com/countercheck/countercheck/graph"
 )
 
-var graphML = Format{Name: "graphml", detect: startsWith(xmlStart), read: readGraphML, Write: writeGraphML}
-
-var xmlStart = regexp.MustCompile(`(?i)^\s*<(\?xml|!--|!doctype|(\w+:)?graphml|gexf|html)`)
+var graphML = Format{Name: "graphml", detect: startsWith(xmlStart), read: readXML, Write: writeGraphML}
 
 // graphMLKey declares an attribute.
 type graphMLKey struct {
@@ -27,87 +23,9 @@ type graphMLKey struct {
 
 // graphMLParser descends through a GraphML document. Nested graphs are flattened and ports ignored.
 type graphMLParser struct {
-	*parse.Document
-	decoder  *xml.Decoder
-	depth    int
+	*xmlWalker
 	keys     map[string]graphMLKey
 	keyOrder []string // of the keys that have a default
-}
-
-func readGraphML(r *parse.Reader) error {
-	p := &graphMLParser{Document: r.NewDocument(xmlStart), keys: map[string]graphMLKey{}}
-	p.decoder = xml.NewDecoder(&p.Items)
-	// The text is UTF-8 by now, whatever its declaration says.
-	p.decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
-	_, err := p.children(func(root xml.StartElement) error {
-		if tag(root) != "graphml" {
-			return fmt.Errorf("the XML document is <%.40s>, not <graphml>", root.Name.Local)
-		}
-		_, err := p.children(p.topLevel)
-		return err
-	})
-	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
-		err = errors.New("the XML is malformed or truncated: " + syntax.Msg)
-	} else if errors.Is(err, io.EOF) {
-		err = nil
-	}
-	return p.Finish(err)
-}
-
-func tag(element xml.StartElement) string { return strings.ToLower(element.Name.Local) }
-
-func attribute(element xml.StartElement, name string) string {
-	for _, a := range element.Attr {
-		if a.Name.Space == "" && strings.EqualFold(a.Name.Local, name) {
-			return a.Value
-		}
-	}
-	return ""
-}
-
-// children reads to the end of the current element and returns its own text. Each child goes to visit, which must consume it.
-func (p *graphMLParser) children(visit func(xml.StartElement) error) (string, error) {
-	if p.depth++; p.depth > parse.MaxNesting {
-		return "", fmt.Errorf("elements are nested deeper than the limit of %d", parse.MaxNesting)
-	}
-	var text []byte
-	for {
-		p.Items.NextItem()
-		token, err := p.decoder.Token()
-		if err != nil {
-			return "", err
-		}
-		switch token := token.(type) {
-		case xml.StartElement:
-			if err := visit(token); err != nil {
-				return "", err
-			}
-			text = text[:0]
-		case xml.CharData:
-			if text = append(text, token...); len(text) > parse.MaxItem {
-				return "", fmt.Errorf("one value is longer than the limit of %d MiB", parse.MaxItem>>20)
-			}
-		case xml.EndElement:
-			p.depth--
-			return strings.TrimSpace(string(text)), nil
-		}
-	}
-}
-
-func (p *graphMLParser) skip(xml.StartElement) error {
-	_, err := p.children(p.skip)
-	return err
-}
-
-// text returns the first text anywhere inside the current element, which is where yEd keeps a label.
-func (p *graphMLParser) text() (string, error) {
-	inner := ""
-	own, err := p.children(func(xml.StartElement) error {
-		text, err := p.text()
-		inner = cmp.Or(inner, text)
-		return err
-	})
-	return cmp.Or(own, inner), err
 }
 
 func (p *graphMLParser) topLevel(element xml.StartElement) error {

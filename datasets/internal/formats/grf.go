@@ -20,7 +20,10 @@ func detectGRF(p textfile.Preview) evidence {
 	if len(rows) < 2 || len(rows[0].Fields(separator)) != 1 {
 		return noEvidence
 	}
-	order, _ := parse.WholeNumber(rows[0].Fields(separator)[0])
+	order, ok := parse.WholeNumber(rows[0].Fields(separator)[0])
+	if !ok {
+		return noEvidence
+	}
 	for v, row := range rows[1:] {
 		fields := row.Fields(separator)
 		if uint64(v) == order {

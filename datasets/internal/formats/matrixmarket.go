@@ -57,10 +57,55 @@ func readMatrixMarket(r *parse.Reader) error {
 		return err
 	}
 	if p.symmetry != "general" {
-		r.Mirror(p.d)
+		p.mirror()
 	}
 	p.d.SaysDirected = p.symmetry == "general" && p.height == p.width
 	return r.Emit(p.d)
+}
+
+// mirror adds the entries that the symmetry implies. Those of a skew-symmetric matrix are negated, and those of a Hermitian one conjugated.
+func (p *matrixParser) mirror() {
+	stored := p.d.Size
+	if p.Mirror(p.d); !p.choice.Found || p.symmetry == "symmetric" {
+		return
+	}
+	for _, chunk := range p.d.Chunks {
+		for i := min(max(0, stored), len(chunk)); i < len(chunk); i++ {
+			values := strings.Fields(p.d.EdgeLabels.List[chunk[i].Label])
+			for j := range values {
+				if p.symmetry == "skew-symmetric" || j == 1 {
+					values[j] = negated(values[j])
+				}
+			}
+			chunk[i].Label = p.d.EdgeLabels.Number([]byte(strings.Join(values, " ")))
+		}
+		stored -= len(chunk)
+	}
+}
+
+func negated(number string) string {
+	if value, _ := strconv.ParseFloat(plainNumber.Replace(number), 64); value == 0 {
+		return number
+	} else if value < 0 {
+		return number[1:]
+	}
+	return "-" + strings.TrimPrefix(number, "+")
+}
+
+// commentedSizes returns the line of sizes if it was made a comment, so that the file would pass as an edge list.
+func (p *matrixParser) commentedSizes() (line textfile.Line, found bool) {
+	rows, separator := parse.NumericRows(p.Preview)
+	for _, comment := range p.Preview.Comments {
+		if len(rows) > 0 && comment.Number < rows[0].Number {
+			line = textfile.Line{Number: comment.Number, Text: bytes.TrimLeft(comment.Text, "%# ")}
+		}
+	}
+	sizes := line.Fields(separator)
+	if p.dense || len(sizes) != 3 || slices.ContainsFunc(sizes, isNoEntry) {
+		return line, false
+	}
+	first := rows[0].Fields(separator)
+	return line, len(first) == 2+p.values && (len(first) != 3 || sizes[0] == sizes[1] && first[0] != first[1] || p.Preview.Whole && sizes[2] == strconv.Itoa(len(rows)))
 }
 
 func (p *matrixParser) readBanner() error {
@@ -71,7 +116,7 @@ func (p *matrixParser) readBanner() error {
 	banner := p.Preview.Comments[at]
 	text := strings.NewReplacer("%", "", ";", " ", ",", " ").Replace(strings.ToLower(string(banner.Text)))
 	words := append(strings.Fields(text), "", "", "", "")
-	values, knownField := map[string]int{"pattern": 0, "real": 1, "double": 1, "integer": 1, "complex": 2}[words[3]]
+	values, knownField := map[string]int{"pattern": 0, "real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2}[words[3]]
 	p.dense, p.values, p.symmetry = words[2] == "array", values, words[4]
 	if words[1] != "matrix" || !knownField || words[2] != "coordinate" && (!p.dense || values == 0) ||
 		!slices.Contains([]string{"general", "symmetric", "skew-symmetric", "hermitian"}, p.symmetry) {
@@ -86,11 +131,18 @@ func (p *matrixParser) readSizes() error {
 		wanted, names = 2, "rows and columns"
 	}
 	var sizes [3]uint64
-	ok := p.rows.Next() && len(p.rows.Fields) == wanted
-	for i := 0; ok && i < wanted; i++ {
-		sizes[i], ok = parse.Count(p.rows.Fields[i])
+	var fields []string
+	if comment, found := p.commentedSizes(); found {
+		fields, p.d.Line = comment.Fields(p.rows.Separator), comment.Number
+		p.Note(p.d.Line, "took the matrix's sizes from this comment")
+	} else if p.rows.Next() {
+		fields, p.d.Line = texts(p.rows.Fields), p.rows.Number()
 	}
-	if p.d.Line = p.rows.Number(); !ok {
+	ok := len(fields) == wanted
+	for i := 0; ok && i < wanted; i++ {
+		sizes[i], ok = parse.Count([]byte(fields[i]))
+	}
+	if !ok {
 		return cmp.Or(p.rows.Err(), p.rows.Errorf("expected the numbers of %s but found %.40q", names, p.rows.Line()))
 	}
 	p.height, p.width, p.entries = sizes[0], sizes[1], sizes[2]

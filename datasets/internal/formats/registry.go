@@ -17,10 +17,15 @@ import (
 var all = []Format{
 	tve, daf, fastest, gcare,
 	grf,
+	lad, vertexLabelledLAD, labelledLAD,
+	metis,
+	dimacs,
 	edgeList, csv, tsv,
-	triples,
-	matrixMarket,
-	graphML,
+	triples, sif, adjacencyList,
+	glasgow,
+	matrixMarket, matrix, edgeIndex,
+	npyFile, npzFile,
+	graphML, gexf, gml,
 	nodeLink,
 	tu,
 	snapshot,
@@ -31,7 +36,9 @@ type Format struct {
 	Name string
 	// detect judges a text file by its first lines. A dialect that is read only when named has none.
 	detect func(textfile.Preview) evidence
-	read   func(*parse.Reader) error
+	// likeTable says that a table of edges may look like this format, and is one if the user names its columns.
+	likeTable bool
+	read      func(*parse.Reader) error
 	// claims and readPath serve binary files and folders, and are asked before the path is opened as text.
 	claims   func(path string, named bool) bool
 	readPath func(r *parse.Reader, path string) error
@@ -100,13 +107,16 @@ func Read(r *parse.Reader, path, name string) error {
 	if r.Name = path; parse.IsFolder(path) {
 		return r.Fail(0, "this is a folder: name one file, or if all its files are triples of one graph, say %s", r.FormatAdvice(triplesName))
 	}
-	return r.ReadText(path, func() error {
+	return r.ReadData(path, func() error {
+		if r.File.Binary != nil {
+			return readBinary(r, f.Name)
+		}
 		if len(r.Preview.Rows) == 0 {
 			return r.Fail(0, "%w", ErrEmpty)
 		}
 		if r.Detected {
-			if f, err = detect(r.Preview); err != nil {
-				return r.Fail(r.Preview.Rows[0].Number, "%w", err)
+			if f, err = detect(r); err != nil {
+				return err
 			}
 		}
 		if r.Format = f.Name; f.read == nil {

@@ -76,7 +76,7 @@ func TestNoOtherFormatFallsToTheTVEParser(t *testing.T) {
 	for _, name := range append(Names[string](false), "unregistered") {
 		// The file is faultless t/v/e, and no edge list either: its last line has one field.
 		took, err := readAs(t, "t # 0\nv 0 1\nv 1 1\ne 0 1\nx\n", name)
-		if isDialect := slices.Contains([]string{"tve", "daf", "fastest", "gcare"}, name); isDialect != (took != "") {
+		if isDialect := slices.Contains([]string{"tve", "daf", "fastest", "gcare"}, name); isDialect != (took != "" && took != "sif" && took != "adjlist") { // those two take any words
 			t.Errorf("as %s: read by %q; %v", name, took, err)
 		}
 	}

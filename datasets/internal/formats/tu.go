@@ -3,6 +3,7 @@ package formats
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -107,7 +108,7 @@ func readTU(r *parse.Reader, path string) error {
 	}
 	if err := cmp.Or(p.column("node_labels", &p.vertexLabels, len(p.graphOf), "vertices of _graph_indicator.txt"),
 		p.column("edge_labels", &p.edgeLabels, p.edges.Size, "edges of _A.txt"),
-		p.column("graph_labels", &tuColumn{}, len(p.graphs.List), "graphs of _graph_indicator.txt")); err != nil {
+		p.countGraphs()); err != nil {
 		return err
 	}
 	return p.emitGraphs()
@@ -120,14 +121,7 @@ func (p *tuParser) lines(part string, visit func(*textfile.Rows) error) error {
 		return err
 	}
 	defer f.Close()
-	rows := &textfile.Rows{File: f, Separator: textfile.Spaces, Prepare: func(line []byte) []byte {
-		for i, b := range line {
-			if b == ',' || b == ';' {
-				line[i] = ' '
-			}
-		}
-		return textfile.WithoutComment(line)
-	}}
+	rows := &textfile.Rows{File: f, Separator: textfile.Spaces, Prepare: spacesForMarks}
 	for first := true; rows.Next(); first = false {
 		// Labels may be text, so only a line among numbers, or a sentence, can be told to be a title.
 		isLabels := part != "A" && part != "graph_indicator"
@@ -179,10 +173,32 @@ func (p *tuParser) column(part string, c *tuColumn, length int, owners string) e
 		return nil
 	})
 	if err == nil && len(c.values) != length {
-		err = fmt.Errorf("%s: the file has %d lines for the %d %s; their lengths must agree", path, len(c.values), length, owners)
+		err = fmt.Errorf("%s: the file has %d lines for the %d %s; %w", path, len(c.values), length, owners, errLengths)
 	}
 	return err
 }
+
+// countGraphs compares the graphs' labels with the graphs, among which those without vertices leave no trace but a gap in the numbers.
+func (p *tuParser) countGraphs() error {
+	var labels tuColumn
+	err := p.column("graph_labels", &labels, len(p.graphs.List), "graphs of _graph_indicator.txt")
+	if err == nil || len(labels.values) <= len(p.graphs.List) || !errors.Is(err, errLengths) {
+		return err
+	}
+	var empty []string
+	for number := range len(labels.values) {
+		if id := strconv.Itoa(number + 1); !p.graphs.Has(id) {
+			empty = append(empty, id)
+		}
+	}
+	if len(empty) != len(labels.values)-len(p.graphs.List) {
+		return err
+	}
+	p.Note(0, "left out %s in _graph_indicator.txt: %s", parse.Counted(len(empty), "graph that has no vertices", "graphs that have no vertices"), parse.Quoted(empty))
+	return nil
+}
+
+var errLengths = errors.New("their lengths must agree")
 
 func (p *tuParser) emitGraphs() error {
 	// A graph's vertices and edges nearly always come in one run each, so runs are kept and not copies.

@@ -22,6 +22,20 @@ type LabelChoice struct {
 // EdgeChoice starts the choice of the edge labels.
 func (r *Reader) EdgeChoice() *LabelChoice { return &LabelChoice{kind: "edge", option: r.EdgeLabel} }
 
+// VertexChoice starts the choice of the vertex labels, which wants none where other options give them.
+func (r *Reader) VertexChoice() *LabelChoice {
+	if r.Labels != "" || r.RandomLabels > 0 {
+		return &LabelChoice{kind: "vertex", option: NoLabels}
+	}
+	return &LabelChoice{kind: "vertex", option: r.VertexLabel}
+}
+
+// At gives a notice of ignored values its line, unless it has one.
+func (c *LabelChoice) At(line int) *LabelChoice {
+	c.line = cmp.Or(c.line, line)
+	return c
+}
+
 // IsAttributeName reports whether --vertex-label or --edge-label names an attribute or column.
 func IsAttributeName(option string) bool {
 	return option != "" && option != NoLabels && option != FirstLabel && option != AllLabels

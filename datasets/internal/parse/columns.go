@@ -122,6 +122,8 @@ func fitOfTriples(head, relation, tail column) fit {
 	usual, outer, rows := pair(head, relation), pair(head, tail), len(head.cells)
 	fewRelations := rows >= manyRows && 4*relation.distinct() <= tail.distinct()
 	switch {
+	case relation.distinct() == 1 && isArrow([]byte(relation.cells[0])):
+		return fitsAlone
 	case relation.kind == measuredValues || tail.kind == measuredValues && outer.sharedTexts == 0:
 		return fitsWorse
 	case outer.sharedTexts > 4*usual.shared:
@@ -132,7 +134,8 @@ func fitOfTriples(head, relation, tail column) fit {
 		return fitsToo.when(fewRelations && relation.kind == textValues && tail.kind == textValues && usual.shared == 0)
 	case relation.kind == wholeValues:
 		likeIDs := tail.kind == textValues || outer.shared > 0 && tail.largest/4 <= head.largest && head.largest/4 <= tail.largest
-		return fitsToo.when(fewRelations && likeIDs && 4*relation.distinct() <= head.distinct())
+		onlyOuterIsSimple := usual.loops > 0 && usual.loops+usual.repeats > 1 && outer.loops+outer.repeats == 0 && relation.distinct() < tail.distinct()
+		return fitsToo.when(likeIDs && (fewRelations && 4*relation.distinct() <= head.distinct() || onlyOuterIsSimple))
 	case usual.shared > 0:
 		return fitsWorse
 	case tail.kind == textValues:
@@ -140,7 +143,7 @@ func fitOfTriples(head, relation, tail column) fit {
 	case outer.shared > 0 && (fewRelations || rows < manyRows && outer.loops == 0 && relation.distinct() <= tail.distinct() && 2*outer.shared >= min(head.distinct(), tail.distinct())):
 		return fitsAlone
 	}
-	return fitsToo.when(relation.distinct() < tail.distinct() && (fewRelations || relation.distinct() == 1 || outer.shared > 0) ||
+	return fitsToo.when(relation.distinct() < tail.distinct() && (fewRelations || usual.repeats > 0 || outer.shared > 0) ||
 		rows < manyRows && outer.shared > 0 && outer.loops == 0 && tail.distinct() > 1)
 }
 
@@ -155,10 +158,12 @@ func fitOfRowIDs(id, from, to column, announced bool) fit {
 		return fitsAlone
 	case announced && usual.shared == 0 && (inner.shared > 0 || id.kind != from.kind):
 		return fitsAlone
-	case announced && usual.loops > 0 && inner.loops == 0:
+	case announced && inner.loops == 0 && (usual.loops > 0 || id.countsUp() && inner.repeats == 0 && inner.shared > 0 && (!from.isUnique() || to.countsUp())):
 		return fitsAlone
 	case announced:
-		return fitsToo.when(inner.shared > 0 && 10*inner.loops <= rows)
+		return fitsToo.when(inner.shared > 0 && manyRows*inner.loops <= rows && (!from.countsUp() || to.countsUp()) || inner.loops == 0 && to.countsUp())
+	case rows >= 3 && id.countsUp() && inner.loops+inner.repeats == 0 && inner.vertices <= rows+1 && (usual.loops > 0 || usual.shared == 0 && to.distinct() > from.distinct() || usual.shared == 0 && inner.shared > 0):
+		return fitsToo
 	case rows < 3 || inner.shared == 0 || 50*inner.loops > rows || 10*inner.repeats > rows || to.kind == textValues:
 		return fitsWorse
 	case usual.shared == 0 && inner.vertices <= rows:

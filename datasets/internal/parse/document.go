@@ -15,7 +15,8 @@ type Document struct {
 	Items        itemReader
 	Vertex, Edge *LabelChoice
 	Draft        *Draft
-	Awaited      []int // by vertex: the line that first named it, or 0 once it is declared
+	Awaited      []int    // by vertex: the line that first named it, or 0 once it is declared
+	names        []string // by vertex; see DeclareNamed
 }
 
 // NewDocument starts at the first line that opens a document, or at the first row if none does.
@@ -25,10 +26,7 @@ func (r *Reader) NewDocument(start *regexp.Regexp) *Document {
 		r.NoteTitle(r.Preview.Rows[0])
 	}
 	r.File.SkipTo(r.Preview.Rows[first].Number)
-	p := &Document{Reader: r, Vertex: &LabelChoice{kind: "vertex", option: r.VertexLabel}, Edge: r.EdgeChoice()}
-	if r.Labels != "" || r.RandomLabels > 0 {
-		p.Vertex.option = NoLabels
-	}
+	p := &Document{Reader: r, Vertex: r.VertexChoice(), Edge: r.EdgeChoice()}
 	p.Items = itemReader{source: r.File, buffer: make([]byte, 32<<10), Line: r.File.Number(), ended: true}
 	return p
 }
@@ -58,10 +56,7 @@ func (p *Document) Link(from, to int32, labels []string, undirected bool) {
 		labels = []string{""}
 	}
 	for _, label := range labels {
-		if p.Draft.AddEdge(from, to, []byte(label)); undirected && p.Directed && from != to {
-			p.Note(0, mirroredNotice)
-			p.Draft.AddEdge(to, from, []byte(label))
-		}
+		p.Join(p.Draft, from, to, []byte(label), undirected)
 	}
 }
 

@@ -119,8 +119,7 @@ func (t *EdgeTable) next() bool {
 			fields = splitNumbers(fields)
 		}
 		if len(fields) <= max(t.fromColumn, t.toColumn) || len(fields[t.fromColumn]) == 0 || len(fields[t.toColumn]) == 0 {
-			t.err = t.rows.Errorf("an edge needs two vertices, in columns %d and %d, but the line is %.40q; if the file is no edge list, name its format with %s",
-				t.fromColumn+1, t.toColumn+1, t.rows.Line(), t.FormatAdvice("NAME"))
+			t.err = t.refuseRow(fields)
 			return false
 		}
 		t.from, t.to, t.label = fields[t.fromColumn], fields[t.toColumn], nil
@@ -151,6 +150,14 @@ func (t *EdgeTable) next() bool {
 	}
 	t.err = t.rows.Err()
 	return false
+}
+
+func (t *EdgeTable) refuseRow(fields [][]byte) error {
+	advice := "if the file is no edge list, name its format with " + t.FormatAdvice("NAME")
+	if t.Separator == ',' && t.header == nil && len(fields) == 3 && len(fields[0]) > 0 && len(fields[1]) == 0 {
+		advice = "if it labels a vertex for the Glasgow solver, say " + t.FormatAdvice("glasgow")
+	}
+	return t.rows.Errorf("an edge needs two vertices, in columns %d and %d, but the line is %.40q; %s", t.fromColumn+1, t.toColumn+1, t.rows.Line(), advice)
 }
 
 // isArrow knows what stands between the ends in "a -> b".
@@ -193,7 +200,7 @@ func (t *EdgeTable) admitWidth(width int) error {
 		return t.rows.Errorf("the row has %d cells and the header %d: quote text that holds the separator, or drop further cells with --edge-label none", width, len(t.header))
 	case t.header == nil && t.widest-t.narrowest > 1 && t.Separator == textfile.Spaces:
 		return t.rows.Errorf("lines have from %d to %d values, as in an adjacency list or where names hold spaces; "+
-			"if the first two values of each line are an edge, say --edge-label none", t.narrowest, t.widest)
+			"if the first two values of each line are an edge, say --edge-label none, or for a vertex and its neighbours, %s", t.narrowest, t.widest, t.FormatAdvice("adjlist"))
 	}
 	return nil
 }
@@ -276,7 +283,7 @@ func (t *EdgeTable) finish() error {
 	if t.labelColumn >= 0 && !IsAttributeName(t.EdgeLabel) {
 		return nil
 	}
-	t.choice.line = max(0, t.start-1)
+	t.choice.At(max(0, t.start-1))
 	if len(t.choice.ignored) == 0 && IsAttributeName(t.EdgeLabel) && !t.Query {
 		for column := 3; column <= min(t.widest, 9); column++ {
 			t.choice.ignored = slices.Insert(t.choice.ignored, 0, strconv.Itoa(column))

@@ -23,6 +23,7 @@ const (
 var (
 	rowIDName    = regexp.MustCompile(`^(|x|n[or]|index|unnamed0|row(name|number)?s?|.*(edge|link|interaction|row)(id|key|no|number)|e?id|key)$`)
 	relationName = regexp.MustCompile(`^(rel(ation(ship)?)?|predicate|interaction)(type|id|name)?$`)
+	valueName    = regexp.MustCompile(`^(edge)?(w|weight|value|score|count|cost|length|distance|rating|sign|time(stamp)?|year|label|type)s?$`)
 	endSuffixes  = [][3]string{{"a", "b", "c"}, {"1", "2", "3"}, {"source", "target", "?"}, {"from", "to", "?"}}
 )
 
@@ -155,7 +156,7 @@ func (t *EdgeTable) inferEnds(rows []previewRow, kind TableKind) error {
 		triples = fitsAlone
 	}
 	ids := fitsWorse
-	if first == 0 {
+	if first == 0 && findColumn(t.header, valueName) != 2 {
 		ids = fitOfRowIDs(a, b, c, t.header != nil && findColumn(t.header, rowIDName) == 0)
 	}
 	// The options with which a user has confirmed the usual reading settle a doubt.

@@ -2,6 +2,7 @@ package parse
 
 import (
 	"bytes"
+	"math"
 	"slices"
 	"strconv"
 
@@ -10,9 +11,11 @@ import (
 
 // Fill reads all edges into d. The two sides of a bipartite graph get ids that start with L and R.
 func (t *EdgeTable) Fill(d *Draft, bipartite bool) error {
-	if t.EdgeLabel == "" && !namesEdgeColumns(t.header) && isAdjacencyMatrix(splitRows(t.Preview.Rows, t.Separator)) {
-		return t.Fail(t.Preview.Rows[0].Number, "the file seems to be an adjacency matrix: save it as an edge list or in the Matrix Market format, "+
-			"or if the first two values of each line are an edge, say --edge-label none")
+	if t.EdgeLabel == "" && t.Ends == "" && !namesEdgeColumns(t.header) && (t.Detected || t.Format != "edgelist") && !t.Triples {
+		if cause := unlikeEdges(t.firstRows); cause != "" {
+			return t.Fail(t.Preview.Rows[0].Number, "the file is no edge list, since %s, nor a square adjacency matrix; "+
+				"if the first two values of each line are an edge, say %s", cause, t.FormatAdvice("edgelist"))
+		}
 	}
 	var batch edgeBatch
 	wasEmpty := d.Size == 0
@@ -88,17 +91,45 @@ func (t *EdgeTable) findLoop(batch *edgeBatch, start int) {
 	}
 }
 
-// isAdjacencyMatrix knows an edge list in which hardly any cell is anything but 0 or 1 to be none.
-func isAdjacencyMatrix(rows []previewRow) bool {
+// unlikeEdges says why rows of numbers are rather a matrix or a table of measurements, if they are.
+func unlikeEdges(rows []previewRow) (cause string) {
 	if len(rows) < 3 {
-		return false
+		return ""
 	}
-	return !slices.ContainsFunc(rows[1:], func(row previewRow) bool {
-		return len(row.cells) < max(3, len(rows)-1) || slices.ContainsFunc(row.cells[1:], func(cell string) bool {
+	rows = rows[1:] // perhaps a header
+	cells, zeros, others, loops, fractions := 0, 0, 0, 0, map[string]bool{}
+	for _, row := range rows {
+		if len(row.cells) < 2 {
+			return ""
+		}
+		for i, cell := range row.cells {
 			value, err := strconv.ParseFloat(cell, 64)
-			return err != nil || value != 0 && value != 1
-		})
-	}) && len(rows[1].cells) >= len(rows)
+			switch {
+			case err != nil && i > 0:
+				return ""
+			case err != nil:
+			case value == 0:
+				zeros++
+			case value != 1:
+				others++
+			}
+			if cells++; i < 2 && err == nil && value != math.Trunc(value) {
+				fractions[cell] = true
+			}
+		}
+		if row.cells[0] == row.cells[1] || !IsNumber(row.cells[0]) && row.cells[1] == "0" {
+			loops++
+		}
+	}
+	switch width := cells / len(rows); {
+	case width >= 3 && others == 0 && (loops > 0 || width > 3):
+		return "all its values are 0 or 1"
+	case width >= 4 && 2*zeros > cells && 3*loops >= len(rows):
+		return "most of its values are 0"
+	case len(fractions) == 2*len(rows):
+		return "its first two columns hold fractions that never recur"
+	}
+	return ""
 }
 
 // checkFirstEdge looks, now that the whole file is known, for a header that was taken for an edge.

@@ -64,6 +64,27 @@ func Count(field []byte) (n uint64, ok bool) {
 	return n, true
 }
 
+// Index reads a whole number, also as NumPy spells it as a float.
+func Index(text string) (uint64, bool) {
+	if n, ok := WholeNumber(text); ok {
+		return n, true
+	}
+	return respelledNumber(text)
+}
+
+// DeclaresEdges reports whether a header or a comment says that the file is a list of edges.
+func DeclaresEdges(p textfile.Preview) bool {
+	declares := func(line textfile.Line) bool {
+		words := strings.FieldsFunc(string(line.Text[:min(len(line.Text), 200)]), func(r rune) bool { return strings.ContainsRune(" \t,;|#%\"", r) })
+		return len(words) >= 2 && len(words) <= 6 && !slices.ContainsFunc(words, IsNumber) && namesEdgeColumns(words[:min(3, len(words))]) && words[0] != "u" ||
+			len(words) >= 2 && len(words) <= 3 && words[0] == "u" && words[1] == "v" && line.Text[0] != ',' || collectionComment.Match(line.Text)
+	}
+	return declares(p.Rows[0]) || slices.ContainsFunc(p.Comments[:min(len(p.Comments), MaxTitleLines)], declares)
+}
+
+// collectionComment is how the files of KONECT and SNAP start.
+var collectionComment = regexp.MustCompile(`^%\s*(sym|asym|bip)\s|^# (Und|D)irected graph`)
+
 // WholeNumber reads a number only in its one plain spelling, so that "07" and "7" stay different ids.
 func WholeNumber[Text string | []byte](text Text) (number uint64, ok bool) {
 	if len(text) == 0 || len(text) > 19 || text[0] == '0' && len(text) > 1 {

@@ -65,8 +65,17 @@ type Reader struct {
 }
 
 // ReadText calls parse with r.File open and r.Preview filled.
-func (r *Reader) ReadText(path string, parse func() error) (err error) {
-	if r.File, err = textfile.Open(r.Ctx, path, r.Encoding); err != nil {
+func (r *Reader) ReadText(path string, parse func() error) error {
+	return r.read(textfile.Open, path, parse)
+}
+
+// ReadData is ReadText for a file that may be NumPy's, in which case r.File.Binary is set.
+func (r *Reader) ReadData(path string, parse func() error) error {
+	return r.read(textfile.OpenData, path, parse)
+}
+
+func (r *Reader) read(open func(ctx context.Context, path, encoding string) (*textfile.File, error), path string, parse func() error) (err error) {
+	if r.File, err = open(r.Ctx, path, r.Encoding); err != nil {
 		return err
 	}
 	defer r.File.Close()
@@ -123,6 +132,22 @@ func (r *Reader) CheckClaim(line int, vertices, edges uint64) error {
 		return r.Fail(line, "the header claims %d edges; the limit is %d", edges, uint64(MaxClaimedEdges))
 	}
 	return nil
+}
+
+// CheckUnlisted refuses a header whose vertices are far more than the file has named.
+func (r *Reader) CheckUnlisted(line int, vertices, named uint64) error {
+	if vertices > named+MaxUnlisted {
+		return r.Fail(line, "the header claims %d vertices; the limit is %d beyond those that the file names", vertices, MaxUnlisted)
+	}
+	return nil
+}
+
+// Join adds an edge. If it is undirected, --directed adds its reverse too.
+func (r *Reader) Join(d *Draft, from, to int32, label []byte, undirected bool) {
+	if d.AddEdge(from, to, label); undirected && r.Directed && from != to {
+		r.Note(0, mirroredNotice)
+		d.AddEdge(to, from, label)
+	}
 }
 
 // Mirror honours a file's word that all edges of d have no direction.
@@ -188,10 +213,18 @@ func (r *Reader) ToGraph(d *Draft) (*graph.Graph, error) {
 		return nil, r.Fail(d.Line, "%w", err)
 	}
 	r.noteDirection(d, g.Size(), dropped.Repeats)
+	if labelsAreNames(g) && r.VertexLabel == "" && r.RandomLabels == 0 {
+		r.Note(0, "each vertex has its own label, as if the labels were names, so no query has more than one match; drop them with --vertex-label none")
+	}
 	if r.loops += dropped.Loops; !d.RepeatsExpected || dropped.Repeats > g.Size() {
 		r.repeats += dropped.Repeats
 	}
 	return g, r.Ctx.Err()
+}
+
+// labelsAreNames reports whether each vertex has a label of its own, and they are too many for that to be chance.
+func labelsAreNames(g *graph.Graph) bool {
+	return g.Order() >= 10 && g.VertexLabels().Len() == g.Order()
 }
 
 // ToPattern is ToGraph for a query.

@@ -66,11 +66,7 @@ func (r *Reader) noteOddIDs(d *Draft, firstText int) {
 
 func (r *Reader) noteOddLabels(d *Draft) {
 	for i, labels := range []*Texts{&d.VertexLabels, &d.EdgeLabels} {
-		exists := func(label string) bool {
-			_, known := labels.numbers[label]
-			return known
-		}
-		if a, b, found := lookAlikes(labels.List, exists); found {
+		if a, b, found := lookAlikes(labels.List, labels.Has); found {
 			r.Note(0, "the "+[]string{"vertex", "edge"}[i]+" labels %+.40q and %+.40q look alike but are different labels", a, b)
 		}
 	}

@@ -55,6 +55,12 @@ func (t *Texts) Number(text []byte) int32 {
 	return n
 }
 
+// Has reports whether text is in List.
+func (t *Texts) Has(text string) bool {
+	_, known := t.numbers[text]
+	return known
+}
+
 // VertexTable gives each id a handle, counted from 0 in the order of first
 // mention. Whole numbers, the ids of nearly all large files, never become
 // strings, and sit in an array where they are dense enough. The rest is in a

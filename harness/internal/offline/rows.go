@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -41,7 +40,7 @@ func ReadRows(ctx context.Context, path, counter string, noticef func(string, ..
 	for _, name := range []string{"query", "estimate", "counter", "dataset", "attack", "budget", "scope", "seed", "mode", "against"} {
 		columns[name] = t.Column(name)
 	}
-	comma, err := hasDecimalCommas(t, columns["estimate"])
+	estimates, err := t.Numbers(columns["estimate"], true)
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +55,7 @@ func ReadRows(ctx context.Context, path, counter string, noticef func(string, ..
 		}
 		word := func(name string) string { return strings.ToLower(cell(name)) }
 		// A data frame turns a column of whole numbers with gaps into 1.0, 2.0 and so on.
-		whole := func(name string) string { return strings.TrimSuffix(cell(name), ".0") }
+		whole := func(name string) string { return strings.TrimSuffix(strings.TrimSuffix(cell(name), ".0"), ",0") }
 		rows[i] = Row{
 			Place: textfile.Place(t.Name, line.Line), Counter: cmp.Or(counter, cell("counter"), stem),
 			Dataset: cell("dataset"), Query: cell("query"), Attack: cell("attack"), Against: cell("against"),
@@ -65,63 +64,26 @@ func ReadRows(ctx context.Context, path, counter string, noticef func(string, ..
 		if !slices.Contains([]string{"", "retrain", "frozen"}, rows[i].Mode) {
 			return nil, fmt.Errorf("%s: the mode is %.40q; it must be retrain or frozen", rows[i].Place, cell("mode"))
 		}
-		if err := rows[i].setEstimate(word("estimate"), comma); err != nil {
+		if err := rows[i].setEstimate(estimates[i]); err != nil {
 			return nil, fmt.Errorf("%s: %w", rows[i].Place, err)
 		}
 	}
 	return rows, nil
 }
 
-func (row *Row) setEstimate(text string, decimalComma bool) error {
-	if row.Blank = slices.Contains([]string{"", "-", "na", "n/a", "#n/a", "null", "none"}, text); row.Blank {
+func (row *Row) setEstimate(text string) error {
+	if row.Blank = textfile.IsMissing(text); row.Blank {
 		return nil
 	}
-	plain := text
-	if decimalComma {
-		plain = strings.Replace(text, ",", ".", 1)
-	}
-	value, err := strconv.ParseFloat(plain, 64)
+	text = strings.ToLower(text)
+	value, err := strconv.ParseFloat(text, 64)
 	switch {
 	case err != nil && !errors.Is(err, strconv.ErrRange):
-		return fmt.Errorf("the estimate %.40q is not a plain number such as 1234.5 or 1.2e9", text)
+		return fmt.Errorf("the estimate %.40q is not a number such as 1234.5 or 1.2e9", text)
 	case value >= 0 && !math.IsInf(value, 0):
 		row.Value = value
 	default:
 		row.Failure = fmt.Sprintf("the estimate is %.40s", text)
 	}
 	return nil
-}
-
-// grouped matches a number whose one mark could as well separate thousands as decimals.
-var grouped = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}$`)
-
-// hasDecimalCommas decides how a column writes fractions. Where 1,234 or 1.234 could be
-// read in two ways and no other value settles it, it refuses: a guess could be a thousand times off.
-func hasDecimalCommas(t *textfile.Table, column int) (bool, error) {
-	type usage struct {
-		first   textfile.Row
-		decimal bool // some value cannot be a group of thousands
-	}
-	marks := map[string]*usage{}
-	for _, row := range t.Rows {
-		for _, mark := range []string{",", "."} {
-			if cell := strings.TrimSpace(row.Cells[column]); strings.Contains(cell, mark) {
-				marks[mark] = cmp.Or(marks[mark], &usage{first: row})
-				marks[mark].decimal = marks[mark].decimal || !grouped.MatchString(cell)
-			}
-		}
-	}
-	comma, point := marks[","], marks["."]
-	var doubtful *usage
-	switch {
-	case comma != nil && (point != nil || !comma.decimal):
-		doubtful = comma
-	case point != nil && !point.decimal && t.Separator == ';':
-		doubtful = point
-	default:
-		return comma != nil, nil
-	}
-	return false, fmt.Errorf("%s: the estimate %.40q may hold a decimal mark or a separator of thousands: "+
-		"save the file with commas between cells, and numbers such as 1234.5",
-		textfile.Place(t.Name, doubtful.first.Line), doubtful.first.Cells[column])
 }

@@ -71,6 +71,9 @@ func describeGraph(s *datasets.Summary) string {
 
 func (c Request) writeFiles(t *configText, s *suggestion) error {
 	files := datasetFiles{Name: c.Name, Graph: c.Graph, Queries: c.Queries, Options: c.Read}
+	if s.labelsAreNames {
+		files.Options = withoutVertexLabels(c.Read)
+	}
 	if s.database {
 		files.Graph, files.Database = "", c.Graph
 	}

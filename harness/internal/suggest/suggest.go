@@ -40,6 +40,8 @@ type suggestion struct {
 	scale
 	stats    *datasets.Summary
 	database bool
+	// labelsAreNames is set where each vertex has its own label, which the study then drops.
+	labelsAreNames bool
 	// randomLabels is set where only such labels give enough different queries.
 	randomLabels int
 	// given is the number of the user's own queries, and kept how many of them the study takes.
@@ -136,6 +138,13 @@ func (c Request) suggest(ctx context.Context, noticef func(string, ...any)) (_ *
 		s.database, s.scale = true, databaseScale(stats)
 		return s, nil
 	}
+	if s.labelsAreNames = queries == nil && c.Read.VertexLabel == "" && c.Read.RandomLabels == 0 && g.Order() >= 10 && stats.VertexLabels == g.Order(); s.labelsAreNames {
+		noticef("the study leaves the vertex labels out, since each query would have just one match")
+		c.Read = withoutVertexLabels(c.Read)
+		if s.stats, g, _, err = datasets.Summarize(ctx, c.Graph, c.Read, nil); err != nil {
+			return nil, err
+		}
+	}
 	s.scale = scaleFor(g)
 	if queries != nil {
 		err = s.selectFrom(queries, c.Queries)
@@ -146,6 +155,11 @@ func (c Request) suggest(ctx context.Context, noticef func(string, ...any)) (_ *
 		return nil, err
 	}
 	return s, s.chooseAttacks(ctx, g)
+}
+
+func withoutVertexLabels(o datasets.Options) datasets.Options {
+	o.Labels, o.VertexLabel = "", "none"
+	return o
 }
 
 func databaseScale(stats *datasets.Summary) scale {
@@ -185,7 +199,7 @@ func (c Request) planSample(ctx context.Context, s *suggestion, g *graph.Graph) 
 			return g, err
 		}
 		o := c.Read
-		if len(fallback) == 0 || s.stats.VertexLabels > 1 || o.Labels != "" || o.VertexLabel != "" || o.RandomLabels > 0 {
+		if len(fallback) == 0 || s.stats.VertexLabels > 1 || o.Labels != "" || o.VertexLabel != "" && !s.labelsAreNames || o.RandomLabels > 0 {
 			return nil, fmt.Errorf("%s: the graph is too small or too regular for a study, which needs three different queries of one size; "+
 				"count and attack work on it", c.Graph)
 		}

@@ -43,6 +43,10 @@ func Place(name string, line int) string {
 
 // File is an open text file. Read it either as a stream or with Scan.
 type File struct {
+	// Binary is set, and the text is empty, where OpenData has found one of NumPy's files.
+	Binary *bufio.Reader
+
+	packed  *counter
 	name    string
 	text    *bufio.Reader
 	decoder *decoder
@@ -56,14 +60,23 @@ type File struct {
 // Open opens a file, or standard input for Stdin. An empty encoding means:
 // follow the byte-order mark, else UTF-8 or UTF-16 where the bytes say so, else Windows-1252.
 func Open(ctx context.Context, path, encoding string) (*File, error) {
+	return open(ctx, path, encoding, false)
+}
+
+// OpenData is Open for a file that may also be a NumPy array or a zip archive of them; see Binary.
+func OpenData(ctx context.Context, path, encoding string) (*File, error) {
+	return open(ctx, path, encoding, true)
+}
+
+func open(ctx context.Context, path, encoding string, arrays bool) (*File, error) {
 	if path == Stdin {
-		return New(ctx, "standard input", os.Stdin, encoding)
+		return newFile(ctx, "standard input", os.Stdin, encoding, arrays)
 	}
 	source, err := os.Open(path)
 	if err != nil {
 		return nil, located(path, 0, err)
 	}
-	f, err := New(ctx, path, source, encoding)
+	f, err := newFile(ctx, path, source, encoding, arrays)
 	if err != nil {
 		source.Close()
 		return nil, err
@@ -74,8 +87,15 @@ func Open(ctx context.Context, path, encoding string) (*File, error) {
 
 // New is Open for any source. Errors call it name.
 func New(ctx context.Context, name string, source io.Reader, encoding string) (*File, error) {
+	return newFile(ctx, name, source, encoding, false)
+}
+
+func newFile(ctx context.Context, name string, source io.Reader, encoding string, arrays bool) (*File, error) {
 	f := &File{name: name}
 	unpacked, err := f.unpack(&cancellable{ctx, source})
+	if err == nil {
+		unpacked, err = f.setBinaryAside(unpacked, arrays)
+	}
 	if err == nil {
 		f.decoder, err = newDecoder(unpacked, encoding)
 	}

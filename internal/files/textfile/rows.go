@@ -86,13 +86,17 @@ type Preview struct {
 	Comments, Rows []Line
 	// Separator is the one that a first line such as "sep=;" declares, or 0.
 	Separator byte
+	// Whole says that Rows are all that the file has.
+	Whole bool
+	// Name is the file's, whose extension may be a hint.
+	Name string
 }
 
 const previewLines = 200
 
 // Preview consumes the comments and blank lines with which the file starts, and looks at what follows.
 func (f *File) Preview() (Preview, error) {
-	var p Preview
+	p := Preview{Name: f.name}
 	for {
 		head, whole, err := f.Head()
 		if err != nil {
@@ -102,6 +106,7 @@ func (f *File) Preview() (Preview, error) {
 		if end := bytes.LastIndexByte(head, '\n'); !whole && end >= 0 {
 			head = head[:end+1]
 		}
+		p.Whole = whole
 		for range p.add(head, f.number) {
 			if !f.Scan() {
 				return p, f.err
@@ -130,6 +135,7 @@ func (p *Preview) add(text []byte, number int) (leading int) {
 				p.Comments = append(p.Comments, Line{number, bytes.Clone(line)})
 			}
 		case len(p.Rows) == previewLines:
+			p.Whole = false
 			return leading
 		default:
 			p.Rows = append(p.Rows, Line{number, bytes.Clone(line)})
