@@ -49,6 +49,8 @@ func TestNeighbourLists(t *testing.T) {
 
 		{name: "Glasgow", content: "a>b,x\nb,c\na,,C\n", options: directed, want: "a=C b c | a>b:x b>c c>b", says: "both ways"},
 		{name: "Glasgow labels", content: "a,b\na,,C\nb,,N\n", want: "a=C b=N | a-b"},
+		{name: "Glasgow from a spreadsheet", content: "Roads,\na>b,x,\nb>c,y,\n", options: directed, want: "a b c | a>b:x b>c:y", says: "title"},
+		{name: "Glasgow or names", content: "35G>A,KRAS\n38G>T,KRAS\n", says: "--format edgelist or --format glasgow"},
 		{name: "a missing end is no label", content: "1,2,5\n2,,7\n3,4,1\n", says: "line 2.*glasgow"},
 	})
 }
@@ -104,6 +106,10 @@ func TestMatricesAndIndices(t *testing.T) {
 		{name: "R", content: "\"V1\" \"V2\" \"V3\"\n\"1\" 0 1 1\n\"2\" 1 0 0\n\"3\" 1 0 0\n", want: "1 2 3 | 1-2 1-3", says: said},
 		{name: "columns in another order", content: ";c;a;b\na;1;0;0\nb;0;1;0\nc;0;0;0\n", options: directed, want: "a b c | a>c b>a", says: said},
 		{name: "other columns", content: ";x;y;z\na;1;0;0\nb;0;1;0\nc;0;0;1\n", says: `"x" has no row`},
+		{name: "empty diagonal", content: ",2,3,0\n2,,5,4\n3,5,,7\n0,4,7,\n", options: Options{EdgeLabel: "none"}, want: "0 1 2 3 | 0-1 0-2 1-2 1-3 2-3", says: said},
+		{name: "missing entries", content: "NA 2 3\n2 NA 5\n3 5 NA\n", says: `line 1: the entry "NA"`},
+		{name: "a faulty entry", content: "0 2 3 0\n2 0 5 x\n3 5 0 7\n0 0 7 0\n", says: `line 2: the entry "x"`},
+		{name: "a row of totals", content: ",a,b\na,0,1\nb,1,0\nsum,1,1\n", says: "line 4.*adjacency matrix"},
 		{name: "matrix or edges", content: "0 1 1\n2 0 1\n1 2 0\n", says: "--format edgelist or --format matrix"},
 		{name: "cut matrix", content: "0 1 1\n1 0 0\n", options: Options{Format: Matrix}, says: "truncated"},
 

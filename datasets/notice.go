@@ -44,6 +44,15 @@ func UnknownLabels(g *graph.Graph, queries []*graph.Pattern) (notices []Notice) 
 	return notices
 }
 
+// namesAsLabels warns where each vertex has a label of its own, and they are too many for that to be chance.
+func namesAsLabels(source string, g *graph.Graph, o Options) []Notice {
+	if g.Order() < 10 || g.VertexLabels().Len() < g.Order() || o.VertexLabel != "" || o.RandomLabels > 0 {
+		return nil
+	}
+	return []Notice{{source, "each vertex has its own label, as if the labels were names, so no labelled query has more than one match; " +
+		"name another column with --vertex-label, or leave the labels out"}}
+}
+
 // queryLabels returns the labels of a query's vertices and those of its edges, without wildcards.
 func queryLabels(p *graph.Pattern) (labels [2][]string) {
 	for _, v := range p.Vertices() {

@@ -53,6 +53,7 @@ func TestNumPy(t *testing.T) {
 	robust := arrays{"adj_shape": indices(3, 3), "adj_data": indices(1, 1), "adj_indices": indices(1, 2), "adj_indptr": indices(0, 1, 2, 2), "labels": indices(4, 0, 4), "idx_to_node": pickle}
 	runCases(t, []readCase{
 		{name: "edge_index", content: index, want: "0 1 2 | 0-1 1-2"},
+		{name: "labels", content: index, labels: indices(5, 0, 5), want: "0=5 1 2=5 | 0-1 1-2"},
 		{name: "packed", content: string(zstd.EncodeTo(nil, []byte(index))), want: "0 1 2 | 0-1 1-2"},
 		{name: "by columns", content: strings.Replace(array[uint8]("|u1", "2, 3", 0, 1, 1, 2, 0, 2), "False", "True ", 1), options: directed, want: "0 1 2 | 0>1 0>2 1>2"},
 		{name: "big-endian rows", content: array[uint16](">u2", "1, 2", 1<<8, 2<<8), want: "1 2 | 1-2"},

@@ -48,7 +48,7 @@ func ReadGraph(ctx context.Context, path string, o Options) (*graph.Graph, []Not
 	if g.Size() == 0 {
 		r.Note(0, "the graph has no edges, read as the %s format; name another with --format", r.Format)
 	}
-	return g, notices, nil
+	return g, append(notices, namesAsLabels(cmp.Or(o.Labels, r.Name), g, o)...), nil
 }
 
 // Entry is one graph of a collection.

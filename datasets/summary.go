@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/countercheck/countercheck/graph"
 )
@@ -47,7 +48,7 @@ func Summarize(ctx context.Context, path string, o Options, queries []*graph.Pat
 	case s.Vertices == 0:
 		return nil, nil, nil, fmt.Errorf("%s: there is no graph, or it has no vertices", path)
 	case s.Graphs == 1:
-		notices = append(notices, UnknownLabels(last, queries)...)
+		notices = slices.Concat(notices, namesAsLabels(cmp.Or(o.Labels, path), last, o), UnknownLabels(last, queries))
 	}
 	s.VertexLabels, s.EdgeLabels = len(s.VertexTally), len(s.EdgeTally)
 	s.MeanDegree = float64(s.degreeSum) / float64(s.Vertices)

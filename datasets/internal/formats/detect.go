@@ -98,7 +98,7 @@ func detect(r *parse.Reader) (Format, error) {
 	strongest := possible
 	labelColumn, _ := parse.WholeNumber(r.EdgeLabel)
 	for _, f := range slices.Concat(all, foreign) {
-		if f.detect == nil || f.likeTable && (r.Ends != "" || labelColumn > 2) {
+		if f.detect == nil || f.shapeOnly && strongest >= byKeywords || f.likeTable && (r.Ends != "" || labelColumn > 2) {
 			continue
 		}
 		if e := f.detect(r.Preview); e > strongest {

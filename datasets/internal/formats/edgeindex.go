@@ -10,7 +10,7 @@ import (
 )
 
 // edgeIndex is PyTorch Geometric's layout: a row of sources, and a row of targets.
-var edgeIndex = Format{Name: "edge_index", detect: detectEdgeIndex, read: readEdgeIndex, likeTable: true}
+var edgeIndex = Format{Name: "edge_index", detect: detectEdgeIndex, shapeOnly: true, read: readEdgeIndex, likeTable: true}
 
 // looksLikeIndices tells the start of a very long row of vertices from that of a matrix, which is mostly 0.
 func looksLikeIndices(cells []string) bool {

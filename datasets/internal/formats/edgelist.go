@@ -24,7 +24,7 @@ func readTable(separators ...byte) func(*parse.Reader) error {
 }
 
 func readEdgeList(r *parse.Reader, separators []byte) error {
-	if r.Detected {
+	if r.Detected || r.Format == "edgelist" && !hasSpaces(r.Preview) {
 		separators = r.Preview.Separators()
 	}
 	kind, says := parse.AnyTable, readDeclaration(r.Preview.Comments)
@@ -55,6 +55,12 @@ func readEdgeList(r *parse.Reader, separators []byte) error {
 		r.Mirror(d)
 	}
 	return r.Emit(d)
+}
+
+// hasSpaces reports whether the last of the first rows can be an edge that white space separates.
+func hasSpaces(p textfile.Preview) bool {
+	cells := p.Rows[len(p.Rows)-1].Fields(textfile.Spaces)
+	return len(cells) > 1 && strings.TrimRight(cells[0], ",;|") == cells[0]
 }
 
 // declaration is what the comments of SNAP and KONECT files say.

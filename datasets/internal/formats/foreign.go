@@ -23,10 +23,10 @@ var foreign = []Format{
 	{Name: "RDF's Turtle format (N-Triples can be read)", detect: startsWith(regexp.MustCompile(`(?i)^(@base\s+<|@?prefix\s+\S*:\s*<)`))},
 	{Name: "MDL's format for molecules", detect: startsWith(regexp.MustCompile(`^[\d ]+V[23]000\s*$`))},
 	{Name: "Python's printed form of an array (save it with numpy.save)", detect: startsWith(regexp.MustCompile(`^(tensor|array)\(\[`))},
-	{Name: "nauty's graph6 or sparse6 format", detect: detectGraph6},
-	{Name: "the LGL format", detect: detectLGL},
-	{Name: "the Trivial Graph Format", detect: detectTGF},
-	{Name: "the format of RI and GraphGrepSX", detect: detectRI},
+	{Name: "nauty's graph6 or sparse6 format", detect: detectGraph6, shapeOnly: true},
+	{Name: "the LGL format", detect: detectLGL, shapeOnly: true},
+	{Name: "the Trivial Graph Format", detect: detectTGF, shapeOnly: true},
+	{Name: "the format of RI and GraphGrepSX", detect: detectRI, shapeOnly: true},
 	{Name: "Git LFS's pointer format (fetch the file itself)", detect: startsWith(regexp.MustCompile(`^version https://git-lfs`))},
 }
 

@@ -3,16 +3,17 @@ package formats
 import (
 	"bytes"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/internal/files/textfile"
 )
 
-var glasgow = Format{Name: "glasgow", detect: detectGlasgow, read: readGlasgow, likeTable: true}
+var glasgow = Format{Name: "glasgow", detect: detectGlasgow, shapeOnly: true, read: readGlasgow, likeTable: true}
 
 // glasgowLine is "a,b" for an edge or "a>b" for an arc, each with an optional ",label", or "a,,label" for a vertex.
-var glasgowLine = regexp.MustCompile(`^([^,>\t]*[^,>\t=-])([,>])([^,>\t]*)(?:,([^,]*))?$`)
+var glasgowLine = regexp.MustCompile(`^([^,;>\t]*[^,;>\t=-])([,>])([^,;>\t]*)(?:[,;\t]("[^"]*"|[^,;\t]*))?[,;\s]*$`)
 
 type glasgowRow struct {
 	from, to, label string
@@ -35,7 +36,7 @@ func detectGlasgow(p textfile.Preview) evidence {
 	for i, line := range p.Rows {
 		row, ok := parseGlasgow(line.Text)
 		switch {
-		case !ok && len(uses) == 0 && i < parse.MaxTitleLines:
+		case (!ok || row.to+row.label == "") && len(uses) == 0 && i < parse.MaxTitleLines:
 			continue
 		case !ok || row.to == "" && (row.label == "" || labelled[row.from]):
 			return noEvidence
@@ -50,11 +51,15 @@ func detectGlasgow(p textfile.Preview) evidence {
 			uses[row.to]++
 		}
 	}
-	linked := len(arcs) > edges
+	// Names may hold a ">" too, as those of mutations do, but their parts do not link up.
+	linked := len(arcs) > edges && (len(arcs) == 1 || !slices.ContainsFunc(arcs, func(arc glasgowRow) bool { return arc.label != "" }))
 	for _, arc := range arcs {
-		linked = linked || uses[arc.from] > 1 && uses[arc.to] > 1
+		linked = linked || uses[arc.from] > 1 && (uses[arc.to] > 1 || len(arcs) > edges)
 	}
-	return byShape.when((linked || len(labelled) > 1 && 2*len(labelled) > len(uses)) && !parse.DeclaresEdges(p))
+	if (linked || len(labelled) > 1 && 2*len(labelled) > len(uses)) && !parse.DeclaresEdges(p) {
+		return byShape
+	}
+	return possible.when(len(arcs) > edges && !parse.DeclaresEdges(p))
 }
 
 func readGlasgow(r *parse.Reader) error {
@@ -66,7 +71,7 @@ func readGlasgow(r *parse.Reader) error {
 		}
 		row, ok := parseGlasgow(f.Line())
 		switch known, labelled := labels[row.from]; {
-		case !ok && d.Vertices.Len() == 0 && r.Detected:
+		case (!ok || row.to+row.label == "") && d.Vertices.Len() == 0 && r.Detected:
 			r.NoteTitle(textfile.Line{Number: f.Number(), Text: f.Line()})
 		case !ok || row.to == "" && row.label == "" || textfile.IsErrorValue([]byte(row.from)) || textfile.IsErrorValue([]byte(row.to)):
 			return f.Errorf("expected the Glasgow solver's \"a,b[,label]\", \"a>b[,label]\" or \"a,,label\" but found %.40q", f.Line())

@@ -12,7 +12,7 @@ import (
 	"github.com/countercheck/countercheck/internal/list"
 )
 
-var grf = Format{Name: "grf", detect: detectGRF, read: readGRF, Write: writeGRF, traits: traits{NumbersOnly: true, NoWildcards: true}}
+var grf = Format{Name: "grf", detect: detectGRF, shapeOnly: true, read: readGRF, Write: writeGRF, traits: traits{NumbersOnly: true, NoWildcards: true}}
 
 // detectGRF wants a lone number, then lines that count from 0 up to it, then a lone number again.
 func detectGRF(p textfile.Preview) evidence {

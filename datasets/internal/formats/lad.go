@@ -11,7 +11,7 @@ import (
 
 // The dialects have the Glasgow solver's names. The reader of "lad" takes whichever fits.
 var (
-	lad               = Format{Name: "lad", detect: detectLAD, read: readLAD}
+	lad               = Format{Name: "lad", detect: detectLAD, shapeOnly: true, read: readLAD}
 	vertexLabelledLAD = Format{Name: "vertexlabelledlad", read: ladDialects[1].read}
 	labelledLAD       = Format{Name: "labelledlad", read: ladDialects[2].read}
 )

@@ -13,7 +13,7 @@ import (
 	"github.com/countercheck/countercheck/internal/list"
 )
 
-var matrix = Format{Name: "matrix", detect: detectMatrix, read: readMatrix, likeTable: true}
+var matrix = Format{Name: "matrix", detect: detectMatrix, shapeOnly: true, read: readMatrix, likeTable: true}
 
 // entryValue reads a cell of a matrix. An empty one is 0.
 func entryValue(cell string) (value float64, ok bool) {
@@ -36,6 +36,11 @@ func isEntry(cell string) bool {
 }
 
 func isNoEntry(cell string) bool { return !isEntry(cell) }
+
+// isName reports whether a cell is neither an entry nor the gap that R, NumPy or a spreadsheet leaves for one.
+func isName(cell string) bool {
+	return !isEntry(cell) && !textfile.IsMissing(cell) && !textfile.IsErrorValue([]byte(cell)) && !strings.EqualFold(cell, "nan") && !strings.EqualFold(cell, "inf")
+}
 
 func countsFromZero(cells []string) bool {
 	for i, cell := range cells {
@@ -73,27 +78,33 @@ func arrayRows(p textfile.Preview) (rows [][]string) {
 type matrixLayout struct {
 	header   []string // the columns' names; nil if there are none
 	rowNames bool
+	sparse   bool // cells may be empty, so rows may seem short
 }
 
 // layOutMatrix judges by the first two rows. Only their number, 0 if unknown, tells the header 0, 1, 2... from a row of weights.
 func layOutMatrix(first, second []string, rows int) matrixLayout {
-	switch {
-	case len(first) == 0 || len(second) == 0:
+	if len(first) < 2 || len(second) < 2 {
 		return matrixLayout{}
-	case len(first) == len(second)-1:
-		return matrixLayout{first, true}
-	case len(first) > 1 && (first[0] == "" && (second[0] == first[1] || !isEntry(second[0]) || rows == len(first) && second[0] != "") || !isEntry(first[0]) && second[0] == first[1]):
-		return matrixLayout{first[1:], true}
-	case slices.ContainsFunc(first[1:], isNoEntry) && !isEntry(second[0]):
-		return matrixLayout{first[1:], true}
-	case slices.ContainsFunc(first[1:], isNoEntry), countsFromZero(first) && (rows == 0 || rows == len(first)+1):
-		return matrixLayout{first, false}
 	}
-	return matrixLayout{nil, !isEntry(first[0])}
+	names := first[1:]
+	// A symmetric matrix with an empty diagonal, too, starts with an empty cell and repeats its first row in its first column.
+	areNames := slices.ContainsFunc(names, isName) || second[1] != "" && len(slices.Compact(slices.Sorted(slices.Values(names)))) == len(names)
+	switch {
+	case len(first) == len(second)-1 && (first[0] != "" || second[1] != ""):
+		return matrixLayout{first, true, true}
+	case first[0] == "" && areNames && (second[0] == first[1] || isName(second[0]) || rows == len(first) && second[0] != ""),
+		isName(first[0]) && second[0] == first[1] && (isName(second[0]) || countsFromZero(names) || first[1] == "1" && areNames),
+		slices.ContainsFunc(names, isName) && isName(second[0]) && slices.IndexFunc(names, isEntry) < 0:
+		return matrixLayout{names, true, true}
+	case !slices.ContainsFunc(first, isEntry) && slices.ContainsFunc(first, isName), countsFromZero(first) && (rows == 0 || rows == len(first)+1):
+		return matrixLayout{header: first}
+	}
+	return matrixLayout{rowNames: isName(first[0]) && isName(second[0]), sparse: first[0] == ""}
 }
 
-// entries returns the values below the header, if all rows have as many as the first.
+// entries returns the values below the header, if all rows have as many as the first. A few faulty cells count as 0, for the reader to name.
 func (l matrixLayout) entries(rows [][]string) (values [][]float64, names []string) {
+	width, faults := len(l.header), 0
 	if l.header != nil {
 		rows = rows[1:]
 	}
@@ -101,16 +112,15 @@ func (l matrixLayout) entries(rows [][]string) (values [][]float64, names []stri
 		if l.rowNames && len(cells) > 0 {
 			names, cells = append(names, cells[0]), cells[1:]
 		}
-		if l.header != nil && l.rowNames && len(cells) < len(l.header) { // a spreadsheet's empty cells
-			cells = append(slices.Clone(cells), make([]string, len(l.header)-len(cells))...)
+		width, faults = cmp.Or(width, len(cells)), faults+len(list.Where(cells, isName))
+		if len(cells) > width || len(cells) < width && !l.sparse || faults > max(1, width/10) || faults > 0 && width < 4 {
+			return nil, names
 		}
-		if len(cells) == 0 || slices.ContainsFunc(cells, isNoEntry) || values != nil && len(cells) != len(values[0]) || l.header != nil && len(cells) != len(l.header) {
-			return nil, nil
+		row := make([]float64, width)
+		for i, cell := range cells {
+			row[i], _ = entryValue(cell)
 		}
-		values = append(values, list.Map(cells, func(cell string) float64 {
-			value, _ := entryValue(cell)
-			return value
-		}))
+		values = append(values, row)
 	}
 	return values, names
 }
@@ -126,6 +136,9 @@ func findMatrix(p textfile.Preview) (start int, found evidence) {
 		values, names := l.entries(rows[start:])
 		if len(values) > 0 && (p.Whole && len(values) == len(values[0]) || !p.Whole && len(values) < len(values[0])) {
 			return start, judgeMatrix(values, l, names)
+		}
+		if len(names) > 1 && len(l.header) > 1 && isName(names[0]) && slices.Equal(names[:2], l.header[:2]) && rows[start][0] == "" {
+			return start, byShape
 		}
 		if !slices.ContainsFunc(rows[start], isNoEntry) || len(rows[start]) == len(rows[start+1]) {
 			break
@@ -262,7 +275,10 @@ func (p *matrixReader) row(line int, cells []string) error {
 	if p.rowNames {
 		p.names, cells = append(p.names, strings.Clone(cells[0])), cells[1:]
 	}
-	if p.rows == p.height || uint64(len(cells)) > p.width || uint64(len(cells)) < p.width && (p.header == nil || !p.rowNames || arraySeparator(p.Preview) == textfile.Spaces) {
+	if p.rows == p.height {
+		return p.Fail(line, "an adjacency matrix of %d columns needs as many rows, but there are more; if the file is none, say %s", p.width, p.FormatAdvice("edgelist"))
+	}
+	if uint64(len(cells)) > p.width || uint64(len(cells)) < p.width && (!p.sparse || arraySeparator(p.Preview) == textfile.Spaces) {
 		return p.Fail(line, "an adjacency matrix of %d columns needs as many rows of that many entries, but row %d has %d; "+
 			"if the file is none, say %s", p.width, p.rows+1, len(cells), p.FormatAdvice("edgelist", "edge_index"))
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/countercheck/countercheck/internal/splitmix"
 )
 
-var metis = Format{Name: "metis", detect: detectMETIS, read: readMETIS}
+var metis = Format{Name: "metis", detect: detectMETIS, shapeOnly: true, read: readMETIS}
 
 // metisHeader is "vertices edges [fmt [ncon]]". The digits of fmt announce vertex sizes, vertex weights and edge weights.
 type metisHeader struct {

@@ -11,8 +11,8 @@ import (
 
 // Both formats give a vertex and then its neighbours, which in Cytoscape's SIF follow the edges' label.
 var (
-	sif           = Format{Name: "sif", detect: detectSIF, read: readSIF}
-	adjacencyList = Format{Name: "adjlist", detect: detectAdjacencyList, read: readAdjacencyList}
+	sif           = Format{Name: "sif", detect: detectSIF, shapeOnly: true, read: readSIF}
+	adjacencyList = Format{Name: "adjlist", detect: detectAdjacencyList, shapeOnly: true, read: readAdjacencyList}
 )
 
 // sifSeparator follows Cytoscape: where a file has tabs, names may hold spaces.

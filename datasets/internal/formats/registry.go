@@ -36,6 +36,8 @@ type Format struct {
 	Name string
 	// detect judges a text file by its first lines. A dialect that is read only when named has none.
 	detect func(textfile.Preview) evidence
+	// shapeOnly says that detect never finds keywords, so it can be spared where another format has.
+	shapeOnly bool
 	// likeTable says that a table of edges may look like this format, and is one if the user names its columns.
 	likeTable bool
 	read      func(*parse.Reader) error

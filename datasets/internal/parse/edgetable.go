@@ -283,7 +283,7 @@ func (t *EdgeTable) finish() error {
 	if t.labelColumn >= 0 && !IsAttributeName(t.EdgeLabel) {
 		return nil
 	}
-	t.choice.At(max(0, t.start-1))
+	t.choice.At(t.headerLine)
 	if len(t.choice.ignored) == 0 && IsAttributeName(t.EdgeLabel) && !t.Query {
 		for column := 3; column <= min(t.widest, 9); column++ {
 			t.choice.ignored = slices.Insert(t.choice.ignored, 0, strconv.Itoa(column))
@@ -312,7 +312,7 @@ func (t *EdgeTable) noteUnreadColumns() {
 	case t.labelColumn >= 0 && unnamed > 0:
 		t.Note(t.widestLine, "column %d and any after it were ignored; confirm with --edge-label %d", unnamed, t.labelColumn+1)
 	case t.labelColumn >= 0 && named != nil:
-		t.Note(max(0, t.start-1), "ignored the columns %s; confirm with --edge-label %d", Quoted(named), t.labelColumn+1)
+		t.Note(t.headerLine, "ignored the columns %s; confirm with --edge-label %d", Quoted(named), t.labelColumn+1)
 	case unnamed > 0:
 		t.Note(t.widestLine, "column %d may be a weight or a label, and was ignored like any after it; "+
 			"read it as labels with --edge-label %[1]d, or confirm with --edge-label none", unnamed)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/countercheck/countercheck/datasets/internal/npy"
 	"github.com/countercheck/countercheck/internal/files/textfile"
 	"github.com/countercheck/countercheck/internal/splitmix"
 )
@@ -29,7 +30,7 @@ func (r *Reader) assignLabels(d *Draft) error {
 	}
 	l := &labelReader{Reader: &Reader{Ctx: r.Ctx, Notify: r.Notify, Options: Options{Encoding: r.Encoding, VertexLabel: r.VertexLabel}}, d: d}
 	l.several = map[int32][]string{}
-	return l.ReadText(r.Labels, l.readLabels)
+	return l.ReadData(r.Labels, l.readLabels)
 }
 
 // labelReader reads a file of vertex labels into a draft.
@@ -53,6 +54,9 @@ func namesLabelColumns(cells []string) bool {
 }
 
 func (l *labelReader) readLabels() error {
+	if l.File.Binary != nil {
+		return l.readArray()
+	}
 	if len(l.Preview.Rows) == 0 {
 		return l.Fail(0, "the file lists no labels")
 	}
@@ -149,7 +153,7 @@ func (l *labelReader) row(fields [][]byte) error {
 		return l.File.Errorf("the row has no vertex id")
 	}
 	id := fields[l.idColumn]
-	if bytes.Equal(l.File.Line(), l.headerRow) {
+	if l.headerRow != nil && bytes.Equal(l.File.Line(), l.headerRow) {
 		return nil
 	}
 	v, known := l.d.Vertices.Find(id)
@@ -210,6 +214,25 @@ func (l *labelReader) conclude(order int) error {
 		l.Note(0, "added %s that no edge names: %s", Counted(len(l.strangers), "vertex", "vertices"), Quoted(l.strangers))
 	}
 	return nil
+}
+
+// readArray reads NumPy's array of a label for each of the vertices 0, 1, 2 and so on.
+func (l *labelReader) readArray() error {
+	a, err := npy.Read(l.File.Binary)
+	if err != nil {
+		return l.File.Wrap(0, err)
+	}
+	if len(a.Shape) == 0 || a.Shape[0] != uint64(a.Len()) {
+		return l.Fail(0, "the array has the shape %v, not one label for each vertex", a.Shape)
+	}
+	order := l.d.Vertices.Len()
+	l.labelColumn = 1
+	for v := range a.Len() {
+		if err := l.row([][]byte{strconv.AppendInt(nil, int64(v), 10), []byte(a.Text(v))}); err != nil {
+			return err
+		}
+	}
+	return l.conclude(order)
 }
 
 // readColumn reads a label a line, for the vertices in the order of their ids.

@@ -11,11 +11,12 @@ import (
 
 // tableLayout says how a table of edges or labels is laid out.
 type tableLayout struct {
-	Separator byte
-	header    []string // nil if there is none
-	headerRow []byte
-	firstRows []previewRow // with the title and the header
-	start     int          // the line after the title and the header
+	Separator  byte
+	header     []string // nil if there is none
+	headerRow  []byte
+	headerLine int
+	firstRows  []previewRow // with the title and the header
+	start      int          // the line after the title and the header
 }
 
 // previewRow is one of a table's first rows, split.
@@ -133,22 +134,23 @@ func (r *Reader) edgeLayout(separators []byte) tableLayout {
 		return l
 	}
 	if r.Header != "no" && lacksRowNameColumn(rows) {
-		l.header, l.headerRow, l.start = rows[0].cells, rows[0].Text, rows[0].Number+1
+		l.header, l.headerRow, l.headerLine, l.start = rows[0].cells, rows[0].Text, rows[0].Number, rows[0].Number+1
 		return l
 	}
 	above, known := r.rowsAboveEdges(rows, l.Separator)
 	if r.Header == "yes" && !known && (above == 0 || len(rows[above-1].cells) < 2) {
 		above = min(above+1, len(rows))
 	}
-	if above == 0 {
-		l.header = r.commentedHeader(l.Separator, rows[0])
+	// Below a header in a comment, a first row with some number in it is an edge, however odd.
+	if names, line := r.commentedHeader(l.Separator, rows[0]); above == 0 || names != nil && !known && r.Header == "" && slices.ContainsFunc(rows[0].cells, IsNumber) {
+		l.header, l.headerLine = names, line
 		return l
 	}
 	last := rows[above-1]
 	l.start = last.Number + 1
 	fitsBody := above == len(rows) || len(last.cells) == len(rows[above].cells) || l.Separator != textfile.Spaces && len(last.cells) > 1
 	if known || r.Header == "yes" || fitsBody && r.Header != "no" && !isSentence(rows, above-1, l.Separator) {
-		l.header, l.headerRow, above = last.cells, last.Text, above-1
+		l.header, l.headerRow, l.headerLine, above = last.cells, last.Text, last.Number, above-1
 		if !known && r.Header == "" {
 			r.Note(last.Number, "skipped %.40q as a header; if it is an edge, say --header no", last.Text)
 		}
@@ -224,7 +226,7 @@ func standsOut(row previewRow, body []previewRow, separator byte) bool {
 }
 
 // commentedHeader takes the columns' names from a comment such as SNAP's "# FromNodeId ToNodeId Sign".
-func (r *Reader) commentedHeader(separator byte, first previewRow) []string {
+func (r *Reader) commentedHeader(separator byte, first previewRow) (names []string, line int) {
 	for _, comment := range slices.Backward(r.Preview.Comments) {
 		if comment.Number > first.Number {
 			continue
@@ -235,8 +237,8 @@ func (r *Reader) commentedHeader(separator byte, first previewRow) []string {
 		_, _, paired := pairedNames(cells)
 		isSentence := separator == textfile.Spaces && (from != 0 || to != 1) && findColumn(cells, rowIDName) != 0 && findColumn(cells, relationName) != 1
 		if len(cells) == len(first.cells) && !isSentence && (from >= 0 && to >= 0 || paired) {
-			return cells
+			return cells, comment.Number
 		}
 	}
-	return nil
+	return nil, 0
 }

@@ -213,18 +213,10 @@ func (r *Reader) ToGraph(d *Draft) (*graph.Graph, error) {
 		return nil, r.Fail(d.Line, "%w", err)
 	}
 	r.noteDirection(d, g.Size(), dropped.Repeats)
-	if labelsAreNames(g) && r.VertexLabel == "" && r.RandomLabels == 0 {
-		r.Note(0, "each vertex has its own label, as if the labels were names, so no query has more than one match; drop them with --vertex-label none")
-	}
 	if r.loops += dropped.Loops; !d.RepeatsExpected || dropped.Repeats > g.Size() {
 		r.repeats += dropped.Repeats
 	}
 	return g, r.Ctx.Err()
-}
-
-// labelsAreNames reports whether each vertex has a label of its own, and they are too many for that to be chance.
-func labelsAreNames(g *graph.Graph) bool {
-	return g.Order() >= 10 && g.VertexLabels().Len() == g.Order()
 }
 
 // ToPattern is ToGraph for a query.

@@ -26,7 +26,7 @@ const (
 
 var foreignFiles = []struct{ magic, advice string }{
 	{zipMagic, "a zip archive or a workbook: unpack it, or save it as CSV"},
-	{npyMagic, "a NumPy array, which is read only as a graph or a query: save it with numpy.savetxt"},
+	{npyMagic, "a NumPy array, which is read only as a graph, a query or labels: save it with numpy.savetxt"},
 	{"\xd0\xcf\x11\xe0", "a workbook: save it as CSV"},
 	{"\xfd7zXZ\x00", "packed with xz: unpack it, or pack it with gzip or zstd"},
 	{"\x89CCSNAP\n", "a snapshot, which is read only as a graph, from a plain file and in its own format"},
