@@ -73,21 +73,14 @@ func TestUnlabelledCountsAndTruthsEqualTheSearch(t *testing.T) {
 
 func TestTheSearchTakesOverWhereItIsBetter(t *testing.T) {
 	const leaves = 2000
-	var edges []graph.PatternEdge
-	for u := 2; u < 8; u++ {
-		edges = append(edges, graph.PatternEdge{From: 0, To: u}, graph.PatternEdge{From: 1, To: u})
-	}
-	vertices := namedPattern(t, "path:8").Vertices()
-	biclique, err := graph.NewPattern("", false, vertices, edges)
-	if err != nil {
-		t.Fatal(err)
-	}
+	_, biclique := unlabelled(t, 8, func(u, v int) bool { return u < 2 && v >= 2 })
+	_, lacksMatching := unlabelled(t, 8, func(u, v int) bool { return u/2 != v/2 })
 	for name, c := range map[string]struct {
 		g    *graph.Graph
 		p    *graph.Pattern
 		want *big.Int
 	}{
-		"all are twins": {graphWhere(t, 150, func(int, int) bool { return true }), namedPattern(t, "clique:8"), new(big.Int).MulRange(143, 150)},
+		"all are twins": {graphWhere(t, 150, func(int, int) bool { return true }), lacksMatching, new(big.Int).MulRange(143, 150)},
 		"an entry overflows": {
 			graphWhere(t, leaves+2, func(u, v int) bool { return u < 2 && v >= 2 }), biclique,
 			new(big.Int).Lsh(new(big.Int).MulRange(leaves-5, leaves), 1),

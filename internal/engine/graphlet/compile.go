@@ -175,13 +175,24 @@ func (c *compiler) count(left set, d domains, scope *operation) *operation {
 	for left != 0 {
 		part := c.component(left)
 		left &^= part
-		if part.size() == 1 && part != c.recorded {
-			product.factors = append(product.factors, c.operation(operands{code: opSum, a: d[part.first()]}))
-		} else {
-			product.factors = append(product.factors, c.cheapestLoop(part, d, scope))
-		}
+		product.factors = append(product.factors, c.countPart(part, d, scope))
 	}
 	return product
+}
+
+// countPart returns the count of connected vertices without leaves.
+func (c *compiler) countPart(part set, d domains, scope *operation) *operation {
+	u := part.first()
+	switch {
+	case part&c.recorded != 0:
+		return c.loop(c.recorded.first(), part, d, scope)
+	case part == only(u):
+		return c.operation(operands{code: opSum, a: d[u]})
+	case d[u] != nil && d[u].isBits() && !d[u].weighted && c.twins(u, part, &d)|only(u) == part && c.arc[u][(part&^only(u)).first()] == 0:
+		// Twins that are connected are all adjacent.
+		return c.operation(operands{code: opCliques, a: d[u], rows: c.matrix, power: part.size()})
+	}
+	return c.cheapestLoop(part, d, scope)
 }
 
 // cheapestFold returns alike leaves, their neighbour, and its domain without them, which may stand for several symmetric copies.
@@ -236,9 +247,6 @@ func (c *compiler) folds(u, w, power int, left set, d *domains) []*operation {
 const greedyDepth = 2
 
 func (c *compiler) cheapestLoop(part set, d domains, scope *operation) (best *operation) {
-	if part&c.recorded != 0 {
-		return c.loop(c.recorded.first(), part, d, scope)
-	}
 	var choices set
 	for u := range part.members() {
 		if d[u] != nil || c.adjacent[u]&part&c.near != 0 {

@@ -7,7 +7,8 @@
 // A core that cannot be cut is searched from each data vertex in turn, the root. Vertices are ranked by degree, and the
 // root is the highest or lowest image of an orbit of the core, or of all of it, which breaks symmetries and avoids hubs.
 // A small compiler turns the rest into nested loops: leaves are summed out, equal operations are done once and in the
-// outermost loop possible, and the root's neighbours are rows of bits. No pattern has a formula of its own.
+// outermost loop possible, and the root's neighbours are rows of bits. Vertices that are left as a clique of twins are
+// counted by pivoting. No pattern has a formula of its own.
 //
 // Entries have 64 bits and are checked, and sums over the roots have any size. If an entry overflows, the count is
 // left to the general search.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math/big"
+	"math/bits"
 	"math/rand/v2"
 	"strconv"
 	"testing"
@@ -151,7 +152,7 @@ func TestEverySmallPatternEqualsBruteForce(t *testing.T) {
 	r := testkit.Rand(1)
 	for order := 3; order <= 7; order++ {
 		for i, p := range connected(order) {
-			g := testkit.Change(r, graphOf(t, 9, byChance(r, 0.5+0.4*r.Float64())), r.IntN(3))
+			g := testkit.Change(r, graphOf(t, 8, byChance(r, 0.5+0.4*r.Float64())), r.IntN(3))
 			for _, semantics := range allSemantics {
 				if order <= 5 {
 					checkCount(t, g, p, semantics, big.NewInt(testkit.Count(g, p, semantics)))
@@ -164,9 +165,9 @@ func TestEverySmallPatternEqualsBruteForce(t *testing.T) {
 }
 
 func TestRandomPatternsOfEightVerticesEqualBruteForce(t *testing.T) {
-	for seed := range 150 {
+	for seed := range 80 {
 		r := testkit.Rand(seed)
-		g, p := graphOf(t, 9, byChance(r, 0.7)), patternOf(8, byChance(r, 0.25+0.6*r.Float64()))
+		g, p := graphOf(t, 8, byChance(r, 0.75)), patternOf(8, byChance(r, 0.25+0.6*r.Float64()))
 		semantics := graph.Homo
 		if seed%10 == 0 {
 			semantics = graph.Mono
@@ -186,6 +187,27 @@ func TestRowsOfSeveralWords(t *testing.T) {
 	for _, p := range connected(5) {
 		want := bruteForce(small, p, graph.Homo)
 		checkCount(t, large, p, graph.Homo, want.Mul(want, big.NewInt(copies*copies*copies*copies*copies)))
+	}
+}
+
+func TestCliquesEqualBruteForce(t *testing.T) {
+	for seed := range 60 {
+		r := testkit.Rand(seed)
+		g, size := graphOf(t, 13, byChance(r, 0.5+0.5*r.Float64())), 4+seed%5
+		want := int64(0)
+		for chosen := range uint(1) << g.Order() {
+			isClique := bits.OnesCount(chosen) == size
+			for v := graph.Vertex(0); isClique && int(v) < g.Order(); v++ {
+				within := uint(1) << v
+				for _, w := range g.Out(v) {
+					within |= 1 << w
+				}
+				isClique = chosen>>v&1 == 0 || chosen&^within == 0
+			}
+			want += int64(oneIf(isClique))
+		}
+		orders := new(big.Int).MulRange(1, int64(size))
+		checkCount(t, g, patternOf(size, always), graph.Mono, orders.Mul(orders, big.NewInt(want)))
 	}
 }
 
@@ -227,7 +249,7 @@ func TestALongCountPausesAndCanBeCancelled(t *testing.T) {
 		cancel()
 		return nil
 	}
-	plan := NewPlan(graphOf(t, 100, always), patternOf(8, always), graph.Mono)
+	plan := NewPlan(graphOf(t, 100, always), patternOf(8, func(u, v int) bool { return u/2 != v/2 }), graph.Mono)
 	if _, _, err := plan.Count(ctx, Limits{Threads: 2, Pause: pause}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}

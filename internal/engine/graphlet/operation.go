@@ -38,8 +38,9 @@ const (
 	opMatrix // for the root's neighbours
 	opMasks  // for all vertices two steps from the root
 	// These give numbers.
-	opSum  // of a's weights
-	opLoop // over the domain a, with the pin b on each member, of its weight times the body
+	opSum     // of a's weights
+	opCliques // the ways to map power mutually adjacent vertices into the bits a
+	opLoop    // over the domain a, with the pin b on each member, of its weight times the body
 	// opPin is set by its loop. The root is the pin of no loop.
 	opPin
 )
@@ -54,7 +55,7 @@ type operands struct {
 	side side
 	// half says that the edges within one domain are found from their lower ends alone.
 	half bool
-	// power is the number of alike leaves that are folded at once.
+	// power is the number of alike vertices that are dealt with at once.
 	power int
 }
 
@@ -133,6 +134,8 @@ func (o *operation) guess() {
 		o.cost = typicalDegree * typicalDegree * sideShare * share
 	case opMasks:
 		o.cost = 2 * typicalDegree * typicalDegree * share
+	case opCliques:
+		o.cost = o.a.size * rowCost * float64(o.power)
 	case opSum:
 		if o.a.code == opNarrow && o.a.weighted {
 			o.cost = o.a.size

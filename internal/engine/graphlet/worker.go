@@ -38,6 +38,7 @@ type worker struct {
 	// position holds 1 more than a vertex's place among the neighbours, and slot the same for its mask. Others have 0.
 	position, slot []int32
 	matrix, masks  []uint64
+	sets           []uint64
 	masked         []int32
 	output         []uint64
 	rowEnds        []int32
@@ -154,6 +155,8 @@ func (w *worker) perform(o *operation, out *register) bool {
 		if out.total = a.total; o.a.code == opNeighbours || o.a.code == opNarrow {
 			out.total = w.weightIn(a, a.words)
 		}
+	case opCliques:
+		w.cliques(o, out)
 	case opLoop:
 		w.loop(o, out)
 	}
