@@ -14,6 +14,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/BurntSushi/toml"
+
 	"github.com/countercheck/countercheck/harness/internal/config"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
@@ -122,6 +124,27 @@ func (m *manifest) datasets() (*study.Env, error) {
 		}
 	}
 	return env, nil
+}
+
+// sampledSizes returns, by data set, the sizes of the queries that a finished run in dir sampled.
+func sampledSizes(dir string) map[string][]int {
+	m, err := readManifest(dir)
+	if err != nil {
+		return nil
+	}
+	var top struct {
+		Datasets []study.DatasetKeys `toml:"dataset"`
+	}
+	if _, err := toml.Decode(m.Config, &top); err != nil {
+		return nil
+	}
+	sizes := map[string][]int{}
+	for _, d := range top.Datasets {
+		if d.Sample != nil {
+			sizes[d.Name] = d.Sample.Sizes
+		}
+	}
+	return sizes
 }
 
 // summary returns what the report says about the run.

@@ -170,6 +170,7 @@ func prepare(ctx context.Context, config string, o Options) (*setup, *task.Plan,
 		if err := folder.Check(o.Out); err != nil {
 			return nil, nil, err
 		}
+		s.env.EarlierSizes = sampledSizes(o.Out)
 	}
 	s.env.OnNotice = o.Notice
 	plan, err := s.plan(ctx, folder.Store(o.Out), o.Redo...)

@@ -6,9 +6,13 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/harness/internal/suggest"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/motif"
 )
 
@@ -120,9 +124,27 @@ func (e *Env) readGraph(ctx context.Context, d *Dataset) (err error) {
 	if d.Sample == nil {
 		d.Sample = new(datasets.DefaultSampleOptions())
 	}
+	if err := e.fitDefaultSizes(ctx, d); err != nil {
+		return err
+	}
 	d.Queries, notices, err = datasets.Sample(ctx, d.Graph, *d.Sample)
 	e.notice(notices)
 	return d.locateIn("sample", err)
+}
+
+// fitDefaultSizes lowers the sizes of sampled queries where the config names none and the default ones would not finish.
+func (e *Env) fitDefaultSizes(ctx context.Context, d *Dataset) error {
+	usual := d.Sample.Sizes
+	if sample, _ := d.table.Sub("sample"); sample.Has("sizes") || d.Sizes != nil || slices.Equal(e.EarlierSizes[d.Name], usual) {
+		return nil
+	}
+	sizes, err := suggest.SizesThatFinish(ctx, d.Graph, *d.Sample, d.Semantics)
+	if err == nil && !slices.Equal(sizes, usual) {
+		d.Sample.Sizes = sizes
+		e.Noticef("%s has no labels, and larger queries take too long to count exactly, so the sampled ones have %s vertices; "+
+			"sizes in [dataset.sample] chooses others", d.Name, strings.Join(list.Map(sizes, strconv.Itoa), ", "))
+	}
+	return err
 }
 
 func (e *Env) notice(notices []datasets.Notice) {

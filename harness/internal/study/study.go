@@ -47,6 +47,8 @@ type Env struct {
 	Dir string
 	// Provided must be set before any table is added.
 	Provided Provided
+	// EarlierSizes holds, by data set, the sizes of the queries that the last run in the same folder sampled.
+	EarlierSizes map[string][]int
 	// OnNotice, if set, receives each new notice at once.
 	OnNotice func(string)
 

@@ -12,6 +12,7 @@ import (
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/list"
+	"github.com/countercheck/countercheck/matching"
 )
 
 // Request is harness.SuggestOptions.
@@ -117,9 +118,10 @@ func fitSizes(sizes []int, component int) []int {
 
 func (c Request) suggest(ctx context.Context, noticef func(string, ...any)) (_ *suggestion, err error) {
 	var queries []*graph.Pattern
+	var ownSplit []datasets.Split
 	var queryNotices []datasets.Notice
 	if c.Queries != "" {
-		if queries, queryNotices, err = datasets.ReadQueries(ctx, []string{c.Queries}, c.Read); err != nil {
+		if queries, ownSplit, queryNotices, err = datasets.ReadSplitQueries(ctx, []string{c.Queries}, c.Read); err != nil {
 			return nil, err
 		}
 	}
@@ -147,7 +149,7 @@ func (c Request) suggest(ctx context.Context, noticef func(string, ...any)) (_ *
 	}
 	s.scale = scaleFor(g)
 	if queries != nil {
-		err = s.selectFrom(queries, c.Queries)
+		err = s.selectFrom(queries, ownSplit, c.Queries)
 	} else {
 		g, err = c.planSample(ctx, s, g)
 	}
@@ -171,8 +173,12 @@ func databaseScale(stats *datasets.Summary) scale {
 }
 
 // selectFrom keeps those of the user's queries that are no larger than sampled ones would be, if they make a study.
-func (s *suggestion) selectFrom(queries []*graph.Pattern, path string) error {
-	if !canSplit(queries) {
+func (s *suggestion) selectFrom(queries []*graph.Pattern, ownSplit []datasets.Split, path string) error {
+	if ownSplit != nil && !slices.Contains(ownSplit, datasets.Train) {
+		return fmt.Errorf("%s: a first study trains its counters, and none of these queries is for training; "+
+			"docs/config.md shows how to test a trained one", path)
+	}
+	if ownSplit == nil && !canSplit(queries) {
 		return fmt.Errorf("%s: a study needs at least three different queries of one size; leave it out to have queries sampled", path)
 	}
 	largest, usable := slices.Max(s.sizes), false
@@ -182,10 +188,24 @@ func (s *suggestion) selectFrom(queries []*graph.Pattern, path string) error {
 		if size > largest && usable {
 			break
 		}
-		usable = usable || canSplit(same)
+		if ownSplit == nil {
+			usable = usable || canSplit(same)
+		} else {
+			usable = hasUpTo(size, queries, ownSplit, datasets.Train) && hasUpTo(size, queries, ownSplit, datasets.Test)
+		}
 		s.sizes, s.kept = append(s.sizes, size), s.kept+min(s.perSize, len(same))
 	}
 	return nil
+}
+
+// hasUpTo reports whether the split has a query of at most this size.
+func hasUpTo(size int, queries []*graph.Pattern, splits []datasets.Split, split datasets.Split) bool {
+	for i, p := range queries {
+		if splits[i] == split && p.Order() <= size {
+			return true
+		}
+	}
+	return false
 }
 
 // planSample draws the queries that the run will, to see that they make a study. It returns the graph that the run will read.
@@ -193,7 +213,15 @@ func (c Request) planSample(ctx context.Context, s *suggestion, g *graph.Graph) 
 	s.sizes, s.perSize = fitSizes(s.sizes, s.stats.LargestComponent), min(s.perSize, max(20, g.Size()))
 	sample := datasets.DefaultSampleOptions()
 	sample.Sizes, sample.PerSize = s.sizes, s.perSize
-	for fallback := []int{4, 20}; ; fallback = fallback[1:] {
+	if unlabelled(g) {
+		s.truthSteps = matching.DefaultTruthSteps // those of the trial
+	}
+	for wanted, fallback := sample, []int{4, 20}; ; fallback = fallback[1:] {
+		var err error
+		if sample.Sizes, err = SizesThatFinish(ctx, g, wanted, c.Semantics); err != nil {
+			return nil, err
+		}
+		s.sizes = sample.Sizes
 		queries, _, err := datasets.Sample(ctx, g, sample)
 		if err != nil || canSplit(queries) {
 			return g, err
