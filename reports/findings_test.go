@@ -152,3 +152,17 @@ func TestTestQueriesThatWereTrainedOnAreAFinding(t *testing.T) {
 	expectPhrases(t, findings, "Some test queries are isomorphic to a training or validation query")
 	expectPhrases(t, caveats, "2 of the 6")
 }
+
+func TestFindingsSpeakOfTheDataSetWhereTheCounterFaresWorst(t *testing.T) {
+	r, harmless := newStress(), stress{new(records.Robustness)}
+	for _, attack := range []string{records.Clean, "random", "random-mixed"} {
+		harmless.answer("a", attack, 100, 100, 100, 100)
+	}
+	for i := range harmless.Truths {
+		harmless.Truths[i].Dataset, harmless.Estimates[i].Dataset = "calm", "calm"
+	}
+	r.Truths, r.Estimates = slices.Concat(harmless.Truths, r.Truths), slices.Concat(harmless.Estimates, r.Estimates)
+	findings := sectionOf(t, r.Robustness).Findings
+	expectPhrases(t, findings[:1], "On “d”, a has")
+	expectPhrases(t, findings, "is 1.00 (≥ 1.00 under attack) on “calm”")
+}

@@ -165,7 +165,7 @@ func elsewhereFinding(boards []*scoreboard) []string {
 	results := list.Map(boards, func(b *scoreboard) string {
 		text := b.cleanErrors(b.featured()).medianText(score.qError)
 		if st := b.featuredStanding(); len(st.met) > 0 {
-			text += " clean and " + st.medianCell().Value() + " at worst"
+			text += " (" + st.medianCell().Value() + " under attack)"
 		}
 		return text + " on " + b.named()
 	})
