@@ -13,9 +13,11 @@ type partCounts struct {
 	roots      []graph.Vertex
 	positions  []int32  // by data vertex; -1 if it is no candidate of the root
 	embeddings []uint64 // |M(Q|v)|
-	usage      [][]use  // |M(Q|v, v')| by ascending v', for the v' that the other part could use too
+	usage      [][]use  // |M(Q|v, v')| by ascending v', for the v' that the other part could use too; nil until counted
 	contested  int      // query vertices that could collide with the other part
 	bytes      int64
+	memory     int64
+	counter    *usageCounter
 }
 
 type use struct {
@@ -33,22 +35,36 @@ func countPart(p *progress, pr *problem, root, otherRoot int, memory int64) *par
 		roots: roots, positions: slices.Repeat([]int32{-1}, pr.g.Order()),
 		embeddings: make([]uint64, len(roots)), usage: make([][]use, len(roots)),
 	}
-	u := usageCounter{walker: w, shared: pr.candidateMask(pr.part(otherRoot)), counts: make([]uint64, pr.g.Order())}
-	for d, contested := range w.contested(u.shared) {
-		if contested {
-			c.contested++
-			u.end = d + 1
-		}
-	}
+	u := newUsageCounter(w, pr, otherRoot)
+	c.counter, c.contested, c.memory = u, u.contested, memory
 	w.each(0, 1, func() {
 		l := &w.levels[0]
-		c.positions[l.image], c.embeddings[l.position] = l.position, u.countBelow(0)
-		c.usage[l.position] = u.take()
-		if c.bytes += useBytes * int64(len(c.usage[l.position])); c.bytes > memory {
-			p.fail(ErrMemory)
+		if c.positions[l.image] = l.position; u.deferred {
+			c.embeddings[l.position] = w.count(1)
+		} else {
+			c.countUsage()
 		}
 	})
 	return c
+}
+
+// countUsage fills both tables for the root that is placed.
+func (c *partCounts) countUsage() {
+	at := c.counter.levels[0].position
+	c.embeddings[at] = c.counter.countBelow(0)
+	c.usage[at] = c.counter.take()
+	if c.bytes += useBytes * int64(len(c.usage[at])); c.bytes > c.memory {
+		c.counter.fail(ErrMemory)
+	}
+}
+
+func (c *partCounts) usageAt(v graph.Vertex) []use {
+	at := c.positions[v]
+	if c.usage[at] == nil && c.counter.place(0, at) {
+		c.countUsage()
+		c.counter.lift(0)
+	}
+	return c.usage[at]
 }
 
 // usageCounter counts embeddings, and for each shared data vertex those that use it.
@@ -58,7 +74,31 @@ type usageCounter struct {
 	end     int // no depth from here on can use a shared vertex
 	counts  []uint64
 	touched []graph.Vertex
+	// contested is the number of depths that can use a shared vertex.
+	contested int
+	// deferred leaves a root's usage uncounted until a bound needs it. The paper's method does not.
+	deferred bool
 }
+
+// Counting without usage is far quicker if the last depth has this many choices, since it need not read them.
+const manyLastChoices = 4
+
+func newUsageCounter(w *walker, pr *problem, otherRoot int) *usageCounter {
+	u := &usageCounter{walker: w, shared: pr.candidateMask(pr.part(otherRoot)), counts: make([]uint64, pr.g.Order())}
+	for d, contested := range w.contested(u.shared) {
+		if contested {
+			u.contested++
+			u.end = d + 1
+		}
+	}
+	if last := len(w.levels) - 1; pr.options.Method == Auto && u.end > last {
+		u.deferred = last == 0 || len(w.levels[last].parents) == 1 && w.typicalChoices(last) >= manyLastChoices
+	}
+	return u
+}
+
+// About this many credits take as long as one state.
+const creditsPerState = 3
 
 // countBelow returns the completions of the vertex placed at depth d, and credits them to it.
 func (u *usageCounter) countBelow(d int) uint64 {
@@ -74,7 +114,7 @@ func (u *usageCounter) countBelow(d int) uint64 {
 				u.credit(v, 1)
 			}
 		}
-		u.spend(len(choices))
+		u.spend(len(choices) / creditsPerState)
 	default:
 		for _, position := range u.choices(next) {
 			if u.place(next, position) {
@@ -99,6 +139,7 @@ func (u *usageCounter) credit(v graph.Vertex, embeddings uint64) {
 // take returns the usage counted since the last call.
 func (u *usageCounter) take() []use {
 	slices.Sort(u.touched)
+	u.spend(len(u.touched))
 	uses := make([]use, len(u.touched))
 	for i, v := range u.touched {
 		uses[i], u.counts[v] = use{v, u.counts[v]}, 0
@@ -138,11 +179,11 @@ func (s bounds) lower(p *progress, a, b graph.Vertex) wide {
 	if upper == (wide{}) {
 		return upper
 	}
-	short, long := s.heads.usage[s.heads.positions[a]], s.tails.usage[s.tails.positions[b]]
+	short, long := s.heads.usageAt(a), s.tails.usageAt(b)
 	if len(short) > len(long) {
 		short, long = long, short
 	}
-	p.spend(len(short))
+	p.spend(len(short) / creditsPerState)
 	search := len(long) > searchRatio*len(short)
 	var overlaps wide
 	for _, x := range short {

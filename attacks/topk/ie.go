@@ -3,6 +3,7 @@ package topk
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/countercheck/countercheck/graph"
@@ -27,7 +28,7 @@ type ieSearch struct {
 }
 
 func newIESearch(ctx context.Context, pr *problem) *ieSearch {
-	p := &progress{ctx: ctx}
+	p := &progress{ctx: ctx, watch: pr.watch}
 	return &ieSearch{progress: p, bounds: newBounds(p, pr), pr: pr}
 }
 
@@ -127,7 +128,7 @@ func (s *ieSearch) evaluate(candidates []candidate) []Value {
 		return cmp.Or(b.upper.compare(a.upper), b.lower.compare(a.lower), cmp.Compare(packEdge(a.edge), packEdge(b.edge)))
 	})
 	w, best := pinnedWalker(s.progress, s.pr), bestEntries[wide]{k: s.pr.options.K}
-	for _, c := range candidates {
+	for i, c := range candidates {
 		if s.err != nil || best.excludes(firstEdge, c.upper) {
 			break
 		}
@@ -136,6 +137,9 @@ func (s *ieSearch) evaluate(candidates []candidate) []Value {
 		}
 		value := c.lower
 		if c.lower != c.upper && !s.lowerIsExact() {
+			if s.watch != nil && s.foreseen == 0 {
+				s.foresee(w, candidates[i:min(len(candidates), i+min(len(candidates), best.k-best.Len()))])
+			}
 			value = s.enumerate(w, c.edge.From, c.edge.To)
 			if !s.pr.g.Directed() {
 				value = value.plus(s.enumerate(w, c.edge.To, c.edge.From))
@@ -144,6 +148,15 @@ func (s *ieSearch) evaluate(candidates []candidate) []Value {
 		best.offer(c.edge, value)
 	}
 	return best.values()
+}
+
+// foresee tells the watcher what it takes to enumerate the candidates, which can be far more than the parts took.
+func (s *ieSearch) foresee(w *walker, candidates []candidate) {
+	embeddings := 0.0
+	for _, c := range candidates {
+		embeddings += math.Ldexp(float64(c.upper.high), 64) + float64(c.upper.low)
+	}
+	s.foreseen = float64(s.work) + embeddings/w.typicalChoices(len(w.levels)-1)
 }
 
 // enumerate counts the relaxed query's embeddings with the head at a and the tail at b.

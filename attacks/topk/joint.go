@@ -21,7 +21,7 @@ func newJointTree(ctx context.Context, pr *problem, order []int) *jointTree {
 		pr = pr.flipped()
 	}
 	return &jointTree{
-		walker: newWalker(&progress{ctx: ctx}, pr, pr.space, order), pr: pr,
+		walker: newWalker(&progress{ctx: ctx, watch: pr.watch}, pr, pr.space, order), pr: pr,
 		headDepth: slices.Index(order, pr.head), tailDepth: slices.Index(order, pr.tail),
 		joined: make([][]int32, len(pr.space.Candidates(pr.head))),
 	}

@@ -15,7 +15,7 @@ type Method string
 // The methods. Auto and Relax take any query edge; the next four need the query
 // to stay connected without it, and the last four need it to fall apart.
 const (
-	Auto      Method = "auto"      // ours: counts without enumerating, and samples beyond its step budget
+	Auto      Method = "auto"      // ours: enumerates if that is quick, else counts without enumerating, and samples beyond its step budget
 	Relax     Method = "relax"     // RelaxEnum: the relaxed query's embeddings less the query's
 	Joint     Method = "joint"     // JointEnum: one search that leaves out the edges already there
 	LookAhead Method = "lookahead" // LookAheadEnum: Joint, backtracking once the tail has no candidate left

@@ -20,6 +20,8 @@ type problem struct {
 	wildcard   bool
 	options    Options
 	space      *space.Space // of the relaxed query
+	// watch, if set, is told an enumeration's work now and then, and can end it with an error.
+	watch func(*progress) error
 }
 
 func newProblem(g *graph.Graph, p *graph.Pattern, edge int, o Options) *problem {

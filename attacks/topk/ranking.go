@@ -137,6 +137,7 @@ func (t *tally[N]) add(e graph.Edge, n N) {
 	if n == 0 {
 		return
 	}
+	t.progress.spend(1)
 	if t.sums[packEdge(e)] += n; int64(len(t.sums)) > t.room {
 		t.progress.fail(ErrMemory)
 	}

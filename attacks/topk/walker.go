@@ -44,14 +44,28 @@ type progress struct {
 	states    int64
 	untilPoll int
 	err       error
+	work      int64 // at the next poll
+	// foreseen is the work that the search itself expects to have done in the end, if it knows.
+	foreseen float64
+	watch    func(*progress) error
 }
 
-// spend records work, and now and then looks for cancellation.
+// A search looks for a reason to stop after this much work.
+const pollingWork = 1 << 12
+
+// spend records work, in about the time of one state, and now and then looks for cancellation.
 func (p *progress) spend(work int) {
 	if p.untilPoll -= work; p.untilPoll < 0 {
-		p.untilPoll = 1 << 12
-		p.fail(p.ctx.Err())
+		p.poll()
 	}
+}
+
+func (p *progress) poll() {
+	p.work -= int64(p.untilPoll)
+	if p.fail(p.ctx.Err()); p.watch != nil && p.err == nil {
+		p.err = p.watch(p)
+	}
+	p.work, p.untilPoll = p.work+pollingWork, pollingWork
 }
 
 func (p *progress) fail(err error) {
@@ -99,6 +113,7 @@ func (w *walker) choices(d int) []int32 {
 	}
 	if at := w.levels[l.parents[len(l.parents)-1].depth].placedAt; at != l.choicesAt {
 		l.choicesAt = at
+		w.spend(len(l.parents) - 1)
 		l.choices = vector.Intersect(l.choices, w.row(l.parents[0]), w.row(l.parents[1]), false)
 		for _, p := range l.parents[2:] {
 			l.choices, l.spare = vector.Intersect(l.spare, l.choices, w.row(p), false), l.choices
@@ -155,11 +170,15 @@ func (w *walker) count(d int) uint64 {
 	return total
 }
 
+// About this many looks at whether a vertex is used take as long as one state.
+const checksPerState = 16
+
 // free returns how many choices at depth d are unused.
 func (w *walker) free(d int) uint64 {
 	l, choices := &w.levels[d], w.choices(d)
 	free := uint64(len(choices))
 	if len(choices) <= searchRatio*len(l.rivals) {
+		w.spend(len(choices) / checksPerState)
 		for _, position := range choices {
 			if w.used[l.candidates[position]] {
 				free--
@@ -167,6 +186,7 @@ func (w *walker) free(d int) uint64 {
 		}
 		return free
 	}
+	w.spend(len(l.rivals))
 	for _, rival := range l.rivals {
 		v := w.levels[rival].image
 		i := sort.Search(len(choices), func(i int) bool { return l.candidates[choices[i]] >= v })
@@ -190,6 +210,19 @@ func (w *walker) sample(d int, r *rand.Rand) float64 {
 	weight := float64(len(choices)) * w.sample(d+1, r)
 	w.lift(d)
 	return weight
+}
+
+// typicalChoices returns about how many choices depth d has. Long rows count for more, since their vertices are met more often.
+func (w *walker) typicalChoices(d int) float64 {
+	typical := float64(len(w.levels[d].candidates))
+	for _, p := range w.levels[d].parents {
+		squares := 0
+		for i := range int32(len(w.levels[p.depth].candidates)) {
+			squares += len(p.link.Row(i)) * len(p.link.Row(i))
+		}
+		typical = min(typical, float64(squares)/float64(max(1, p.link.Size())))
+	}
+	return max(1, typical)
 }
 
 // contested reports for each depth whether any of its candidates is marked.

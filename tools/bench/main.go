@@ -74,6 +74,7 @@ func (b *bench) run(ctx context.Context) error {
 		"count": b.countAll, "mivia": b.checkMIVIA, "estimate": b.estimateAll, "hidden": b.estimateHidden,
 		"threads": b.compareThreads, "daf": b.compareDAF, "scope": b.compareSCOPE,
 		"recount": b.timeRecounts,
+		"topk":    b.compareTopK,
 	}
 	if at := slices.IndexFunc(b.parts, func(name string) bool { return parts[name] == nil }); at >= 0 {
 		return fmt.Errorf("unknown part %q", b.parts[at])

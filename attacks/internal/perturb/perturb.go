@@ -20,6 +20,7 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/exact"
+	"github.com/countercheck/countercheck/internal/engine/space"
 	"github.com/countercheck/countercheck/internal/list"
 )
 
@@ -39,6 +40,10 @@ type Options struct {
 	Seed   uint64
 	// Threads is for filtering and sampling; the exact search has one, so that its steps decide alone.
 	Threads int
+	// ExactOnly returns exact.ErrBudget in place of sampling.
+	ExactOnly bool
+	// Relaxed is for Top: the space of the query without its edge, if that has been built.
+	Relaxed *space.Quotient
 	// Failures, if set, is shared by the rankings of one query in a graph that only gains edges.
 	Failures *Failures
 }
@@ -130,7 +135,7 @@ func rank(ctx context.Context, g *graph.Graph, p *graph.Pattern, groups []group,
 		allowed := min(left, 2*(left/int64(waiting))*int64(len(members)))
 		given := stepsAfter(o.Failures.groups[members[0].edge], allowed)
 		s.budget.Left, waiting = given, waiting-len(members)
-		if err = c.rankExactly(); errors.Is(err, exact.ErrBudget) {
+		if err = c.rankExactly(); errors.Is(err, exact.ErrBudget) && !o.ExactOnly {
 			left, failed[members[0].edge] = left-allowed, true
 			estimated, err = true, c.rankBySampling()
 		} else {

@@ -111,9 +111,12 @@ func (s *search) newRanker(roles group) (*ranker, error) {
 	_, c.label = labelFor(s.graph, edges[roles[0].edge])
 	bound := space.Bind(s.graph, s.pattern).OnThreads(s.options.Threads)
 	for _, r := range roles {
-		quotient, err := space.BuildQuotient(s.ctx, bound.Without(r.edge), graph.Mono)
-		if err != nil {
-			return nil, err
+		quotient := s.options.Relaxed
+		if quotient == nil {
+			var err error
+			if quotient, err = space.BuildQuotient(s.ctx, bound.Without(r.edge), graph.Mono); err != nil {
+				return nil, err
+			}
 		}
 		if quotient.Empty() {
 			continue

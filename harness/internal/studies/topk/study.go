@@ -170,7 +170,7 @@ func (s *Settings) draw(d *study.Dataset, seed uint64) (records.TopKDataset, []s
 
 func (w work) addTask(plan *task.Plan, t subject, autoVersion int) task.Task[records.TopKCase] {
 	spec := task.Spec{
-		Kind: "topk", Version: 1, Inputs: task.Inputs{t, w.Trial, w.Estimators, autoVersion}, Alone: !w.SideBySide,
+		Kind: "topk", Version: 2, Inputs: task.Inputs{t, w.Trial, w.Estimators, autoVersion}, Alone: !w.SideBySide,
 		Name:    fmt.Sprintf("%s %s edge %s", t.Dataset, t.Query.Name(), t.edgeName()),
 		Seconds: (w.Limit + 2*w.SampleTime).Seconds(),
 	}
