@@ -11,6 +11,7 @@ import (
 	"os"
 	"runtime"
 	"slices"
+	"syscall"
 	"time"
 
 	"github.com/countercheck/countercheck/attacks/topk"
@@ -121,9 +122,9 @@ func (b *bench) timeMethod(ctx context.Context, g *graph.Graph, e queryEdge, met
 	for repeat, spent := 0, 0.0; repeat < topKRepeats && spent < b.limit.Seconds()/2; repeat++ {
 		runtime.GC() // or a method would pay for the garbage of the one before
 		limited, cancel := context.WithTimeout(ctx, time.Duration(limit*float64(time.Second)))
-		began := time.Now()
+		began := processorSeconds()
 		result, err := topk.Top(limited, g, e.pattern, e.edge, topk.Options{Method: method, K: 5})
-		seconds := time.Since(began).Seconds()
+		seconds := processorSeconds() - began
 		cancel()
 		switch {
 		case errors.Is(err, context.DeadlineExceeded), errors.Is(err, topk.ErrMemory), result.Estimated:
@@ -134,4 +135,11 @@ func (b *bench) timeMethod(ctx context.Context, g *graph.Graph, e queryEdge, met
 		least, values, spent = min(least, seconds), result.Values, spent+seconds
 	}
 	return least, values, nil
+}
+
+// processorSeconds is the time that this process has used, which other programs disturb less than the clock.
+func processorSeconds() float64 {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // it fails only on bad arguments
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
 }
