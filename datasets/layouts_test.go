@@ -50,6 +50,7 @@ func TestNeighbourLists(t *testing.T) {
 		{name: "Glasgow", content: "a>b,x\nb,c\na,,C\n", options: directed, want: "a=C b c | a>b:x b>c c>b", says: "both ways"},
 		{name: "Glasgow labels", content: "a,b\na,,C\nb,,N\n", want: "a=C b=N | a-b"},
 		{name: "Glasgow from a spreadsheet", content: "Roads,\na>b,x,\nb>c,y,\n", options: directed, want: "a b c | a>b:x b>c:y", says: "title"},
+		{name: "Glasgow with a faulty line", content: "a>b,x\nb>c,y,z\nc>a,x\n", says: "line 2.*Glasgow"},
 		{name: "Glasgow or names", content: "35G>A,KRAS\n38G>T,KRAS\n", says: "--format edgelist or --format glasgow"},
 		{name: "a missing end is no label", content: "1,2,5\n2,,7\n3,4,1\n", says: "line 2.*glasgow"},
 	})
@@ -78,6 +79,7 @@ func TestColumns(t *testing.T) {
 		{name: "row names unquoted", content: "from to\n1 0 1\n2 0 2\n3 1 2\n", want: "0 1 2 | 0-1 0-2 1-2", says: "line 2: column 1"},
 		{name: "short header", content: "from to\n1 2 9\n2 3 9\n", want: "1 2 3 | 1-2 2-3", says: "column 3"},
 		{name: "id column", content: "id,x,y\n1,a,b\n2,b,c\n3,a,c\n", want: triangle, says: "column 1 names the rows"},
+		{name: "totals", content: "id,from,to\n7,1,2\nTotal,1,2\n", options: Options{EdgeLabel: "none"}, want: "1 2 | 1-2", says: "line 3.*totals"},
 		{name: "id and parent", content: "id,parent,weight\n1,0,2\n2,0,1\n3,1,2\n", want: "0 1 2 3 | 0-1 0-2 1-3", says: "weight"},
 		{name: "paired names", content: "pmid,drug_a,drug_b\n5,a,b\n5,b,c\n6,a,c\n", want: triangle, says: "columns 2 and 3"},
 		{name: "ids or weights", content: "0,0,1\n1,0,2\n2,1,2\n", says: "--ends 1,2 or --ends 2,3"},

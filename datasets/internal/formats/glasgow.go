@@ -32,11 +32,14 @@ func parseGlasgow(line []byte) (row glasgowRow, ok bool) {
 // detectGlasgow wants arcs, or labels for most vertices, which tells those from rows that lack an end. Without either, the file is a CSV.
 func detectGlasgow(p textfile.Preview) evidence {
 	var arcs []glasgowRow
-	edges, uses, labelled := 0, map[string]int{}, map[string]bool{}
+	edges, faults, uses, labelled := 0, 0, map[string]int{}, map[string]bool{}
 	for i, line := range p.Rows {
 		row, ok := parseGlasgow(line.Text)
 		switch {
 		case (!ok || row.to+row.label == "") && len(uses) == 0 && i < parse.MaxTitleLines:
+			continue
+		case !ok && len(arcs) > 0 && faults < 2: // the reader will name the line
+			faults++
 			continue
 		case !ok || row.to == "" && (row.label == "" || labelled[row.from]):
 			return noEvidence
@@ -52,7 +55,7 @@ func detectGlasgow(p textfile.Preview) evidence {
 		}
 	}
 	// Names may hold a ">" too, as those of mutations do, but their parts do not link up.
-	linked := len(arcs) > edges && (len(arcs) == 1 || !slices.ContainsFunc(arcs, func(arc glasgowRow) bool { return arc.label != "" }))
+	linked := len(arcs) > edges && faults == 0 && (len(arcs) == 1 || !slices.ContainsFunc(arcs, func(arc glasgowRow) bool { return arc.label != "" }))
 	for _, arc := range arcs {
 		linked = linked || uses[arc.from] > 1 && (uses[arc.to] > 1 || len(arcs) > edges)
 	}

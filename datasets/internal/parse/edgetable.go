@@ -137,6 +137,9 @@ func (t *EdgeTable) next() bool {
 		if t.labelColumn >= 0 && t.labelColumn < len(fields) {
 			t.label, t.choice.Found = fields[t.labelColumn], true
 		}
+		if min(t.fromColumn, t.toColumn) > 0 && (bytes.EqualFold(fields[0], []byte("total")) || bytes.EqualFold(fields[0], []byte("sum"))) {
+			t.Note(t.rows.Number(), "read %.40q as an edge; if it holds totals, delete it", t.rows.Line())
+		}
 		if t.Triples && isArrow(t.label) {
 			t.label = nil
 		}

@@ -11,11 +11,8 @@ import (
 
 // Fill reads all edges into d. The two sides of a bipartite graph get ids that start with L and R.
 func (t *EdgeTable) Fill(d *Draft, bipartite bool) error {
-	if t.EdgeLabel == "" && t.Ends == "" && !namesEdgeColumns(t.header) && (t.Detected || t.Format != "edgelist") && !t.Triples {
-		if cause := unlikeEdges(t.firstRows); cause != "" {
-			return t.Fail(t.Preview.Rows[0].Number, "the file is no edge list, since %s, nor a square adjacency matrix; "+
-				"if the first two values of each line are an edge, say %s", cause, t.FormatAdvice("edgelist"))
-		}
+	if err := t.checkFit(); err != nil {
+		return err
 	}
 	var batch edgeBatch
 	wasEmpty := d.Size == 0
@@ -64,6 +61,17 @@ func (t *EdgeTable) Fill(d *Draft, bipartite bool) error {
 	t.noteOddIDs(d, firstText)
 	if t.disguised.Number > 0 && firstText > 0 && !bipartite {
 		t.Note(t.disguised.Number, "skipped %.40q as a comment; if it is an edge, put its first vertex in quotes", t.disguised.Text)
+	}
+	return nil
+}
+
+// checkFit refuses a table that is no list of edges, unless the user or the header says that it is one.
+func (t *EdgeTable) checkFit() error {
+	if t.EdgeLabel == "" && t.Ends == "" && !namesEdgeColumns(t.header) && (t.Detected || t.Format != "edgelist") && !t.Triples {
+		if cause := unlikeEdges(t.firstRows); cause != "" {
+			return t.Fail(t.Preview.Rows[0].Number, "the file is no edge list, since %s, nor a square adjacency matrix; "+
+				"if the first two values of each line are an edge, say %s", cause, t.FormatAdvice("edgelist"))
+		}
 	}
 	return nil
 }
