@@ -25,7 +25,7 @@ const (
 
 func (topKSub) Traits() Traits {
 	return Traits{
-		Name: "topksub", Version: 3, ReadsQueries: true, Searches: true,
+		Name: "topksub", Version: 4, ReadsQueries: true, Searches: true,
 		Summary: "the edges with the largest perturbation value for any one query edge; the score is that value",
 	}
 }

@@ -60,7 +60,7 @@ func Count(ctx context.Context, g *graph.Graph, p *graph.Pattern, o CountOptions
 func countPattern(ctx context.Context, g *graph.Graph, p *graph.Pattern, o CountOptions) (natural.Number, error) {
 	var budget *exact.Budget
 	if o.Steps > 0 {
-		budget = &exact.Budget{Left: o.Steps}
+		budget = &exact.Budget{Left: o.Steps, Tuned: true}
 	}
 	q := space.Bind(g, p)
 	switch count, err := countGraphlet(ctx, graphlet.NewPlan(g, p, o.Semantics), q, o.Semantics, budget, o.Threads); {
@@ -80,7 +80,7 @@ func countQuery(ctx context.Context, q *space.Query, o CountOptions) (natural.Nu
 	case err != nil || s.Empty():
 		return natural.Number{}, err
 	case o.Steps > 0:
-		return exact.New(s, exact.Options{}).Count(ctx, &exact.Budget{Left: o.Steps})
+		return exact.New(s, exact.Options{}).Count(ctx, &exact.Budget{Left: o.Steps, Tuned: true})
 	}
 	return exact.CountParallel(ctx, s, exact.Options{}, o.Threads)
 }

@@ -40,7 +40,7 @@ func Truth(ctx context.Context, g *graph.Graph, p *graph.Pattern, o TruthOptions
 	steps := cmp.Or(o.Steps, DefaultTruthSteps)
 	t := truthFinder{
 		semantics: o.Semantics,
-		budget:    &exact.Budget{Left: steps},
+		budget:    &exact.Budget{Left: steps, Tuned: true},
 		sampling:  sample.Options{Seed: o.Seed, Effort: cmp.Or(o.Effort, DefaultTruthEffort), Threads: o.Threads},
 	}
 	if count, err := t.graphletTruth(ctx, g, p, o.Clean); err != nil {
@@ -83,7 +83,7 @@ func (t *truthFinder) recount(ctx context.Context, g *graph.Graph, p *graph.Patt
 	if err != nil {
 		return Estimation{}, err
 	}
-	lost, err := recount.Sum(ctx, parts, t.semantics, &exact.Budget{Left: t.budget.Left / lossShare})
+	lost, err := recount.Sum(ctx, parts, t.semantics, &exact.Budget{Left: t.budget.Left / lossShare, Tuned: true})
 	if err != nil {
 		return Estimation{}, err
 	}

@@ -27,6 +27,9 @@ func (e *engine) choose(group, linked set) int {
 		if !core.has(u) {
 			cost *= hangingPenalty
 		}
+		if e.strategy.delays != nil {
+			cost *= e.strategy.delays[u]
+		}
 		if cost < bestCost {
 			best, bestCost = u, cost
 		}

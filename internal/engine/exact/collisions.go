@@ -11,7 +11,7 @@ const (
 // separable returns a part of the group that shares candidates but no edge with
 // the rest, if counting the two apart looks cheaper than branching; else nothing.
 func (e *engine) separable(group, linked set) set {
-	if e.induced {
+	if e.induced || !e.strategy.subtracts {
 		return 0
 	}
 	var best set

@@ -9,6 +9,9 @@
 // the search jumps back over the others. On a large space, where hubs make that
 // search slow, package eliminate takes over if few query vertices share candidates.
 //
+// A count that runs long may change its strategy; see tuner. It then lists small parts once
+// and counts their disjoint combinations (joiner), or follows an order that lets the cache hit (orderModel).
+//
 // The next vertex is one with few classes, many edges and many rivals for its
 // candidates. Cache keys are compared in full, and a full cache keeps its costly
 // entries. Each thread runs the whole search; the threads share a table of costly
@@ -34,10 +37,13 @@ var ErrBudget = errors.New("the step budget ran out")
 // A Budget is not for concurrent use.
 type Budget struct {
 	Left int64
+	// Tuned lets a long count without pins change its strategy, which finishes far more of them.
+	// Saved models answer by what finishes without it, so those steps must not change.
+	Tuned bool
 }
 
 // Unlimited returns a budget that does not run out.
-func Unlimited() *Budget { return &Budget{Left: math.MaxInt64 / 2} }
+func Unlimited() *Budget { return &Budget{Left: math.MaxInt64 / 2, Tuned: true} }
 
 // Options tunes a counter. No setting changes a count.
 type Options struct {
@@ -60,6 +66,7 @@ type Counter struct {
 	options    Options
 	search     search // nil until it is needed
 	meter      *meter
+	tuner      *tuner // nil until a count has run long
 	eliminator eliminator
 	trial      []natural.Number // by class, the tally of a search that may yet be given up
 }
@@ -115,20 +122,38 @@ func (c *Counter) eliminates(budget *Budget, pins []Pin) bool {
 	return (len(pins) == 0 || c.space.Semantics == graph.Mono) && c.eliminator.suits(budget)
 }
 
-func (c *Counter) countBySearch(ctx context.Context, budget *Budget, pins []Pin) (count natural.Number, err error) {
-	if err := c.run(ctx, budget, pins, func() { count = c.search.countRest() }); err != nil {
+// countBySearch changes the strategy once a count without pins has run long.
+func (c *Counter) countBySearch(ctx context.Context, budget *Budget, pins []Pin) (natural.Number, error) {
+	if len(pins) > 0 || !budget.Tuned || c.space.Order() > maxEngineOrder {
+		return c.countWith(ctx, budget, basic, pins)
+	}
+	if c.tuner == nil {
+		n, cutOff, err := withinSteps(budget, basicSteps, func(first *Budget) (natural.Number, error) { return c.countWith(ctx, first, basic, nil) })
+		if !cutOff {
+			return n, err
+		}
+		c.tuner = newTuner(c.space, c.options, 1)
+	}
+	return c.tuner.run(ctx, budget, func(round *Budget) (natural.Number, error) { return c.countWith(ctx, round, c.tuner.best, nil) })
+}
+
+func (c *Counter) countWith(ctx context.Context, budget *Budget, s strategy, pins []Pin) (count natural.Number, err error) {
+	if err := c.run(ctx, budget, s, pins, func() { count = c.search.countRest() }); err != nil {
 		return natural.Number{}, err
 	}
 	return count, nil
 }
 
-func (c *Counter) run(ctx context.Context, budget *Budget, pins []Pin, body func()) error {
+func (c *Counter) run(ctx context.Context, budget *Budget, s strategy, pins []Pin, body func()) error {
 	switch {
 	case c.search != nil:
 	case c.space.Order() > maxEngineOrder:
 		c.search = newBacktracker(c.space, c.options, c.meter)
 	default:
 		c.search = newEngine(c.space, c.options, c.meter)
+	}
+	if e, decomposes := c.search.(*engine); decomposes {
+		e.adoptStrategy(s)
 	}
 	c.meter.start(ctx, budget)
 	c.search.pinned(pins, body)
@@ -147,7 +172,7 @@ func (c *Counter) Tally(ctx context.Context, budget *Budget, pins []Pin, vertex 
 			return err
 		}
 	}
-	return c.run(ctx, budget, pins, func() { c.search.tallyRest(t) })
+	return c.run(ctx, budget, basic, pins, func() { c.search.tallyRest(t) })
 }
 
 func (c *Counter) tallyEitherWay(ctx context.Context, budget *Budget, pins []Pin, t *tally) error {
@@ -178,7 +203,7 @@ func (c *Counter) tallyOnTrial(ctx context.Context, budget *Budget, pins []Pin, 
 		}
 		c.trial[x] = c.trial[x].Plus(n)
 	}}
-	err := c.run(ctx, budget, pins, func() { c.search.tallyRest(held) })
+	err := c.run(ctx, budget, basic, pins, func() { c.search.tallyRest(held) })
 	for _, x := range classes {
 		if err == nil {
 			t.add(x, c.trial[x])

@@ -90,7 +90,7 @@ func (e *eliminator) answer(ctx context.Context, budget *Budget, questions []que
 	}
 	if !eager || !e.slowSearch || e.plan.Terms() > fewTerms {
 		allowed := min(e.patience()-e.debts[dearest], budget.Left)
-		trial := Budget{Left: allowed}
+		trial := Budget{Left: allowed, Tuned: budget.Tuned}
 		err := search(&trial)
 		budget.Left -= allowed - trial.Left
 		if len(e.debts) > maxDebts {

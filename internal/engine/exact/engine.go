@@ -67,6 +67,10 @@ type engine struct {
 	pending  []byte // a stack of the keys whose counts are under way
 	cache    cache
 	distinct distinctCounter
+
+	strategy strategy
+	joiner   *joiner // nil until a strategy joins, and under semantics other than mono
+	wasted   int64   // the steps of failed joins
 }
 
 // Candidate sets this small are explicit from the start, so that the search may begin with them anywhere.
@@ -83,6 +87,7 @@ func newEngine(s *space.Quotient, o Options, m *meter) *engine {
 		classes:   make([]class, len(s.Sizes)),
 		stamps:    make([]uint32, len(s.Sizes)),
 		all:       1<<s.Order() - 1,
+		strategy:  basic,
 		cache:     newCache(o.CacheBytes),
 	}
 	for x, size := range s.Sizes {

@@ -29,6 +29,7 @@ const (
 // Every thread runs the whole search. They meet at costly groups, which they post on a
 // shared job table: a thread that finds its group there takes the finished count, or joins
 // in at the next untried class. No thread ever waits, and the first to finish has the answer.
+// One of them now and then leaves the search to the others, and looks for a better strategy.
 func CountParallel(ctx context.Context, s *space.Quotient, o Options, threads int) (natural.Number, error) {
 	if threads <= 1 {
 		return New(s, o).Count(ctx, Unlimited())
@@ -39,36 +40,69 @@ func CountParallel(ctx context.Context, s *space.Quotient, o Options, threads in
 	if n, err := first.countEitherWay(ctx, Unlimited(), nil); !errors.Is(err, eliminate.ErrCostly) {
 		return n, err
 	}
-	if n, err := first.countBySearch(ctx, &Budget{Left: stepsBeforeThreads}, nil); !errors.Is(err, ErrBudget) {
+	if n, err := first.countWith(ctx, &Budget{Left: stepsBeforeThreads}, basic, nil); !errors.Is(err, ErrBudget) {
 		return n, err
 	}
-	shared := &jobTable{worthSharing: stepsWorthSharing}
-	var group sync.WaitGroup
-	for thread := range threads {
-		group.Go(func() {
-			counter := first
-			if thread > 0 {
-				counter = New(s, o)
-			}
-			counter.meter.jobTable, counter.meter.thread = shared, thread
-			if n, err := counter.countBySearch(ctx, Unlimited(), nil); err == nil {
-				shared.answer.Store(&n)
-			}
-		})
+	ctx, finish := context.WithCancel(ctx)
+	defer finish()
+	var answer atomic.Pointer[natural.Number]
+	report := func(n natural.Number, err error) {
+		if err == nil {
+			answer.Store(&n)
+			finish()
+		}
 	}
+	var shared sharedSearch
+	tuner := newTuner(s, o, threads)
+	shared.follow(tuner.best)
+	var group sync.WaitGroup
+	for thread := 1; thread < threads; thread++ {
+		group.Go(func() { report(shared.count(ctx, New(s, o), thread, Unlimited())) })
+	}
+	report(tuner.run(ctx, Unlimited(), func(round *Budget) (natural.Number, error) {
+		shared.follow(tuner.best)
+		return shared.count(ctx, first, 0, round)
+	}))
 	group.Wait()
-	if n := shared.answer.Load(); n != nil {
+	if n := answer.Load(); n != nil {
 		return *n, nil
 	}
 	return natural.Number{}, ctx.Err()
 }
 
-var errOvertaken = errors.New("another thread has the answer")
+var errRetired = errors.New("the threads have changed their strategy")
+
+// sharedSearch holds the job table in use. Each strategy has its own, since a job keeps the vertex that it was first divided by.
+type sharedSearch struct {
+	table atomic.Pointer[jobTable]
+}
+
+// follow makes all threads search by the strategy. Only one of them may call it.
+func (s *sharedSearch) follow(best strategy) {
+	old := s.table.Load()
+	if old != nil && old.strategy == best {
+		return
+	}
+	if s.table.Store(&jobTable{strategy: best, worthSharing: stepsWorthSharing}); old != nil {
+		old.retired.Store(true)
+	}
+}
+
+func (s *sharedSearch) count(ctx context.Context, c *Counter, thread int, budget *Budget) (natural.Number, error) {
+	for {
+		table := s.table.Load()
+		c.meter.jobTable, c.meter.thread = table, thread
+		if n, err := c.countWith(ctx, budget, table.strategy, nil); !errors.Is(err, errRetired) {
+			return n, err
+		}
+	}
+}
 
 // jobTable holds the jobs of all threads by key. Forgetting a job only costs time.
 type jobTable struct {
 	worthSharing int64
-	answer       atomic.Pointer[natural.Number] // the whole count, once a thread has it
+	strategy     strategy
+	retired      atomic.Bool
 	shards       [boardShards]struct {
 		sync.Mutex
 		jobs  map[uint32]*job

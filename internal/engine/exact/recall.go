@@ -22,6 +22,7 @@ const (
 type groupHistory struct {
 	credit int32
 	steps  int32 // a running mean of the cost of a count; 0 before the first
+	joins  joinHistory
 }
 
 func (x *groupHistory) earn(credit int64) { x.credit = int32(min(int64(x.credit)+credit, maxCredit)) }
@@ -34,9 +35,13 @@ func (x *groupHistory) record(steps int64) {
 	x.steps = int32(max(1, steps))
 }
 
+func (e *engine) kindOf(group set) *groupHistory {
+	return &e.kinds[uint64(group)*0x9E3779B97F4A7C15>>(64-kindBits)]
+}
+
 func (e *engine) countCached(group, linked set) (n natural.Number) {
 	c := &e.cache
-	kind := &e.kinds[uint64(group)*0x9E3779B97F4A7C15>>(64-kindBits)]
+	kind := e.kindOf(group)
 	began := e.steps
 	shared := e.jobTable != nil && (kind.steps == 0 || int64(kind.steps) >= e.jobTable.worthSharing)
 	if kind.credit < -maxDebt && !shared {

@@ -104,10 +104,15 @@ func (e *engine) solve(group, linked set, j *job) (n natural.Number) {
 			}
 			return n
 		}
+	} else if e.strategy.joins && e.joiner != nil {
+		return e.joinOrBranch(group, linked, j)
 	} else if part := e.separable(group, linked); part != 0 {
 		return e.countApart(part, group&^part)
 	}
-	u := e.choose(group, linked)
+	return e.branchOn(e.choose(group, linked), group, j)
+}
+
+func (e *engine) branchOn(u int, group set, j *job) (n natural.Number) {
 	if j != nil {
 		return e.branchTogether(j.divide(u, e.listOf(u)), group)
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 // truthVersion rises when matching.Truth comes to give other estimates.
-const truthVersion = 4
+const truthVersion = 5
 
 type truth struct {
 	matching.Estimation
