@@ -140,6 +140,9 @@ func (s *suggestion) writeRobustness(t *configText) {
 		t.key("scopes", `["workload", "query"]`, "one set of edges for all queries, and one for each")
 		t.key("modes", `["retrain", "frozen"]`, "train again on the attacked counts, and keep the clean weights")
 	}
+	if s.testQueries > 0 {
+		t.key("test_queries", strconv.Itoa(s.testQueries), "the other test queries are copies of these; delete this if you sample more")
+	}
 	t.key("truth_steps", strconv.Itoa(s.truthSteps), "beyond these a true count is estimated, and marked so")
 	t.key("attack_steps", strconv.Itoa(s.attackSteps), "beyond these an attack samples; delete both for the larger defaults")
 }

@@ -47,6 +47,8 @@ type suggestion struct {
 	randomLabels int
 	// given is the number of the user's own queries, and kept how many of them the study takes.
 	given, kept int
+	// testQueries, if not 0, leaves the copies among the test queries out.
+	testQueries int
 	attacks     []string
 	leftOut     []string // why the other attacks cannot work
 	budget      int
@@ -224,6 +226,9 @@ func (c Request) planSample(ctx context.Context, s *suggestion, g *graph.Graph) 
 		s.sizes = sample.Sizes
 		queries, _, err := datasets.Sample(ctx, g, sample)
 		if err != nil || canSplit(queries) {
+			if err == nil && unlabelled(g) && s.frozenOnly {
+				s.testQueries = testShapes(queries)
+			}
 			return g, err
 		}
 		o := c.Read
@@ -242,6 +247,17 @@ func (c Request) planSample(ctx context.Context, s *suggestion, g *graph.Graph) 
 func canSplit(queries []*graph.Pattern) bool {
 	splits := datasets.AssignSplits(queries, 1)
 	return slices.Contains(splits, datasets.Train) && slices.Contains(splits, datasets.Test)
+}
+
+// testShapes returns the number of different test queries under the study's default split.
+func testShapes(queries []*graph.Pattern) (shapes int) {
+	splits := datasets.AssignSplits(queries, 1)
+	for i, first := range datasets.Shapes(queries) {
+		if first == i && splits[i] == datasets.Test {
+			shapes++
+		}
+	}
+	return shapes
 }
 
 // chooseAttacks keeps the paper's attacks that can add an edge, the adaptive one, and a budget that is small beside the graph.
