@@ -42,7 +42,7 @@ func main() {
 	flag.StringVar(&b.daf, "daf", "", "DAF's binary, to time beside count")
 	flag.StringVar(&b.fastest, "fastest", "", "FaSTest's binary, to time beside estimate")
 	flag.StringVar(&b.scope, "scope", "", "SCOPE's scope.out, to time beside count; its preprocess.out must be in the same folder")
-	flag.DurationVar(&b.scopeLimit, "scope-limit", 15*time.Second, "the time for each process beside SCOPE")
+	flag.DurationVar(&b.scopeLimit, "scope-limit", 10*time.Second, "the time for each process beside SCOPE")
 	sets := flag.String("sets", "yeast,hprd,wordnet-all,human,dblp-benchmark", "the data sets; wordnet is the half of wordnet-all that has published counts")
 	parts := flag.String("parts", "count,mivia,estimate,hidden,threads,daf,scope", "the parts to run")
 	flag.IntVar(&b.every, "every", 1, "take every `N`th query")

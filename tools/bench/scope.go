@@ -12,7 +12,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -39,11 +38,11 @@ func (b *bench) compareSCOPE(ctx context.Context, _ []*dataset) error {
 	}
 	t := &table.Table{
 		Name: "scope", Title: fmt.Sprintf("Whole processes beside SCOPE on DBLP without labels, one thread; an unfinished one counts as %v", b.scopeLimit),
-		Note: "Both read an edge list. SCOPE's has been reordered by its preprocessor, whose time is not counted. " +
-			"Its time is the least of its runs with and without that program's index of triangles.",
-		Columns: []string{"edges", "subgraphs", "SCOPE agrees", "SCOPE", "ours", "ratio"},
+		Note: "Both read the same edge list. \"Prepared\" is SCOPE's batch mode after its preprocessor has reordered the graph " +
+			"and indexed its triangles, which is not timed; we prepare nothing.",
+		Columns: []string{"edges", "subgraphs", "SCOPE agrees", "SCOPE", "prepared", "ours", "ratio", "ratio to prepared"},
 	}
-	var ratios []float64
+	var ratios [2][]float64
 	for _, p := range slices.Concat(connectedPatterns(3), connectedPatterns(4), connectedPatterns(5)) {
 		fmt.Fprintf(os.Stderr, "timing SCOPE on %s\n", p.Name())
 		if err := os.WriteFile(files.path("pattern"), edgeLines(p), 0o600); err != nil {
@@ -66,12 +65,21 @@ func (b *bench) compareSCOPE(ctx context.Context, _ []*dataset) error {
 				return fmt.Errorf("%s: SCOPE counts %s, and we count %s", p.Name(), count, *lines[0].Count)
 			}
 		}
-		ratios = append(ratios, seconds/ours.seconds)
-		t.Add(table.Text(p.Name()), table.Text(*lines[0].Count), table.Text(agrees), table.Seconds(seconds), table.Seconds(ours.seconds), table.Number(seconds/ours.seconds))
+		row := []table.Cell{
+			table.Text(p.Name()), table.Text(*lines[0].Count), table.Text(agrees),
+			table.Seconds(seconds[0]), table.Seconds(seconds[1]), table.Seconds(ours.seconds),
+		}
+		for way, theirs := range seconds {
+			ratios[way], row = append(ratios[way], theirs/ours.seconds), append(row, table.Number(theirs/ours.seconds))
+		}
+		t.Add(row...)
 	}
-	blank := table.Text("")
-	t.Add(table.Text("least"), blank, blank, blank, blank, table.Number(slices.Min(ratios)))
-	t.Add(table.Text("geometric mean"), blank, blank, blank, blank, table.Number(stat.GeometricMean(ratios, nil)))
+	summarise := func(name string, summary func([]float64) float64) {
+		blank := table.Text("")
+		t.Add(table.Text(name), blank, blank, blank, blank, blank, table.Number(summary(ratios[0])), table.Number(summary(ratios[1])))
+	}
+	summarise("least", slices.Min)
+	summarise("geometric mean", func(values []float64) float64 { return stat.GeometricMean(values, nil) })
 	return b.show(t)
 }
 
@@ -100,37 +108,31 @@ func (b *bench) prepareForSCOPE(ctx context.Context, files scopeFiles) error {
 	return err
 }
 
-// runSCOPE returns SCOPE's number of subgraphs, or nil if it did not finish, and its least time.
-func (b *bench) runSCOPE(ctx context.Context, files scopeFiles, p *graph.Pattern) (count *big.Int, seconds float64, err error) {
+// runSCOPE returns SCOPE's number of subgraphs, or nil if it did not finish, and its times without and with preparation.
+func (b *bench) runSCOPE(ctx context.Context, files scopeFiles, p *graph.Pattern) (count *big.Int, seconds [2]float64, err error) {
 	// SCOPE counts, for each data vertex, the subgraphs in which it plays a given pattern vertex. Vertex 0 has the highest degree.
 	query := fmt.Appendf(nil, "%d %d\n%s1 0\n", p.Order(), len(p.Edges()), edgeLines(p))
 	queries, results := filepath.Join(string(files), "queries"), filepath.Join(string(files), "results")
 	queryPath := filepath.Join(queries, "0.txt")
 	if err := errors.Join(os.RemoveAll(results), os.Mkdir(results, 0o700), safefile.WriteBytes(queryPath, query)); err != nil {
-		return nil, 0, err
+		return nil, seconds, err
 	}
 	// With the index, SCOPE's counts are right only in its batch mode.
-	plain := []string{"-q", queryPath, "-d", files.path("reordered")}
-	indexed := []string{"-q", queries, "-d", files.path("reordered"), "-t", files.path("triangles"), "-b", "-share"}
-	checked, err := execute(ctx, b.scopeLimit, "", b.scope, append(slices.Clip(indexed), "-r", results+"/")...)
-	if err != nil {
-		return nil, 0, err
-	}
+	plain := []string{"-q", queryPath, "-d", files.path("sized")}
+	prepared := []string{"-q", queries, "-d", files.path("reordered"), "-t", files.path("triangles"), "-b", "-share"}
 	// Writing each vertex's count takes time that we do not spend, so the timed runs write nothing.
-	seconds = checked.seconds
-	for _, arguments := range [][]string{indexed, plain} {
-		run, err := execute(ctx, time.Duration(seconds*float64(time.Second)), "", b.scope, arguments...)
+	for way, arguments := range [][]string{plain, prepared} {
+		run, err := execute(ctx, b.scopeLimit, "", b.scope, arguments...)
 		if err != nil {
-			return nil, 0, err
+			return nil, seconds, err
 		}
-		seconds = min(seconds, run.seconds)
+		seconds[way] = run.seconds
 	}
-	if checked.timedOut {
-		return nil, seconds, nil
+	if checked, err := execute(ctx, b.scopeLimit, "", b.scope, append(prepared, "-r", results+"/")...); err != nil || checked.timedOut {
+		return nil, seconds, err
 	}
-	count, err = sumOfLines(filepath.Join(results, "0.txt"))
-	if err != nil {
-		return nil, 0, err
+	if count, err = sumOfLines(filepath.Join(results, "0.txt")); err != nil {
+		return nil, seconds, err
 	}
 	return count.Quo(count, big.NewInt(int64(orbitOfFirst(p)))), seconds, nil
 }

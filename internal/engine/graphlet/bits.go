@@ -30,16 +30,22 @@ func (w *worker) fillMatrix() {
 	w.matrix = resized(w.matrix, len(w.neighbours)*w.width)
 	clear(w.matrix)
 	g, matrix, position, width := w.graph, w.matrix, w.position, uint(w.width)
+	w.hits = slices.Grow(w.hits[:0], len(w.neighbours))
+	hits := w.hits[:len(w.neighbours)]
 	for i, v := range w.neighbours {
 		higher := g.neighbours(v, above)
 		w.work += int64(len(higher) + w.width + rowCost)
 		row, column, bit := matrix[uint(i)*width:], matrix[i/64:], uint64(1)<<(i%64)
+		found := 0
 		for _, z := range higher {
-			if p := position[z]; p != 0 {
-				j := uint(p - 1)
-				row[j/64] |= 1 << (j % 64)
-				column[j*width] |= bit
-			}
+			p := position[z]
+			hits[found] = p
+			found += oneIf(p != 0)
+		}
+		for _, p := range hits[:found] {
+			j := uint(p - 1)
+			row[j/64] |= 1 << (j % 64)
+			column[j*width] |= bit
 		}
 	}
 }

@@ -1,5 +1,7 @@
 package graphlet
 
+import "math/bits"
+
 // compute fills a table whose inputs are at hand.
 func (e *evaluation) compute(t *table) []uint64 {
 	byVertex := t.kind == leafTable || t.kind == productTable && e.tables[t.inputs[0]].kind == leafTable
@@ -22,7 +24,7 @@ func (e *evaluation) compute(t *table) []uint64 {
 		case leafTable:
 			out[v] = w.leaves(first, end, e.values[t.inputs[0]], e.values[t.inputs[1]])
 		case triangleTable:
-			w.triangles(out, v, e.values[t.inputs[0]], e.values[t.inputs[1]], e.values[t.inputs[2]])
+			w.triangles(out, v, t.inputs)
 		case searchedTable:
 			w.output = out
 			w.searchFrom(t.search, v)
@@ -69,34 +71,59 @@ func (w *worker) leaves(first, end int32, weights, arcs []uint64) (sum uint64) {
 }
 
 // triangles fills both arcs of each edge from u to a lower vertex, by reading the shorter row.
-// The tables weigh the third vertex, the arc to it from an arc's tail, and that from its head.
-func (w *worker) triangles(out []uint64, u int32, weights, fromTail, fromHead []uint64) {
-	g, row := w.graph, w.graph.row(u)
-	w.markPositions(row)
-	position := w.position
-	for arc := g.rows[u].start; arc < g.rows[u].higher; arc++ {
-		v := g.targets[arc]
-		shorter := g.row(v)
-		w.work += int64(len(shorter) + 2*rowCost)
-		var forth, back uint64
-		opposite := g.rows[v].start
-		if weights == nil && fromTail == nil && fromHead == nil {
-			for _, z := range shorter {
-				forth += uint64(oneIf(position[z] != 0))
-				opposite += int32(oneIf(z < u))
-			}
-			back = forth
-		} else {
-			for i, z := range shorter {
-				if opposite += int32(oneIf(z < u)); position[z] != 0 {
-					uz, vz, weight := g.rows[u].start+position[z]-1, g.rows[v].start+int32(i), entry(weights, z)
-					forth = w.plus(forth, w.times(weight, w.times(entry(fromTail, uz), entry(fromHead, vz))))
-					back = w.plus(back, w.times(weight, w.times(entry(fromTail, vz), entry(fromHead, uz))))
-					w.work += rowCost
-				}
-			}
-		}
-		out[arc], out[opposite] = forth, back
+// The inputs weigh the third vertex, the arc to it from an arc's tail, and that from its head.
+func (w *worker) triangles(out []uint64, u int32, inputs []tableID) {
+	first, end := w.graph.arcs(u, below)
+	if first == end {
+		return
 	}
-	w.clearPositions(row)
+	weights, fromTail, fromHead := w.values[inputs[0]], w.values[inputs[1]], w.values[inputs[2]]
+	symmetric := inputs[1] == inputs[2]
+	w.markPositions(w.graph.row(u))
+	if w.asTail = w.weighRow(w.asTail, u, weights, fromTail); !symmetric {
+		w.asHead = w.weighRow(w.asHead, u, weights, fromHead)
+	}
+	for arc := first; arc < end && w.overflow == 0; arc++ {
+		v := w.graph.targets[arc]
+		forth, opposite := w.dot(w.asTail, v, fromHead, u)
+		if out[arc], out[opposite] = forth, forth; !symmetric {
+			out[opposite], _ = w.dot(w.asHead, v, fromTail, u)
+		}
+	}
+	w.clearPositions(w.graph.row(u))
+}
+
+// weighRow returns the weights of u's neighbours by their marked positions. Position 0, of all other vertices, has none.
+func (w *worker) weighRow(buffer []uint64, u int32, weights, arcs []uint64) []uint64 {
+	first, end := w.graph.arcs(u, anywhere)
+	buffer = append(buffer[:0], 0)
+	var total uint64
+	for arc := first; arc < end; arc++ {
+		weight := w.times(entry(weights, w.graph.targets[arc]), entry(arcs, arc))
+		buffer, total = append(buffer, weight), w.plus(total, weight)
+	}
+	return buffer
+}
+
+// dot sums a weighed row over v's neighbours, times the arcs' entries. It also finds the arc from v to u.
+func (w *worker) dot(weighed []uint64, v int32, arcs []uint64, u int32) (sum uint64, arcToU int32) {
+	row, position, first, lower := w.graph.row(v), w.position, w.graph.rows[v].start, 0
+	w.work += int64(len(row) + 2*rowCost)
+	if arcs == nil {
+		for _, z := range row {
+			sum += weighed[position[z]] // at most the row's total, which weighRow has checked
+			lower += oneIf(z < u)
+		}
+		return sum, first + int32(lower)
+	}
+	var overflow uint64
+	for i, factor := range arcs[first:][:len(row)] {
+		high, product := bits.Mul64(weighed[position[row[i]]], factor)
+		var carry uint64
+		sum, carry = bits.Add64(sum, product, 0)
+		overflow |= high | carry
+		lower += oneIf(row[i] < u)
+	}
+	w.overflow |= overflow
+	return sum, first + int32(lower)
 }

@@ -90,6 +90,7 @@ const (
 	typicalDegree = 40.0
 	dispatchCost  = 8.0
 	rowCost       = 4.0  // of one row of bits
+	scatteredCost = 3.0  // of an entry in an array over all vertices
 	sideShare     = 0.4  // of the vertices, on one side of another
 	nearShare     = 0.6  // of the root's neighbours, adjacent to another of them
 	farShare      = 0.15 // and to a vertex that is two steps away
@@ -140,6 +141,10 @@ func (o *operation) guess() {
 		if o.a.code == opNarrow && o.a.weighted {
 			o.cost = o.a.size
 		}
+	}
+	switch o.code {
+	case opSpread, opGather, opMasks, opFoldMasks, opReach, opToList, opToBits:
+		o.cost *= scatteredCost
 	}
 	o.cost += dispatchCost
 }

@@ -41,6 +41,8 @@ type worker struct {
 	sets           []uint64
 	masked         []int32
 	output         []uint64
+	asTail, asHead []uint64
+	hits           []int32
 	rowEnds        []int32
 }
 
