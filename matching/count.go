@@ -15,9 +15,9 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/exact"
-	"github.com/countercheck/countercheck/internal/engine/graphlet"
 	"github.com/countercheck/countercheck/internal/engine/natural"
 	"github.com/countercheck/countercheck/internal/engine/space"
+	"github.com/countercheck/countercheck/matching/internal/graphlet"
 )
 
 // ErrBudget says that Count gave up because its steps ran out.

@@ -7,10 +7,10 @@ import (
 
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/engine/exact"
-	"github.com/countercheck/countercheck/internal/engine/graphlet"
 	"github.com/countercheck/countercheck/internal/engine/natural"
 	"github.com/countercheck/countercheck/internal/engine/recount"
 	"github.com/countercheck/countercheck/internal/engine/space"
+	"github.com/countercheck/countercheck/matching/internal/graphlet"
 )
 
 const (

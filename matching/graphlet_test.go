@@ -7,10 +7,10 @@ import (
 
 	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
-	"github.com/countercheck/countercheck/internal/engine/graphlet"
 	"github.com/countercheck/countercheck/internal/engine/space"
 	"github.com/countercheck/countercheck/internal/motif"
 	"github.com/countercheck/countercheck/internal/testing/testkit"
+	"github.com/countercheck/countercheck/matching/internal/graphlet"
 )
 
 func namedPattern(t *testing.T, name string) *graph.Pattern {

@@ -1,6 +1,9 @@
 package graphlet
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // rooting is a shape with some vertices fixed to one data vertex, the root.
 type rooting struct {
@@ -34,7 +37,7 @@ func (s *search) tables() []tableID {
 	if s.bits == nil {
 		return s.lists.tables
 	}
-	return append(s.bits.tables[:len(s.bits.tables):len(s.bits.tables)], s.lists.tables...)
+	return slices.Concat(s.bits.tables, s.lists.tables)
 }
 
 // program is a search's operations in the order of their execution.
@@ -211,7 +214,7 @@ func (c *compiler) cheapestFold(left set, d *domains) (leaves set, into int, fol
 		}
 		for _, o := range c.folds(u, w, same.size(), left, d) {
 			cost := o.cost
-			if o.rows == c.masks && o.rows != nil {
+			if o.code == opFoldMasks {
 				cost += o.rows.cost
 			}
 			if cost < least {

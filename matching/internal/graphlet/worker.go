@@ -37,13 +37,15 @@ type worker struct {
 	width      int
 	// position holds 1 more than a vertex's place among the neighbours, and slot the same for its mask. Others have 0.
 	position, slot []int32
-	matrix, masks  []uint64
-	sets           []uint64
-	masked         []int32
-	output         []uint64
-	asTail, asHead []uint64
-	hits           []int32
-	rowEnds        []int32
+	// matrix has a row of bits for each neighbour, and masks one for each of the masked vertices.
+	matrix, masks []uint64
+	masked        []int32
+	// output is the table that a search records its counts in.
+	output []uint64
+
+	// These are buffers that outlive a call only to save allocations.
+	sets, asTail, asHead []uint64
+	hits, rowEnds        []int32
 }
 
 func (w *worker) plus(a, b uint64) uint64 {
