@@ -304,7 +304,7 @@ func TestBadModelFilesAreRefused(t *testing.T) {
 		stored.ErrForeign.Error(): []byte("t 3 2\n"),
 		stored.ErrDamaged.Error(): good[:len(good)-1],
 		stored.ErrNewer.Error():   stored.Format{Name: "model", Version: 2}.Seal(payload),
-		"update countercheck":     edited(`"version":1`, `"version":2`),
+		"update countercheck":     edited(`"version":1`, `"version":99`),
 		"only through its config": edited(`"kind":"lss"`, `"kind":"external"`),
 		"weights for a network":   edited(`width = 4`, `width = 6`),
 		"labels are malformed":    edited(`"number":0`, `"number":9`),
