@@ -33,13 +33,17 @@ func distance(a, b vg.Point) vg.Length {
 func (n Network) layout(Palette) drawing {
 	size := at(200, 140)
 	radius := vg.Length(min(8, 30/math.Sqrt(float64(len(n.Labels)+1))))
-	letters := min(labelSize, 1.15*radius)
+	letters, named := n.vertexLetters(radius), n.linkLabels()
 	labels, widest := make([]string, len(n.Labels)), radius
 	for v, label := range n.Labels {
 		labels[v] = shorten(label, letters, 5*radius)
 		widest = max(widest, textWidth(labels[v], letters)/2+2)
 	}
 	spots := n.arrange(size, at(widest+2, radius+2))
+	for v := range spots {
+		spots[v].Y += named.keyHeight()
+	}
+	size.Y += named.keyHeight()
 	link, weight := faint, vg.Length(0.8)
 	if n.Added {
 		link, weight = ink, 1.1
@@ -56,6 +60,7 @@ func (n Network) layout(Palette) drawing {
 		}
 	}
 	return drawing{size.X, size.Y + legend, func(p pen) {
+		named.drawKey(p, size.X)
 		if legend > 0 {
 			for i, name := range []string{"added", "removed"} {
 				start := at(size.X/2-48+50*vg.Length(i), size.Y+legend/2)
@@ -67,7 +72,7 @@ func (n Network) layout(Palette) drawing {
 		for v := range spots {
 			outlines[v] = at(max(radius, textWidth(labels[v], letters)/2+2), radius)
 		}
-		for _, l := range n.links() {
+		for i, l := range n.links() {
 			from, to := spots[l.From], spots[l.To]
 			stroke(p, l.Removed, from, to)
 			along := to.Sub(from).Scale(1 / max(distance(from, to), 0.01))
@@ -77,7 +82,7 @@ func (n Network) layout(Palette) drawing {
 				base := tip.Sub(along.Scale(5))
 				p.polygon(link, nil, tip, base.Add(across.Scale(1.8)), base.Sub(across.Scale(1.8)))
 			}
-			p.text(shorten(l.Label, 5.5, 30), ink, 5.5, from.Add(to.Sub(from).Scale(0.45)).Add(across.Scale(4)), centred)
+			p.text(shorten(named.beside[i], linkLetters, 30), ink, linkLetters, from.Add(to.Sub(from).Scale(0.45)).Add(across.Scale(4)), centred)
 		}
 		for v, spot := range spots {
 			var ellipse []vg.Point

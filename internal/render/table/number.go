@@ -44,6 +44,8 @@ func FormatPercent(share float64) string {
 	switch {
 	case math.IsNaN(share):
 		return "–"
+	case percent < 0 && percent > -0.001:
+		return ">-0.001%"
 	case percent < 0:
 		return "-" + FormatPercent(-share)
 	case percent == 0:

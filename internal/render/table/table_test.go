@@ -15,7 +15,7 @@ func TestNumbersAsPeopleSeeThem(t *testing.T) {
 	for _, c := range [][2]string{
 		{Format(1), "1.00"}, {Format(9.996), "10.0"}, {Format(1234.5), "1,234"}, {Format(-0.01234), "-0.0123"},
 		{Format(9.99e41), "1.0e42"}, {Format(2.5e-7), "2.5e-7"}, {Format(math.NaN()), "–"}, {Format(math.Inf(-1)), "-∞"},
-		{FormatPercent(0.0004), "0.04%"}, {FormatPercent(1e-9), "<0.001%"}, {FormatPercent(0.9999), ">99.9%"}, {FormatPercent(1), "100%"},
+		{FormatPercent(0.0004), "0.04%"}, {FormatPercent(1e-9), "<0.001%"}, {FormatPercent(-1e-9), ">-0.001%"}, {FormatPercent(0.9999), ">99.9%"}, {FormatPercent(1), "100%"},
 		{FormatSeconds(0.00025), "250 µs"}, {FormatSeconds(600), "10.0 min"},
 		{Int(-123456).Value(), "-123,456"}, {Int(uint64(math.MaxUint64)).raw, "18446744073709551615"},
 		{Digits("42" + strings.Repeat("0", 400)).Value(), "4.2e401"},
