@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/countercheck/countercheck/graph"
 )
@@ -76,8 +77,32 @@ func (s *Summary) add(g *graph.Graph) {
 		}
 	}
 	if g.Order() > 0 {
-		s.FirstID, s.LastID = cmp.Or(s.FirstID, g.ID(0)), g.ID(graph.Vertex(g.Order()-1))
+		first, last := idRange(g)
+		s.FirstID, s.LastID = cmp.Or(s.FirstID, first), last
 	}
+}
+
+// idRange goes by value if all ids are digits. The graph's own order puts those with leading zeros last.
+func idRange(g *graph.Graph) (first, last string) {
+	first, last = g.ID(0), g.ID(graph.Vertex(g.Order()-1))
+	if !strings.HasPrefix(last, "0") {
+		return first, last
+	}
+	value := func(id string) string { return cmp.Or(strings.TrimLeft(id, "0"), "0") }
+	low, high := first, last
+	for v := range graph.Vertex(g.Order()) {
+		id := g.ID(v)
+		if strings.Trim(id, "0123456789") != "" {
+			return first, last
+		}
+		if graph.CompareIDs(value(id), value(low)) < 0 {
+			low = id
+		}
+		if graph.CompareIDs(value(id), value(high)) > 0 {
+			high = id
+		}
+	}
+	return low, high
 }
 
 // markComponent marks the component of start, ignoring directions, and returns its size.

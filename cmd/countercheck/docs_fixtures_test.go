@@ -20,6 +20,7 @@ var aliases = map[string]string{
 	"big.snapshot":  "my.graph",
 	"social.graph":  "my.graph",
 	"queries.txt":   "q1.graph",
+	"wn18rr":        "my.graph",
 	"ring.graph":    "q1.graph",
 	"mutagenicity":  "queries",
 	"edges.txt.gz":  "edges.csv",

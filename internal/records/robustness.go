@@ -47,6 +47,8 @@ type Dataset struct {
 	Labels    int    `json:"labels"`
 	Directed  bool   `json:"directed,omitempty"`
 	Semantics string `json:"semantics,omitempty"`
+	// EdgeLabels is 0 in the records of the first release.
+	EdgeLabels int `json:"edge_labels,omitempty"`
 }
 
 // Split is the size of one part of a data set's queries. Isomorphic queries have one shape.

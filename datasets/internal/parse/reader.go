@@ -116,10 +116,13 @@ func (r *Reader) CheckSize(d *Draft, line int) error {
 	case !r.Query:
 		return r.Fail(line, "the graph has more than the limit of %d vertices", MaxVertices)
 	case d.Size > maxQueryEdges:
-		return r.Fail(line, "the query has more than the limit of %d edges", maxQueryEdges)
+		return r.Fail(line, "the query has more than the limit of %d edges"+partOfGraph, maxQueryEdges)
 	}
-	return r.Fail(line, "the query has more than the limit of %d vertices", graph.MaxPatternOrder)
+	return r.Fail(line, "the query has more than the limit of %d vertices"+partOfGraph, graph.MaxPatternOrder)
 }
+
+// partOfGraph is for users who list a graph's files, of which all but the first are then taken for queries.
+const partOfGraph = "; if this file is part of the data graph, give the folder that holds all its files as the graph"
 
 // CheckClaim refuses a header's sizes at once where no file could honour them.
 func (r *Reader) CheckClaim(line int, vertices, edges uint64) error {

@@ -66,6 +66,9 @@ func describeGraph(s *datasets.Summary) string {
 	if s.VertexLabels > 1 {
 		labels = fmt.Sprintf("%d vertex labels", s.VertexLabels)
 	}
+	if s.EdgeLabels > 1 {
+		edges += fmt.Sprintf(" with %d labels,", s.EdgeLabels)
+	}
 	return fmt.Sprintf("%s with %d vertices, %d %s and %s", graphs, s.Vertices, s.Edges, edges, labels)
 }
 
@@ -95,7 +98,7 @@ func (c Request) writeFiles(t *configText, s *suggestion) error {
 	switch {
 	case s.randomLabels > 0:
 		t.key("random_labels", strconv.Itoa(s.randomLabels), "without labels this graph has too few different queries")
-	case s.stats.VertexLabels == 1 && s.given == 0 && !s.database:
+	case s.stats.VertexLabels == 1 && s.stats.EdgeLabels == 1 && s.given == 0 && !s.database:
 		t.line("# Without labels, queries have few shapes and are slow to count. Name a file of")
 		t.line("# \"id label\" lines, or draw labels at random as the papers do:")
 		t.line("# labels = \"labels.txt\"\n# random_labels = 20")

@@ -88,7 +88,10 @@ func (b *scoreboard) description() string {
 	}
 	graph := ""
 	if d, ok := list.Find(b.records.Datasets, func(d records.Dataset) bool { return d.Name == b.dataset }); ok {
-		facts := []string{page.Counted(d.Vertices, "vertex", "vertices"), page.Counted(d.Edges, "edge", "edges"), page.Counted(d.Labels, "label", "labels")}
+		facts := []string{page.Counted(d.Vertices, "vertex", "vertices"), page.Counted(d.Edges, "edge", "edges"), page.Counted(d.Labels, "vertex label", "vertex labels")}
+		if d.EdgeLabels > 1 {
+			facts = append(facts, page.Counted(d.EdgeLabels, "edge label", "edge labels"))
+		}
 		if d.Directed {
 			facts = append(facts, "directed")
 		}

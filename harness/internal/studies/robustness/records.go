@@ -122,7 +122,7 @@ func (v view) failed() bool {
 func (p *planner) recordDataset(r *records.Robustness) {
 	g := p.data.Graph
 	r.Datasets = append(r.Datasets, records.Dataset{
-		Name: p.data.Name, Vertices: g.Order(), Edges: g.Size(), Labels: g.VertexLabels().Len(),
+		Name: p.data.Name, Vertices: g.Order(), Edges: g.Size(), Labels: g.VertexLabels().Len(), EdgeLabels: g.EdgeLabels().Len(),
 		Directed: g.Directed(), Semantics: p.data.Semantics.String(),
 	})
 	for _, name := range []datasets.Split{datasets.Train, datasets.Validation, datasets.Test} {
