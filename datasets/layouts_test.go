@@ -127,14 +127,14 @@ func TestMatricesAndIndices(t *testing.T) {
 	})
 }
 
-// Rows longer than what detection looks at.
+// Rows longer than what detection looks at, and than a usual line may be.
 func TestLongRows(t *testing.T) {
 	var sources, targets strings.Builder
-	for v := range 20_000 {
+	for v := range 200_000 {
 		fmt.Fprint(&sources, v, " ")
 		fmt.Fprint(&targets, v+1, " ")
 	}
-	if g, _ := mustRead(t, sources.String()+"\n"+targets.String(), Options{}); g.Order() != 20_001 || g.Size() != 20_000 {
+	if g, _ := mustRead(t, sources.String()+"\n"+targets.String(), Options{}); g.Order() != 200_001 || g.Size() != 200_000 {
 		t.Errorf("the edge_index has %d vertices and %d edges", g.Order(), g.Size())
 	}
 	_, _, err := ReadGraph(t.Context(), save(t, "cut", strings.Repeat("0.000000000000000000e+00 ", 3000)+"\n"), Options{})

@@ -82,10 +82,15 @@ func detectEdgeIndex(p textfile.Preview) evidence {
 	return possible.when(typical || len(ends) > 4 || asRows.loops > 0 && columns.loops == 0)
 }
 
+// maxIndexRow allows some millions of edges, since a row holds an end of each.
+const maxIndexRow = 16 << 20
+
 func readEdgeIndex(r *parse.Reader) error {
 	var rows [][]string
+	r.File.LineLimit = maxIndexRow
 	table := textfile.Rows{File: r.File, Separator: arraySeparator(r.Preview), Prepare: textfile.WithoutComment}
-	for len(rows) <= parse.MaxTitleLines+3 && table.Next() {
+	for long := 0; len(rows) <= parse.MaxTitleLines+3 && long <= 3 && table.Next(); {
+		long += min(1, len(table.Line())/textfile.MaxLine)
 		rows = append(rows, texts(table.Fields))
 	}
 	line, inner := r.Preview.Rows[0].Number, withoutFrame(rows)

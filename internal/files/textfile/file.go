@@ -45,6 +45,8 @@ func Place(name string, line int) string {
 type File struct {
 	// Binary is set, and the text is empty, where OpenData has found one of NumPy's files.
 	Binary *bufio.Reader
+	// LineLimit, if set, takes the place of MaxLine.
+	LineLimit int
 
 	packed  *counter
 	name    string

@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -27,8 +28,8 @@ func (f *File) Scan() bool {
 
 // scanRest handles a line that outgrows the buffer or has no line ending.
 func (f *File) scanRest(part []byte, err error) bool {
-	line := append([]byte(nil), part...)
-	for errors.Is(err, bufio.ErrBufferFull) && len(line) <= MaxLine {
+	line, limit := append([]byte(nil), part...), cmp.Or(f.LineLimit, MaxLine)
+	for errors.Is(err, bufio.ErrBufferFull) && len(line) <= limit {
 		part, err = f.text.ReadSlice('\n')
 		line = append(line, part...)
 	}
@@ -36,8 +37,8 @@ func (f *File) scanRest(part []byte, err error) bool {
 		line = line[:len(line)-1]
 	}
 	switch {
-	case len(line) > MaxLine:
-		f.err = f.Wrap(f.number+1, fmt.Errorf("the line is longer than the limit of %d MiB", MaxLine>>20))
+	case len(line) > limit:
+		f.err = f.Wrap(f.number+1, fmt.Errorf("the line is longer than the limit of %d MiB", limit>>20))
 		return false
 	case err != nil && !errors.Is(err, io.EOF):
 		f.err = f.Wrap(0, err)

@@ -38,6 +38,10 @@ func (v View) trainingFigure(t records.Training) chart.Figure {
 		epochSeries(t, "training loss", func(e records.Epoch) float64 { return e.Loss }),
 		epochSeries(t, "validation loss", func(e records.Epoch) float64 { return e.ValidationLoss }), qErrors,
 	}, pointless)
+	// A user's own loss, such as a log-likelihood, may be negative.
+	if slices.ContainsFunc(t.Epochs, func(e records.Epoch) bool { return min(e.Loss, e.ValidationLoss) < 0 }) {
+		lines.Y.Scale = chart.Linear
+	}
 	if t.Best > 0 {
 		lines.Marks = []chart.Mark{{X: float64(t.Best), Label: "kept"}}
 	}
