@@ -123,40 +123,6 @@ func (b *bench) checkMIVIA(ctx context.Context, _ []*dataset) error {
 	return b.show(t)
 }
 
-// compareThreads times the first few queries of each set that take one thread between a quarter of the limit and all of it.
-func (b *bench) compareThreads(ctx context.Context, sets []*dataset) error {
-	const hardQueries, tries = 4, 24
-	t := &table.Table{Name: "threads", Title: "Two threads on one query", Columns: []string{"data", "query", "one thread", "two threads", "speed-up"}}
-	for _, d := range sets {
-		found := 0
-		largest := slices.Clone(d.queries)
-		slices.SortStableFunc(largest, func(p, q *graph.Pattern) int { return q.Order() - p.Order() })
-		for _, p := range largest[:min(len(largest), tries*len(largest)/100)] {
-			count := []string{"count", "-g", d.graphPath(), d.queryPaths(p)[0], "--timeout", b.limit.String(), "--threads"}
-			one, _, err := b.ours(ctx, 0, append(count, "1")...)
-			if err != nil {
-				return err
-			}
-			if one[0].Count == nil || one[0].Seconds < b.limit.Seconds()/4 {
-				continue
-			}
-			two, _, err := b.ours(ctx, 0, append(count, "2")...)
-			if err != nil {
-				return err
-			}
-			if two[0].Count != nil && *two[0].Count != *one[0].Count {
-				return fmt.Errorf("%s %s: one thread counts %s, and two count %s", d.name, p.Name(), *one[0].Count, *two[0].Count)
-			}
-			t.Add(table.Text(d.name), table.Text(p.Name()), table.Seconds(one[0].Seconds), table.Seconds(two[0].Seconds),
-				table.Number(one[0].Seconds/two[0].Seconds))
-			if found++; found == hardQueries {
-				break
-			}
-		}
-	}
-	return b.show(t)
-}
-
 func quantile(values []float64, share float64) float64 {
 	if len(values) == 0 {
 		return math.NaN()

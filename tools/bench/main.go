@@ -27,6 +27,7 @@ type bench struct {
 	scopeLimit        time.Duration
 	sets, parts       []string
 	every, skip       int
+	threads, cores    int
 	effort            float64
 	seed              uint64
 	limit             time.Duration
@@ -47,6 +48,8 @@ func main() {
 	parts := flag.String("parts", "count,mivia,estimate,hidden,threads,daf,scope", "the parts to run")
 	flag.IntVar(&b.every, "every", 1, "take every `N`th query")
 	flag.IntVar(&b.skip, "skip", 0, "leave out the first `N` queries, for another sample")
+	flag.IntVar(&b.threads, "threads", 2, "the threads to compare with one")
+	flag.IntVar(&b.cores, "cores", 48, "the cores to project their speed-up to")
 	flag.Float64Var(&b.effort, "effort", 1, "the effort of estimates")
 	flag.Uint64Var(&b.seed, "seed", 1, "the seed of estimates")
 	flag.DurationVar(&b.limit, "limit", 2*time.Second, "the time for each query")
@@ -69,6 +72,9 @@ func (b *bench) run(ctx context.Context) error {
 	}
 	if b.every < 1 || b.peerQueries < 1 || b.skip < 0 {
 		return errors.New("-every and -peer-queries must be at least 1, and -skip at least 0")
+	}
+	if b.threads < 2 || b.cores < 1 {
+		return errors.New("-threads must be at least 2, and -cores at least 1")
 	}
 	parts := map[string]func(context.Context, []*dataset) error{
 		"count": b.countAll, "mivia": b.checkMIVIA, "estimate": b.estimateAll, "hidden": b.estimateHidden,

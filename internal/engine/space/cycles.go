@@ -8,31 +8,51 @@ type support struct {
 	triangles, squares uint8
 }
 
-const maxSupport = 31
+const (
+	maxSupport = 31
+	// Each thread's tally is as large as the graph, which limits their number.
+	maxTallies = 4
+	// A thread takes this many consecutive vertices at a time.
+	stripe = 64
+)
 
 func (s support) covers(wanted support) bool {
 	return s.triangles >= wanted.triangles && s.squares >= wanted.squares
 }
 
 // countCycles sets every arc's support, unless that takes more than the given steps for each arc.
-func (s *skeleton) countCycles(stepsPerArc int) bool {
+func (s *skeleton) countCycles(stepsPerArc, threads int) bool {
 	c := newCycleCounter(s)
 	if c.cost() > stepsPerArc*len(s.arcs) {
 		return false
 	}
-	for x := range int32(len(c.offsets) - 1) {
-		c.tallyAt(x)
-	}
+	tallies, order := make([]*cycleTally, min(max(1, threads), maxTallies)), len(c.offsets)-1
+	// The last vertices have the most cycles, so they are spread over all pieces.
+	pieces := order/elementsPerPiece + 1
+	onWorkers(min(len(tallies), pieces/2), pieces, func(worker, piece int) {
+		if tallies[worker] == nil {
+			tallies[worker] = &cycleTally{c, make([][2]int32, len(c.targets)), make([]int32, order), make([]int32, order)}
+		}
+		for x := piece * stripe; x < order; x += pieces * stripe {
+			for y := x; y < min(x+stripe, order); y++ {
+				tallies[worker].tallyAt(int32(y))
+			}
+		}
+	})
+	tallies = slices.DeleteFunc(tallies, func(t *cycleTally) bool { return t == nil })
 	for i := range s.arcs {
 		s.arcs[i].cycles = support{}
 	}
-	for i, origin := range c.origins {
-		own, mirror := c.tally[i], c.tally[c.mirrors[i]]
-		s.arcs[origin].cycles = support{
-			triangles: uint8(min(int(own[0])+int(mirror[0]), maxSupport)),
-			squares:   uint8(min(int(own[1])+int(mirror[1]), maxSupport)),
+	inPieces(threads, len(c.origins), func(_, from, to int) {
+		for i := from; i < to; i++ {
+			triangles, squares := 0, 0
+			for _, t := range tallies {
+				own, mirror := t.tally[i], t.tally[c.mirrors[i]]
+				triangles, squares = triangles+int(own[0])+int(mirror[0]), squares+int(own[1])+int(mirror[1])
+			}
+			s.arcs[c.origins[i]].cycles = support{uint8(min(triangles, maxSupport)), uint8(min(squares, maxSupport))}
 		}
-	}
+	})
 	return true
 }
 
@@ -43,9 +63,14 @@ type cycleCounter struct {
 	targets []int32
 	origins []int // each arc's place in the skeleton
 	mirrors []int
-	tally   [][2]int32 // triangles and four-cycles
-	wedges  []int32
-	beside  []int32
+}
+
+// cycleTally holds the cycles that one thread has found.
+type cycleTally struct {
+	*cycleCounter
+	tally  [][2]int32 // triangles and four-cycles
+	wedges []int32
+	beside []int32
 }
 
 func newCycleCounter(s *skeleton) *cycleCounter {
@@ -66,7 +91,7 @@ func newCycleCounter(s *skeleton) *cycleCounter {
 			*slot++
 		}
 	}
-	c := &cycleCounter{offsets: make([]int, len(byRank)+1), wedges: make([]int32, len(byRank)), beside: make([]int32, len(byRank))}
+	c := &cycleCounter{offsets: make([]int, len(byRank)+1)}
 	for r, x := range byRank {
 		c.offsets[r+1] = c.offsets[r]
 		for _, a := range s.row(x) {
@@ -80,7 +105,7 @@ func newCycleCounter(s *skeleton) *cycleCounter {
 // fill transposes the arcs, which leaves each row sorted. An arc keeps the origin of its mirror, whose support is the same.
 func (c *cycleCounter) fill(s *skeleton, rank, byRank []int32) {
 	arcs := c.offsets[len(byRank)]
-	c.targets, c.origins, c.mirrors, c.tally = make([]int32, arcs), make([]int, arcs), make([]int, arcs), make([][2]int32, arcs)
+	c.targets, c.origins, c.mirrors = make([]int32, arcs), make([]int, arcs), make([]int, arcs)
 	cursor := slices.Clone(c.offsets)
 	for r, x := range byRank {
 		for i := s.offsets[x]; i < s.offsets[x+1]; i++ {
@@ -110,7 +135,7 @@ func (c *cycleCounter) cost() (wedges int) {
 }
 
 // tallyAt counts the cycles whose last vertex is x. Each wedge x-y-z ends just before x in y's row.
-func (c *cycleCounter) tallyAt(x int32) {
+func (c *cycleTally) tallyAt(x int32) {
 	first, end := c.offsets[x], c.offsets[x]
 	for end < c.offsets[x+1] && c.targets[end] < x {
 		end++
@@ -155,7 +180,7 @@ func demandCycles(demands [][]demand) bool {
 		}
 		query.offsets = append(query.offsets, len(query.arcs))
 	}
-	query.countCycles(query.order())
+	query.countCycles(query.order(), 1)
 	cyclic := false
 	for u, row := range demands {
 		for i, a := range query.row(int32(u)) {

@@ -19,7 +19,7 @@ func TestSupportsEqualTheCyclesThroughEachEdge(t *testing.T) {
 			}
 			s.offsets = append(s.offsets, len(s.arcs))
 		}
-		if !s.countCycles(g.Order()) {
+		if !s.countCycles(g.Order(), 1) {
 			t.Fatalf("seed %d: counting was declined", seed)
 		}
 		for v := range graph.Vertex(g.Order()) {

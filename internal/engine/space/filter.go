@@ -58,7 +58,7 @@ func (f *filter) useCycles() bool {
 		return false
 	}
 	cyclic := f.query.demands()
-	if !demandCycles(cyclic) || !f.region.countCycles(cycleStepsPerArc) {
+	if !demandCycles(cyclic) || !f.region.countCycles(cycleStepsPerArc, f.query.threads) {
 		return false
 	}
 	f.demands = cyclic

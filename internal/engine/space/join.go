@@ -13,35 +13,51 @@ var errTooManyCandidateEdges = errors.New("one query edge has more than 2^31 can
 // positions in the sets if byPosition, and else of the graph's own vertices.
 // Query edges with equal sets and demands share their rows.
 func (f *filter) join(ctx context.Context, over *skeleton, sets [][]int32, byPosition bool) ([][]Link, error) {
-	type built struct {
+	type shared struct {
+		from   int
 		demand *demand
 		link   Link
 	}
-	known := map[[2]int][]built{}
+	var distinct []*shared
+	known := map[[2]int][]*shared{}
 	like := make([]int, len(sets))
 	for u := range sets {
 		like[u] = slices.IndexFunc(sets, func(set []int32) bool { return slices.Equal(set, sets[u]) })
 	}
-	j := joiner{over: over, byPosition: byPosition, name: make([]int32, over.order())}
-	links := make([][]Link, len(sets))
+	sources, rows := make([][]*shared, len(sets)), 0
 	for u := range sets {
 		for i := range f.demands[u] {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
 			d := &f.demands[u][i]
 			key := [2]int{like[u], like[d.to]}
-			at := slices.IndexFunc(known[key], func(b built) bool { return b.demand.equals(d) })
+			at := slices.IndexFunc(known[key], func(s *shared) bool { return s.demand.equals(d) })
 			if at < 0 {
-				link := j.link(sets[u], sets[d.to], f.acceptedKinds(d), d.cycles)
-				if link.Size() > math.MaxInt32 {
-					return nil, errTooManyCandidateEdges
-				}
-				at, known[key] = len(known[key]), append(known[key], built{d, link})
+				s := &shared{from: u, demand: d}
+				at, known[key], distinct, rows = len(known[key]), append(known[key], s), append(distinct, s), rows+len(sets[u])
 			}
-			link := known[key][at].link
-			link.To = d.to
-			links[u] = append(links[u], link)
+			sources[u] = append(sources[u], known[key][at])
+		}
+	}
+	joiners := make([]joiner, max(1, min(f.query.threads, rows/(2*elementsPerPiece))))
+	onWorkers(len(joiners), len(distinct), func(worker, i int) {
+		j, s := &joiners[worker], distinct[i]
+		if j.name == nil {
+			*j = joiner{over: over, byPosition: byPosition, name: make([]int32, over.order())}
+		}
+		if ctx.Err() == nil {
+			s.link = j.link(sets[s.from], sets[s.demand.to], f.acceptedKinds(s.demand), s.demand.cycles)
+		}
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	links := make([][]Link, len(sets))
+	for u := range sets {
+		for i, s := range sources[u] {
+			if s.link.Size() > math.MaxInt32 {
+				return nil, errTooManyCandidateEdges
+			}
+			links[u] = append(links[u], s.link)
+			links[u][i].To = f.demands[u][i].to
 		}
 	}
 	return links, nil

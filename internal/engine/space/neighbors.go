@@ -16,10 +16,15 @@ type neighborCheck struct {
 	byKind      []uint64
 	byTriangles [maxSupport + 1]uint64
 	bySquares   [maxSupport + 1]uint64
-	offers      []uint64
-	holder      [checkedDemands]int // the offer that serves each demand
-	matched     uint64
-	visited     uint64
+	matchers    []matcher // by worker
+}
+
+// matcher is the scratch space for giving each demand a neighbour of its own.
+type matcher struct {
+	offers  []uint64
+	holder  [checkedDemands]int // the offer that serves each demand
+	matched uint64
+	visited uint64
 }
 
 func (c *neighborCheck) load(u int) {
@@ -69,22 +74,32 @@ func (c *neighborCheck) offer(a arc) uint64 {
 
 // prune keeps u's candidates that pass.
 func (c *neighborCheck) prune(ctx context.Context, u int) error {
+	if c.matchers == nil {
+		c.matchers = make([]matcher, max(1, min(c.query.threads, c.region.order()/elementsPerPiece)))
+	}
 	c.load(u)
 	defer c.unload(u)
-	kept := c.candidates[u][:0]
-	for i, x := range c.candidates[u] {
-		if i%4096 == 0 && ctx.Err() != nil {
-			return ctx.Err()
+	set := c.candidates[u]
+	inPieces(c.query.threads, len(set), func(worker, from, to int) {
+		if ctx.Err() != nil {
+			return
 		}
-		if c.passes(x) {
-			kept = append(kept, x)
+		for i := from; i < to; i++ {
+			if !c.passes(set[i], &c.matchers[worker]) {
+				set[i] = -1
+			}
 		}
+	})
+	kept := 0
+	for _, x := range set {
+		set[kept] = x
+		kept += int(^x >> 31 & 1)
 	}
-	c.candidates[u] = kept
-	return nil
+	c.candidates[u] = set[:kept]
+	return ctx.Err()
 }
 
-func (c *neighborCheck) passes(x int32) bool {
+func (c *neighborCheck) passes(x int32, m *matcher) bool {
 	var offered, greedy uint64
 	row := c.region.row(x)
 	for _, a := range row {
@@ -95,16 +110,16 @@ func (c *neighborCheck) passes(x int32) bool {
 			return true
 		}
 	}
-	return offered == c.all && (c.all == 0 || c.semantics == graph.Homo || c.matchable(row))
+	return offered == c.all && (c.all == 0 || c.semantics == graph.Homo || c.matchable(row, m))
 }
 
 // matchable reports whether distinct neighbours can serve all demands, by augmenting paths.
-func (c *neighborCheck) matchable(row []arc) bool {
-	c.offers, c.matched = c.offers[:0], 0
+func (c *neighborCheck) matchable(row []arc, m *matcher) bool {
+	m.offers, m.matched = m.offers[:0], 0
 	for _, a := range row {
 		if offer := c.offer(a); offer != 0 {
-			c.offers, c.visited = append(c.offers, offer), 0
-			if c.augment(len(c.offers)-1) && c.matched == c.all {
+			m.offers, m.visited = append(m.offers, offer), 0
+			if m.augment(len(m.offers)-1) && m.matched == c.all {
 				return true
 			}
 		}
@@ -112,17 +127,17 @@ func (c *neighborCheck) matchable(row []arc) bool {
 	return false
 }
 
-func (c *neighborCheck) augment(offer int) bool {
-	if open := c.offers[offer] &^ c.matched; open != 0 {
-		c.matched |= open & -open
-		c.holder[bits.TrailingZeros64(open)] = offer
+func (m *matcher) augment(offer int) bool {
+	if open := m.offers[offer] &^ m.matched; open != 0 {
+		m.matched |= open & -open
+		m.holder[bits.TrailingZeros64(open)] = offer
 		return true
 	}
-	for untried := c.offers[offer] &^ c.visited; untried != 0; untried = c.offers[offer] &^ c.visited {
+	for untried := m.offers[offer] &^ m.visited; untried != 0; untried = m.offers[offer] &^ m.visited {
 		d := bits.TrailingZeros64(untried)
-		c.visited |= 1 << d
-		if c.augment(c.holder[d]) {
-			c.holder[d] = offer
+		m.visited |= 1 << d
+		if m.augment(m.holder[d]) {
+			m.holder[d] = offer
 			return true
 		}
 	}
@@ -133,11 +148,13 @@ func (c *neighborCheck) augment(offer int) bool {
 func (c *neighborCheck) markUseful(u int, useful []bool) {
 	c.load(u)
 	defer c.unload(u)
-	for _, x := range c.candidates[u] {
-		for i := c.region.offsets[x]; i < c.region.offsets[x+1]; i++ {
-			if !useful[i] && c.offer(c.region.arcs[i]) != 0 {
-				useful[i] = true
+	inPieces(c.query.threads, len(c.candidates[u]), func(_, from, to int) {
+		for _, x := range c.candidates[u][from:to] {
+			for i := c.region.offsets[x]; i < c.region.offsets[x+1]; i++ {
+				if !useful[i] && c.offer(c.region.arcs[i]) != 0 {
+					useful[i] = true
+				}
 			}
 		}
-	}
+	})
 }
