@@ -36,9 +36,6 @@ func (m *meter) check() bool {
 			m.err = ErrBudget
 		}
 	}
-	if m.err == nil && m.jobTable != nil && m.jobTable.retired.Load() {
-		m.err = errRetired
-	}
 	if m.nextCheck = m.steps + min(left, stepsBetweenChecks); m.err != nil {
 		m.nextCheck = 0
 	}

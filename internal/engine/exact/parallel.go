@@ -29,7 +29,6 @@ const (
 // Every thread runs the whole search. They meet at costly groups, which they post on a
 // shared job table: a thread that finds its group there takes the finished count, or joins
 // in at the next untried class. No thread ever waits, and the first to finish has the answer.
-// One of them now and then leaves the search to the others, and looks for a better strategy.
 func CountParallel(ctx context.Context, s *space.Quotient, o Options, threads int) (natural.Number, error) {
 	if threads <= 1 {
 		return New(s, o).Count(ctx, Unlimited())
@@ -43,66 +42,47 @@ func CountParallel(ctx context.Context, s *space.Quotient, o Options, threads in
 	if n, err := first.countWith(ctx, &Budget{Left: stepsBeforeThreads}, basic, nil); !errors.Is(err, ErrBudget) {
 		return n, err
 	}
-	ctx, finish := context.WithCancel(ctx)
-	defer finish()
-	var answer atomic.Pointer[natural.Number]
-	report := func(n natural.Number, err error) {
-		if err == nil {
-			answer.Store(&n)
-			finish()
-		}
+	counters := []*Counter{first}
+	for len(counters) < threads {
+		counters = append(counters, New(s, o))
 	}
-	var shared sharedSearch
+	var shared *jobTable
 	tuner := newTuner(s, o, threads)
-	shared.follow(tuner.best)
+	return tuner.run(ctx, Unlimited(), func(round *Budget) (natural.Number, error) {
+		// A job keeps the vertex that it was first divided by, so each strategy has its own table.
+		if shared == nil || shared.strategy != tuner.best {
+			shared = &jobTable{strategy: tuner.best, worthSharing: stepsWorthSharing}
+		}
+		return countTogether(ctx, counters, shared, round.Left)
+	})
+}
+
+// countTogether runs the counters until one has the answer or has taken the given steps.
+func countTogether(ctx context.Context, counters []*Counter, shared *jobTable, steps int64) (natural.Number, error) {
+	round, stop := context.WithCancel(ctx)
+	defer stop()
+	var answer atomic.Pointer[natural.Number]
 	var group sync.WaitGroup
-	for thread := 1; thread < threads; thread++ {
-		group.Go(func() { report(shared.count(ctx, New(s, o), thread, Unlimited())) })
+	for thread, c := range counters {
+		group.Go(func() {
+			defer stop()
+			c.meter.jobTable, c.meter.thread = shared, thread
+			if n, err := c.countWith(round, &Budget{Left: steps}, shared.strategy, nil); err == nil {
+				answer.Store(&n)
+			}
+		})
 	}
-	report(tuner.run(ctx, Unlimited(), func(round *Budget) (natural.Number, error) {
-		shared.follow(tuner.best)
-		return shared.count(ctx, first, 0, round)
-	}))
 	group.Wait()
 	if n := answer.Load(); n != nil {
 		return *n, nil
 	}
-	return natural.Number{}, ctx.Err()
-}
-
-var errRetired = errors.New("the threads have changed their strategy")
-
-// sharedSearch holds the job table in use. Each strategy has its own, since a job keeps the vertex that it was first divided by.
-type sharedSearch struct {
-	table atomic.Pointer[jobTable]
-}
-
-// follow makes all threads search by the strategy. Only one of them may call it.
-func (s *sharedSearch) follow(best strategy) {
-	old := s.table.Load()
-	if old != nil && old.strategy == best {
-		return
-	}
-	if s.table.Store(&jobTable{strategy: best, worthSharing: stepsWorthSharing}); old != nil {
-		old.retired.Store(true)
-	}
-}
-
-func (s *sharedSearch) count(ctx context.Context, c *Counter, thread int, budget *Budget) (natural.Number, error) {
-	for {
-		table := s.table.Load()
-		c.meter.jobTable, c.meter.thread = table, thread
-		if n, err := c.countWith(ctx, budget, table.strategy, nil); !errors.Is(err, errRetired) {
-			return n, err
-		}
-	}
+	return natural.Number{}, cmp.Or(ctx.Err(), ErrBudget)
 }
 
 // jobTable holds the jobs of all threads by key. Forgetting a job only costs time.
 type jobTable struct {
 	worthSharing int64
 	strategy     strategy
-	retired      atomic.Bool
 	shards       [boardShards]struct {
 		sync.Mutex
 		jobs  map[uint32]*job

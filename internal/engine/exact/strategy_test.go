@@ -163,6 +163,16 @@ func TestChangesOfStrategyKeepTheCount(t *testing.T) {
 				changed++
 			}
 		}
+		counters, shared := []*Counter{New(s, Options{}), New(s, Options{}), New(s, Options{})}, &jobTable{strategy: joining}
+		together := newTuner(s, Options{}, len(counters))
+		together.round, together.left = 1<<12, 1<<10
+		got, err := together.run(t.Context(), Unlimited(), func(round *Budget) (natural.Number, error) {
+			shared.strategy = together.best // even the jobs of another strategy must hold
+			return countTogether(t.Context(), counters, shared, round.Left)
+		})
+		if err != nil || got.Compare(want) != 0 {
+			t.Fatalf("seed %d, three threads: got %v (%v), want %v", seed, got, err, want)
+		}
 		if left[0] != left[1] {
 			t.Fatalf("seed %d: two runs left %v steps", seed, left)
 		}

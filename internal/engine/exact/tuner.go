@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/countercheck/countercheck/internal/engine/natural"
 	"github.com/countercheck/countercheck/internal/engine/space"
@@ -34,7 +37,8 @@ type tuner struct {
 	round   int64
 	left    int64 // of the round's steps, for one thread
 	tunings int64
-	kept    int // shares
+	lock    sync.Mutex // over best and the budget while tuning
+	kept    int        // shares
 }
 
 func newTuner(s *space.Quotient, o Options, threads int) *tuner {
@@ -74,14 +78,17 @@ func (t *tuner) tune(ctx context.Context, budget *Budget, steps int64) {
 	if e.mostAreRivals() {
 		return // no order lets the cache help
 	}
-	var challengers []strategy
-	for _, g := range guesses {
-		model := newOrderModel(e, g)
-		model.anneal(ctx, t.random, int(min(steps/stepsPerMove, maxMoves)))
+	challengers := make([]strategy, 2*len(guesses)+1) // the last has no order and does not join
+	seed := t.random.Uint64()
+	t.each(len(guesses), func(i int) {
+		model := newOrderModel(e, guesses[i])
+		model.anneal(ctx, rand.New(rand.NewPCG(seed, uint64(i))), int(min(steps/stepsPerMove, maxMoves)))
 		delays := delaysFor(&model.depth)
-		challengers = append(challengers, strategy{delays: delays}, strategy{delays: delays, joins: true})
+		challengers[2*i], challengers[2*i+1] = strategy{delays: delays}, strategy{delays: delays, joins: true}
+		t.lock.Lock()
+		defer t.lock.Unlock()
 		budget.Left -= model.steps
-	}
+	})
 	thin, least := t.thinnedFor(ctx, budget, challengers[0], steps)
 	if thin == nil {
 		if t.tunings == 0 {
@@ -91,15 +98,31 @@ func (t *tuner) tune(ctx context.Context, budget *Budget, steps int64) {
 	}
 	incumbent := t.best
 	t.best = challengers[0]
-	for _, s := range append(challengers[1:], strategy{}) {
-		if cost, finished := t.try(ctx, budget, thin, s, least); finished {
-			t.best, least = s, cost
+	t.each(len(challengers)-1, func(i int) {
+		t.lock.Lock()
+		allowed := least
+		t.lock.Unlock()
+		cost, finished := t.try(ctx, budget, thin, challengers[1+i], allowed)
+		t.lock.Lock()
+		defer t.lock.Unlock()
+		if finished && cost < least {
+			t.best, least = challengers[1+i], cost
 		}
-	}
+	})
 	// A change loses some of the work done, and ever more in later rounds.
 	if _, finished := t.try(ctx, budget, thin, incumbent, least+least*t.tunings/2); finished {
 		t.best = incumbent
 	}
+}
+
+// each calls work with the numbers below n, in order if there is one thread.
+func (t *tuner) each(n int, work func(i int)) {
+	var group errgroup.Group
+	group.SetLimit(int(t.threads))
+	for i := range n {
+		group.Go(func() error { work(i); return nil })
+	}
+	_ = group.Wait()
 }
 
 // thinnedFor looks for a thinned space that the strategy counts in a fair part of the steps. In a
@@ -123,6 +146,8 @@ func (t *tuner) thinnedFor(ctx context.Context, budget *Budget, s strategy, step
 func (t *tuner) try(ctx context.Context, budget *Budget, thin *space.Quotient, s strategy, steps int64) (cost int64, finished bool) {
 	trial := Budget{Left: steps}
 	_, err := New(thin, t.options).countWith(ctx, &trial, s, nil)
+	t.lock.Lock()
+	defer t.lock.Unlock()
 	budget.Left -= steps - trial.Left + int64(len(thin.Sizes))
 	return steps - trial.Left, err == nil
 }
