@@ -22,7 +22,7 @@ func (e *evaluation) compute(t *table) []uint64 {
 		w.work += int64(end - first)
 		switch t.kind {
 		case leafTable:
-			out[v] = w.leaves(first, end, e.values[t.inputs[0]], e.values[t.inputs[1]])
+			out[v] = w.leaves(first, end, e.values[t.inputs[0]], t.inputs[1:])
 		case triangleTable:
 			w.triangles(out, v, t.inputs)
 		case searchedTable:
@@ -60,13 +60,22 @@ func (w *worker) multiply(out []uint64, first, end int32, factors []tableID) {
 	}
 }
 
-func (w *worker) leaves(first, end int32, weights, arcs []uint64) (sum uint64) {
-	if weights == nil && arcs == nil {
+// leaves sums, over a range of arcs, the weight of the head times the arc's factors.
+func (w *worker) leaves(first, end int32, weights []uint64, factors []tableID) (sum uint64) {
+	if weights == nil && len(factors) == 0 {
 		return uint64(end - first)
 	}
+	var overflow, high, carry uint64
 	for arc := first; arc < end; arc++ {
-		sum = w.plus(sum, w.times(entry(weights, w.graph.targets[arc]), entry(arcs, arc)))
+		product := entry(weights, w.graph.targets[arc])
+		for _, id := range factors {
+			high, product = bits.Mul64(product, w.values[id][arc])
+			overflow |= high
+		}
+		sum, carry = bits.Add64(sum, product, 0)
+		overflow |= carry
 	}
+	w.overflow |= overflow
 	return sum
 }
 

@@ -129,7 +129,8 @@ func (d *decomposition) tableOf(piece shape, absorbed int) tableID {
 	t := table{piece: piece, absorbed: absorbed}
 	switch piece.vertices.size() {
 	case 2:
-		t.kind, t.inputs = leafTable, []tableID{piece.weight[1], piece.arc[0][1]}
+		// Taking the factors spares a product by arc, which is the largest kind of table.
+		t.kind, t.inputs = leafTable, append([]tableID{piece.weight[1]}, d.factorsOf(piece.arc[0][1])...)
 	case 3:
 		t.kind, t.inputs = triangleTable, []tableID{piece.weight[2], piece.arc[0][2], piece.arc[1][2]}
 	default:
