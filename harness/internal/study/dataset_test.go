@@ -24,7 +24,7 @@ func TestASubsetIsSpreadOverEachSize(t *testing.T) {
 		perSize int
 		want    string
 	}{{nil, 0, "01234567"}, {nil, 2, "0367"}, {[]int{2, 4}, 4, "02357"}} {
-		kept, err := selectQueries(queries, c.sizes, c.perSize)
+		kept, err := (&Dataset{DatasetKeys: DatasetKeys{Sizes: c.sizes, PerSize: c.perSize}, Queries: queries}).selectQueries()
 		var got strings.Builder
 		for _, p := range kept {
 			got.WriteString(p.Name())
