@@ -35,7 +35,8 @@ type joiner struct {
 	path     [maxListedVertices]int32 // the classes of the covering vertices
 	longRows longRows
 	marks    []classMarks
-	used     []int32 // the classes with users
+	used     []int32 // the classes with users or a cell
+	allCells bool    // all cells count as used, whether a listing has marked them or not
 
 	tokens          []tokenInfo
 	seenTokens      []token
@@ -113,6 +114,7 @@ func (j *joiner) count(group, linked set, allowed int64) (n natural.Number, cost
 	}
 	defer j.clearMarks()
 	began := j.steps
+	j.allCells = (group &^ linked).size() <= fewSingles
 	empty, costly := j.listAll(min(allowed/2, maxListingSteps))
 	if empty != 0 {
 		j.conflict = j.causeOf(empty)
@@ -158,6 +160,7 @@ func (j *joiner) findParts(group, linked set) (costly set) {
 // parts turn out to cost. It returns a part without embeddings, or the parts that it could not list.
 func (j *joiner) listAll(most int64) (empty, costly set) {
 	var total int64
+	waiting := len(j.listings)
 	for tried := true; tried && !j.stopped(); {
 		tried = false
 		for i := range j.listings {
@@ -166,11 +169,13 @@ func (j *joiner) listAll(most int64) (empty, costly set) {
 			if l.complete || steps < 2*l.cost {
 				continue
 			}
-			total -= l.cost
+			total, l.last = total-l.cost, waiting == 1 && j.allCells
 			if j.list(l, steps); l.complete && len(l.record) == 1 {
 				return l.vertices, 0
 			}
-			total, tried = total+l.cost, true
+			if total, tried = total+l.cost, true; l.complete {
+				waiting--
+			}
 		}
 	}
 	for i := range j.listings {

@@ -23,6 +23,8 @@ type listing struct {
 	record   []int32
 	cost     int64 // of the latest try
 	complete bool
+	// last says that all other parts are listed, so that only the classes that they use need a mark.
+	last bool
 }
 
 type listedVertex struct {
@@ -163,7 +165,7 @@ func (j *joiner) listFrom(l *listing, i int) (found bool) {
 			l.record, j.path[i] = append(l.record, x), x
 			c.left--
 			if i+1 < l.cover && j.listFrom(l, i+1) || i+1 == l.cover && j.listRest(l) {
-				j.use(x, l.bit)
+				j.use(l, x)
 				found = true
 			} else {
 				l.record = l.record[:before]
@@ -210,12 +212,12 @@ func (j *joiner) listRest(l *listing) bool {
 		list := j.slots[v.slot]
 		if j.steps += 2; v.row == nil {
 			l.record = append(append(l.record, int32(len(list))), list...)
-		} else if len(list) >= longRow && j.longRows.meet(i, j.path[v.parent]) {
+		} else if l.last && len(j.used) == 0 || len(list) >= longRow && j.longRows.meet(i, j.path[v.parent]) {
 			continue
 		}
 		free := v.row != nil
 		for _, y := range list {
-			j.use(y, l.bit)
+			j.use(l, y)
 			free = free || j.marks[y].left != 0
 		}
 		if j.steps += int64(len(list)); !free {
@@ -225,10 +227,13 @@ func (j *joiner) listRest(l *listing) bool {
 	return true
 }
 
-func (j *joiner) use(x int32, listing uint16) {
+func (j *joiner) use(l *listing, x int32) {
 	m := &j.marks[x]
 	if m.users == 0 {
+		if l.last {
+			return
+		}
 		j.used = append(j.used, x)
 	}
-	m.users |= listing
+	m.users |= l.bit
 }

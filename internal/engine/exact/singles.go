@@ -6,7 +6,11 @@ import (
 	"github.com/countercheck/countercheck/internal/engine/natural"
 )
 
-const maxCells = 255
+const (
+	maxCells = 255
+	// A signature has room for all cells of this many singles, unless the parts are large.
+	fewSingles = 4
+)
 
 // singles counts the ways to assign a group's vertices without edges, after the others have taken some members. Only the number
 // taken from each cell of their Venn diagram matters. A signature holds those numbers, each in a field of bits.
@@ -57,7 +61,10 @@ func (j *joiner) layOutCells(vertices set, taken int) {
 				s.cells = append(s.cells, signedCell{cell: cell{takers: takers}})
 			}
 		}
-		if s.cells[at].members += int64(j.marks[x].left); j.marks[x].users != 0 {
+		if s.cells[at].members += int64(j.marks[x].left); j.allCells || j.marks[x].users != 0 {
+			if j.marks[x].users == 0 {
+				j.used = append(j.used, x)
+			}
 			j.marks[x].cell, s.cells[at].used = uint8(at+1), true
 		}
 	}
