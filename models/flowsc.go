@@ -15,12 +15,12 @@ type flowSCCounter struct {
 	descent
 	Width int `toml:"width"`
 	Heads int `toml:"heads"`
-	// Rows is the most rows that the candidates of one query vertex get.
+	// Rows is the most rows that a layer of candidates gets for each of its query vertices.
 	Rows int `toml:"rows"`
 }
 
 func newFlowSC() Counter {
-	return &flowSCCounter{descent{Epochs: 30, BatchSize: 16, LearningRate: 0.003, WeightDecay: 0.1, Patience: 25}, 32, 4, 128}
+	return &flowSCCounter{descent{Epochs: 80, BatchSize: 16, LearningRate: 0.006, WeightDecay: 0.1, Patience: 50}, 48, 4, 64}
 }
 
 func (*flowSCCounter) Traits() Traits {

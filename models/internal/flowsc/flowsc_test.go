@@ -2,6 +2,8 @@ package flowsc
 
 import (
 	"math"
+	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/countercheck/countercheck/graph"
@@ -46,7 +48,7 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 	}
 	// The check allows for rounding in proportion to the loss, which must therefore be as large as the answers.
 	must(n.Learn(batch, make([]float64, len(batch))))
-	if err := nn.CheckGradients(n.load(batch).loss, &n.params); err != nil {
+	if err := nn.CheckGradients(n.load(batch, nil).loss, &n.params); err != nil {
 		t.Error(err)
 	}
 }
@@ -72,31 +74,66 @@ func TestAttentionKeepsQueriesAndHeadsApartAndHasTheRightGradients(t *testing.T)
 	}
 }
 
-// With no weights only the sums are left, and on a tree they are the dynamic programme that counts homomorphisms.
-func TestSizesAloneCountTheMappingsOfATree(t *testing.T) {
-	n := NewNetwork(8, 2, nil)
+// Without labels, a vertex is a candidate of every query vertex, yet it has one place in a layer and one term in a sum.
+func TestALayerIsAUnionAndANeighbourCountsOnce(t *testing.T) {
+	g := testkit.Shape{VertexLabels: 1, EdgeLabels: 1, Degree: 4}.Graph(testkit.Rand(1), 12)
+	star := func(leaves int) *Input {
+		return must(Encode(t.Context(), g, tree(1+leaves, func(int) int { return 0 }), graph.Homo, 100))
+	}
+	one, three := star(1), star(3)
+	for i := range one.layers {
+		if !reflect.DeepEqual(one.layers[i].data, three.layers[i].data) {
+			t.Errorf("layer %d of the data depends on the number of query edges", i)
+		}
+	}
+	if reflect.DeepEqual(one.layers[1].query, three.layers[1].query) {
+		t.Error("the query's side does not")
+	}
+}
+
+// walks adds up, over the root's candidates, the paths that go down to the deepest layer.
+func walks(in *Input) float64 {
+	counts, next := &nn.Matrix{Cols: 1}, new(nn.Matrix)
+	counts.AppendRows(slices.Repeat([]float32{1}, in.layers[0].data.features.Rows)...)
+	for _, l := range in.layers[1:] {
+		l.data.below.Mul(next, counts)
+		counts, next = next, counts
+	}
+	in.root.Mul(next, counts)
+	return float64(next.Data[0])
+}
+
+func TestSharedRowsLoseNoPath(t *testing.T) {
 	for seed := range 40 {
-		r := testkit.Rand(seed)
-		g, p := testkit.Shape{VertexLabels: 1, EdgeLabels: 1, Degree: 3}.Graph(r, 10), tree(1+seed%5, r.IntN)
-		got := math.Exp2(must(n.Predict([]*Input{must(Encode(t.Context(), g, p, graph.Homo, 100))}))[0])
-		if want := float64(testkit.Count(g, p, graph.Homo)); math.Abs(got/want-1) > 1e-4 {
+		g, p := testkit.Shape{VertexLabels: 1, EdgeLabels: 1, Degree: 3}.Graph(testkit.Rand(seed), 10), tree(1+seed%5, func(u int) int { return u - 1 })
+		if got, want := walks(must(Encode(t.Context(), g, p, graph.Homo, 100))), float64(testkit.Count(g, p, graph.Homo)); got != want {
 			t.Errorf("seed %d: got %g, want %g", seed, got, want)
 		}
 	}
 }
 
-func TestMergedRowsKeepTheBoundAndTheSize(t *testing.T) {
+func TestAnUntrainedNetworkOnlyCountsTheRootsCandidates(t *testing.T) {
+	r := testkit.Rand(1)
+	g, p := testkit.Shape{VertexLabels: 1, EdgeLabels: 1, Degree: 6}.Graph(r, 40), tree(7, func(u int) int { return (u - 1) / 2 })
+	in := must(Encode(t.Context(), g, p, graph.Homo, 100))
+	if got := math.Exp2(must(NewNetwork(8, 2, r).Predict([]*Input{in}))[0]); got > 40.01 {
+		t.Errorf("got %g on 40 vertices", got)
+	}
+}
+
+func TestMergedRowsKeepTheBoundAndThePaths(t *testing.T) {
 	g := testkit.Shape{VertexLabels: 1, EdgeLabels: 1, Degree: 6}.Graph(testkit.Rand(1), 1500)
 	p := tree(7, func(u int) int { return (u - 1) / 2 })
 	const limit = 32
 	whole, merged := must(Encode(t.Context(), g, p, graph.Mono, 1_000_000)), must(Encode(t.Context(), g, p, graph.Mono, limit))
 	for i, l := range merged.layers {
-		if l.data.Rows > limit*l.query.Rows || i == len(merged.layers)-1 && whole.layers[i].data.Rows < 10*limit {
-			t.Errorf("layer %d has %d rows, and %d before merging", i, l.data.Rows, whole.layers[i].data.Rows)
+		rows, before := l.data.features.Rows, whole.layers[i].data.features.Rows
+		if rows > limit*l.query.features.Rows || i == len(merged.layers)-1 && before < 10*limit {
+			t.Errorf("layer %d has %d rows, and %d before merging", i, rows, before)
 		}
 	}
-	if logs := must(NewNetwork(8, 2, nil).Predict([]*Input{whole, merged})); math.Abs(logs[0]-logs[1]) > 0.5 {
-		t.Errorf("merging moved log2(size) from %g to %g", logs[0], logs[1])
+	if before, after := walks(whole), walks(merged); math.Abs(after/before-1) > 0.1 {
+		t.Errorf("merging moved the paths from %g to %g", before, after)
 	}
 }
 

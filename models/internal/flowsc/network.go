@@ -3,21 +3,28 @@ package flowsc
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/countercheck/countercheck/models/internal/nn"
 )
 
-// closeEnough is the error of ln(count) below which the loss turns quadratic.
-const closeEnough = 0.2
+const (
+	// closeEnough is the error of ln(count) below which the loss turns quadratic.
+	closeEnough = 0.2
+	// sumScale and sizeScale bring logarithms near 1.
+	sumScale, sizeScale = 0.25, 0.1
+)
 
 // Network maps inputs to log2(count). It is not safe for concurrent use.
 type Network struct {
 	params nn.Params
 	heads  int
+	random *rand.Rand
 	// These weights serve every step.
+	fromData, fromQuery          message
 	embed, expand, contract      nn.Linear
-	fromData, fromQuery          *nn.Param
 	question, key, value, answer nn.Linear
+	gate                         nn.Linear
 	growth                       *nn.Param
 	// These are the head's.
 	first, second, last nn.Linear
@@ -32,9 +39,8 @@ type Network struct {
 // step computes one layer of each query in a batch. All queries end in the same step, so a shallow one begins late.
 type step struct {
 	layer
-	blocks []block
-	// A candidate's state is a vector, and the logarithm of its size.
-	queryStates, vectors, sizes *nn.Node
+	blocks                  []block
+	queryStates, dataStates *states
 }
 
 // program is the network for batches of one depth.
@@ -45,41 +51,55 @@ type program struct {
 
 // NewNetwork returns a network whose width is a multiple of its heads. With a nil r its weights are zero.
 func NewNetwork(width, heads int, r *rand.Rand) *Network {
-	n := &Network{heads: heads}
+	n := &Network{heads: heads, random: r}
 	hidden := func(in, out int) nn.Linear {
 		l := n.params.NewLinear(in, out, r)
 		l.W.Muon = true
 		return l
 	}
-	n.embed, n.expand, n.contract = n.params.NewLinear(featureCount, width, r), hidden(width, 2*width), hidden(2*width, width)
-	n.fromData, n.fromQuery = n.params.New(width, width, 1/math.Sqrt(float64(width)), r), n.params.New(width, width, 1/math.Sqrt(float64(width)), r)
-	n.fromData.Muon, n.fromQuery.Muon = true, true
+	channels := 2*codes + width/2
+	n.fromData, n.fromQuery = newMessage(&n.params, width, channels, r), newMessage(&n.params, width, channels, r)
+	n.embed, n.expand, n.contract = n.params.NewLinear(featureCount, width, r), hidden(channels+featureCount, 2*width), hidden(2*width, width)
 	n.question, n.key, n.value, n.answer = hidden(width, width), hidden(width, width), hidden(width, width), hidden(width, width)
-	n.growth = n.params.New(1, width, 0, nil)
-	n.first, n.second, n.last = hidden(2*width+1, width), hidden(width, width/2), n.params.NewLinear(width/2, 1, nil)
+	// The MLP begins by treating all codes alike.
+	for c := range 2 * codes {
+		copy(n.expand.W.Value.Row(c), n.expand.W.Value.Row(c/codes*codes))
+	}
+	// With equal weights, a candidate begins by attending to the query vertices that are like it.
+	n.key.W.Value.CopyFrom(&n.question.W.Value)
+	n.gate, n.growth = n.params.NewLinear(width, channels, nil), n.params.New(1, width, 0, nil)
+	n.gate.W.Muon = true
+	n.first, n.second, n.last = hidden(2*width+2, width), hidden(width, width/2), n.params.NewLinear(width/2, 1, nil)
 	return n
 }
 
 func (n *Network) addStep() {
-	s := new(step)
-	query, data := n.embed.Of(nn.Input(&s.query)), n.embed.Of(nn.Input(&s.data))
-	var inherited *nn.Node
+	s, below := new(step), new(step)
 	if len(n.steps) > 0 {
-		below := n.steps[len(n.steps)-1]
-		sizes := s.edges.Sources(below.sizes)
-		inherited = s.dataSums.Of(s.edges.LogSum(sizes))
-		query = nn.Add(query, nn.MatMul(s.querySums.Of(below.queryStates), n.fromQuery.Node()))
-		data = nn.Add(data, nn.MatMul(s.dataSums.Of(s.edges.Attend(below.vectors, sizes)), n.fromData.Node()))
+		below = n.steps[len(n.steps)-1]
 	}
-	perceptron := func(x *nn.Node) *nn.Node { return n.contract.Of(nn.LeakyReLU(n.expand.Of(x), 0.01)) }
-	s.queryStates, data = perceptron(query), perceptron(data)
-	attended := nn.Apply(&attention{heads: n.heads, blocks: &s.blocks}, n.question.Of(data), n.key.Of(s.queryStates), n.value.Of(s.queryStates))
-	s.vectors = nn.Add(data, n.answer.Of(attended))
-	s.sizes = nn.Score(s.vectors, n.growth.Node())
-	if inherited != nil {
-		s.sizes = nn.Add(s.sizes, inherited)
-	}
+	querySums, dataSums := n.fromQuery.sum(&s.query, below.queryStates), n.fromData.sum(&s.data, below.dataStates)
+	query, data := n.perceptron(&s.query, querySums), n.perceptron(&s.data, dataSums)
+	keys := nn.Normalise(query)
+	attended := nn.Apply(&attention{heads: n.heads, blocks: &s.blocks}, n.question.Of(nn.Normalise(data)), n.key.Of(keys), n.value.Of(keys))
+	s.queryStates, s.dataStates = n.sized(&s.query, query, querySums), n.sized(&s.data, nn.Add(data, n.answer.Of(attended)), dataSums)
 	n.steps = append(n.steps, s)
+}
+
+// perceptron is the shared MLP, with a residual connection from the features.
+func (n *Network) perceptron(s *side, sums *nn.Node) *nn.Node {
+	features := nn.Input(&s.features)
+	hidden := nn.LeakyReLU(n.expand.Of(nn.Join(nn.Times(sums, sumScale), features)), 0.01)
+	return nn.Add(n.contract.Of(hidden), n.embed.Of(features))
+}
+
+// sized splits the results of a step into bounded vectors and their sizes. A size has a residual
+// connection from each channel of the sum. Their gates are learned and begin shut, so no product is built in.
+func (n *Network) sized(s *side, vectors, sums *nn.Node) *states {
+	bounded := nn.Normalise(vectors)
+	// AddScaled would round a column's last entries differently, and make an answer depend on its batch.
+	sizes := nn.Add(nn.Score(vectors, n.growth.Node()), nn.Times(nn.Dots(n.gate.Of(bounded), sums), sizeScale))
+	return &states{bounded, sizes, nn.Input(&s.features)}
 }
 
 func (n *Network) program(depth int) *program {
@@ -87,18 +107,18 @@ func (n *Network) program(depth int) *program {
 		n.addStep()
 	}
 	if n.programs[depth-1] == nil {
-		top := n.steps[depth-1]
-		sizes := n.roots.Sources(top.sizes)
+		query, data := n.steps[depth-1].queryStates, n.steps[depth-1].dataStates
+		sizes := n.roots.Sources(data.sizes)
 		size := n.roots.LogSum(sizes)
-		joined := nn.Join(nn.Join(n.roots.Attend(top.vectors, sizes), top.queryStates), nn.Times(size, 0.1))
+		joined := nn.Join(nn.Join(n.roots.Attend(data.vectors, sizes), query.vectors), nn.Times(nn.Join(size, query.sizes), sizeScale))
 		logs := nn.Add(size, n.last.Of(n.second.ReLU(n.first.ReLU(joined))))
 		n.programs[depth-1] = &program{logs: logs, loss: nn.Huber(logs, &n.targets, closeEnough)}
 	}
 	return n.programs[depth-1]
 }
 
-// load fills the inputs, and returns the program that reads them.
-func (n *Network) load(batch []*Input) *program {
+// load fills the inputs, and returns the program that reads them. With an r, each query's codes are shuffled.
+func (n *Network) load(batch []*Input, r *rand.Rand) *program {
 	depth := 1
 	for _, in := range batch {
 		depth = max(depth, len(in.layers))
@@ -106,33 +126,57 @@ func (n *Network) load(batch []*Input) *program {
 	p := n.program(depth)
 	n.roots.Reset(0)
 	for _, s := range n.steps[:depth] {
-		s.query.Reset(0, featureCount)
-		s.data.Reset(0, featureCount)
-		s.querySums.Reset(0)
-		s.edges.Reset(0)
-		s.dataSums.Reset(0)
+		s.query.reset()
+		s.data.reset()
 		s.blocks = s.blocks[:0]
 	}
 	for _, in := range batch {
 		var below block
+		numbers := numbering(r)
 		for i := range in.layers {
-			below = n.steps[depth-len(in.layers)+i].add(&in.layers[i], below)
+			below = n.steps[depth-len(in.layers)+i].add(&in.layers[i], below, numbers)
 		}
 		n.roots.Append(&in.root, below.data)
 	}
 	return p
 }
 
+// numbering returns a number for each code. Training shuffles them, or the network would learn its queries by their codes.
+func numbering(r *rand.Rand) []int32 {
+	numbers := make([]int32, codes)
+	for code := range numbers {
+		numbers[code] = int32(code)
+	}
+	if r != nil {
+		r.Shuffle(codes, func(i, j int) { numbers[i], numbers[j] = numbers[j], numbers[i] })
+	}
+	return numbers
+}
+
 // add appends a layer whose rows below begin at the given place, and returns where its own begin.
-func (s *step) add(l *layer, below block) block {
-	start := block{s.data.Rows, s.query.Rows}
-	s.query.AppendRows(l.query.Data...)
-	s.data.AppendRows(l.data.Data...)
-	s.querySums.Append(&l.querySums, below.query)
-	s.dataSums.Append(&l.dataSums, s.edges.Rows)
-	s.edges.Append(&l.edges, below.data)
-	s.blocks = append(s.blocks, block{s.data.Rows, s.query.Rows})
+func (s *step) add(l *layer, below block, numbers []int32) block {
+	start := block{s.data.features.Rows, s.query.features.Rows}
+	s.query.extend(&l.query, below.query, numbers)
+	s.data.extend(&l.data, below.data, numbers)
+	s.blocks = append(s.blocks, block{s.data.features.Rows, s.query.features.Rows})
 	return start
+}
+
+func (s *side) reset() {
+	s.features.Reset(0, featureCount)
+	s.below.Reset(0)
+	s.beside.Reset(0)
+}
+
+func (s *side) extend(other *side, below int, numbers []int32) {
+	for r := range other.features.Rows {
+		var features [featureCount]float32
+		row := other.features.Row(r)
+		features[numbers[slices.Index(row, 1)]], features[codes] = 1, row[codes]
+		s.features.AppendRows(features[:]...)
+	}
+	s.below.Append(&other.below, below)
+	s.beside.AppendRenumbered(&other.beside, numbers)
 }
 
 // Params returns the weights.
@@ -140,7 +184,7 @@ func (n *Network) Params() *nn.Params { return &n.params }
 
 // Learn adds the gradient for a batch with the given log2(count)s to the weights, and returns what it predicted.
 func (n *Network) Learn(batch []*Input, logs []float64) (predicted []float64, err error) {
-	p := n.load(batch)
+	p := n.load(batch, n.random)
 	n.targets.Resize(len(batch), 1)
 	for i, log2 := range logs {
 		n.targets.Data[i] = float32(log2 * math.Ln2)
@@ -155,7 +199,7 @@ func (n *Network) Learn(batch []*Input, logs []float64) (predicted []float64, er
 
 // Predict returns log2(count) for each query of a batch.
 func (n *Network) Predict(batch []*Input) (predicted []float64, err error) {
-	p := n.load(batch)
+	p := n.load(batch, nil)
 	if p.predicting == nil {
 		if p.predicting, err = nn.Compile(p.logs); err != nil {
 			return nil, err

@@ -20,8 +20,6 @@ func (s *side) set(first int, vertices []vertex) {
 type batch struct {
 	query, data side
 	maps
-	// setSizes is the column of the logarithms of Input.setSizes.
-	setSizes   nn.Matrix
 	components []component
 }
 
@@ -35,9 +33,8 @@ func (b *batch) load(inputs []*Input) {
 	}
 	b.query.resize(queryRows)
 	b.data.resize(dataRows)
-	b.setSizes.Reset(0, 1)
 	b.components = b.components[:0]
-	for _, s := range []*nn.Sparse{&b.queryEdges, &b.dataEdges, &b.pairs, &b.candidates, &b.roles, &b.pairSums, &b.dataSums, &b.total} {
+	for _, s := range []*nn.Sparse{&b.queryEdges, &b.dataEdges, &b.pairs, &b.roles, &b.pairSums, &b.dataSums, &b.total} {
 		s.Reset(0)
 	}
 	for _, in := range inputs {
@@ -47,14 +44,10 @@ func (b *batch) load(inputs []*Input) {
 		b.queryEdges.Append(&in.queryEdges, query)
 		b.dataEdges.Append(&in.dataEdges, data)
 		b.pairs.Append(&in.pairs, query)
-		b.candidates.Append(&in.candidates, data)
 		b.roles.Append(&in.roles, query)
 		b.pairSums.Append(&in.pairSums, pairs)
 		b.dataSums.Append(&in.dataSums, data)
 		b.total.Append(&in.total, components)
-		for _, size := range in.setSizes {
-			b.setSizes.AppendRows(sumScale(size-1) / 2)
-		}
 		start := data
 		for _, end := range in.ends {
 			b.components = append(b.components, component{start, data + end, len(in.query)})

@@ -21,8 +21,6 @@ type Input struct {
 	// ends says where each component's rows end.
 	ends []int
 	maps
-	// setSizes holds, for each pair, the number of its candidates.
-	setSizes []int
 }
 
 // maps join five kinds of rows: queries, query vertices, components, data rows, and pairs of a component and a query vertex.
@@ -30,8 +28,8 @@ type maps struct {
 	queryEdges, dataEdges nn.Sparse
 	// pairs repeats the query's vertices for each component.
 	pairs nn.Sparse
-	// candidates takes data rows to pairs, and roles takes query vertices to data rows.
-	candidates, roles nn.Sparse
+	// roles takes query vertices to the data rows that are their candidates.
+	roles nn.Sparse
 	// pairSums and dataSums take pairs and data rows to components, and total takes those to queries.
 	pairSums, dataSums, total nn.Sparse
 }
@@ -108,13 +106,9 @@ func (e *encoder) addComponent(part []int32, rows int) {
 			return cmp.Or(cmp.Compare(e.labels[a], e.labels[b]), cmp.Compare(len(s.around(a)), len(s.around(b))), cmp.Compare(a, b))
 		})
 	}
-	sets := make([][]int32, len(e.query))
 	for i := range rows {
 		for _, v := range run(part, i, rows) {
 			e.rowOf[v] = int32(first + i)
-			for _, u := range s.roles.around(v) {
-				sets[u] = append(sets[u], int32(first+i))
-			}
 		}
 	}
 	var around []int32
@@ -133,11 +127,9 @@ func (e *encoder) addComponent(part []int32, rows int) {
 		addRow(&e.roles, s.roles.around(v), 1)
 		e.dataSums.Add(e.dataSums.Rows, first+i, share*float32(len(alike)))
 	}
-	for u, set := range sets {
+	for u := range e.query {
 		e.pairSums.Add(e.pairSums.Rows, e.pairs.Rows, readoutScale)
 		addRow(&e.pairs, []int32{int32(u)}, 1)
-		addRow(&e.candidates, set, 1)
-		e.setSizes = append(e.setSizes, len(set))
 	}
 	e.dataSums.Rows++
 	e.pairSums.Rows++

@@ -78,20 +78,14 @@ func (n *Network) gin(s *side, edges *nn.Sparse, width int, r *rand.Rand) *nn.No
 	return layer(x, edges.Of(x), 2*width, width)
 }
 
-// attention adds one graph attention layer between query vertices and their candidates. It returns the states of pairs and of data rows.
+// attention adds one graph attention layer, in which each data row attends to the query vertices that it is a candidate of.
+// As in the published code, nothing flows back, so a query vertex gets only the bias.
 func (n *Network) attention(width int, r *rand.Rand) (pairs, data *nn.Node) {
 	project, bound := n.hidden(featureCount, width, r), 1/math.Sqrt(float64(width))
 	asSource, asTarget := n.params.New(1, width, bound, r), n.params.New(1, width, bound, r)
-	attend := func(edges *nn.Sparse, sources, targets *nn.Node) *nn.Node {
-		scores := nn.Add(edges.Sources(nn.Score(sources, asSource.Node())), edges.Targets(nn.Score(targets, asTarget.Node())))
-		return edges.Attend(sources, nn.LeakyReLU(scores, 0.2))
-	}
 	query, data := project.Of(nn.Input(&n.query.features)), project.Of(nn.Input(&n.data.features))
-	pairs = n.pairs.Of(query)
-	// A mean says nothing of how many candidates there are, nor of whose they are.
-	own := n.pairs.Of(n.hidden(featureCount, width, r).Of(nn.Input(&n.query.features)))
-	sizes := nn.MatMul(nn.Input(&n.setSizes), n.params.New(1, width, 0.5, r).Node())
-	return nn.ReLU(nn.Add(nn.Add(attend(&n.candidates, data, pairs), own), sizes)), nn.ReLU(attend(&n.roles, query, data))
+	scores := nn.Add(n.roles.Sources(nn.Score(query, asSource.Node())), n.roles.Targets(nn.Score(data, asTarget.Node())))
+	return n.pairs.Of(project.Of(nn.Times(nn.Input(&n.query.features), 0))), n.roles.Attend(query, nn.LeakyReLU(scores, 0.2))
 }
 
 // Params returns the weights. The critic's are not among them, since no answer depends on it.

@@ -34,6 +34,14 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 	for _, basic := range []bool{true, false} {
 		r := testkit.Rand(1)
 		n := must(NewNetwork(8, basic, 0, r))
+		// A bias of zero behind dead units would lie exactly on a ReLU's kink.
+		moved := n.params.Weights(nil)
+		for i := range moved {
+			moved[i] += float32(r.NormFloat64() / 20)
+		}
+		if err := n.params.SetWeights(moved); err != nil {
+			t.Fatal(err)
+		}
 		must(n.Learn(randomBatch(t, r), []float64{3, -1, 2}))
 		if !basic {
 			// Clipped weights would make the critic's part of the gradients too small to check.

@@ -45,9 +45,12 @@ func (a *Adam) Step(rate float64) {
 	s := adamStep{
 		scale: a.clipping(), beta1: beta1, rest1: 1 - beta1, beta2: beta2, rest2: 1 - beta2,
 		epsilon: float32(adamEpsilon * unbias), rate: float32(rate * unbias / (1 - math.Pow(beta1, a.steps))),
-		keep: float32(1 - rate*a.Decay), negligible: negligible,
+		negligible: negligible,
 	}
 	for i, p := range a.params {
+		if s.keep = float32(1 - rate*a.Decay); p.NoDecay {
+			s.keep = 1
+		}
 		if p.Muon {
 			a.muon.update(p, a.mean[i], s.scale, rate, a.Decay)
 		} else {

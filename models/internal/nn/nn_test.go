@@ -43,6 +43,11 @@ func TestEveryOperationMatchesFiniteDifferences(t *testing.T) {
 		"attend": func(x *Node, ps *Params, r *rand.Rand) *Node {
 			return pool.Attend(x, Tanh(Add(pool.Sources(ps.New(5, 1, 1, r).Node()), pool.Targets(ps.New(4, 1, 1, r).Node()))))
 		},
+		"normalise": func(x *Node, _ *Params, _ *rand.Rand) *Node { return Normalise(Times(x, 3)) },
+		"dots":      func(x *Node, ps *Params, r *rand.Rand) *Node { return Dots(x, ps.New(5, 16, 1, r).Node()) },
+		"log of sum": func(x *Node, ps *Params, r *rand.Rand) *Node {
+			return LogOfSum(Terms{&pool, x}, Terms{&pool, ps.New(5, 16, 3, r).Node()})
+		},
 		"shared values": func(x *Node, ps *Params, r *rand.Rand) *Node {
 			layer := ps.NewLinear(16, 16, r)
 			h := Tanh(layer.Of(x))
@@ -57,6 +62,23 @@ func TestEveryOperationMatchesFiniteDifferences(t *testing.T) {
 				t.Error(err)
 			}
 		})
+	}
+}
+
+func TestLogOfSumKeepsColumnsApartBeyondTheRangeOfFloat32(t *testing.T) {
+	s := Sparse{Rows: 2, to: []int32{0, 0}, from: []int32{0, 1}, weight: []float32{1, 2}}
+	out := LogOfSum(Terms{&s, Input(&Matrix{Rows: 2, Cols: 3, Data: []float32{200, 0, 1e9, 200, -80, -80}})})
+	m, err := Compile(out)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := m.Run(); err != nil {
+		t.Fatal(err)
+	}
+	for i, want := range []float64{200 + math.Log(3), math.Ln2, highestLog, 0, 0, 0} {
+		if got := float64(out.Value().Data[i]); !(math.Abs(got-want) < 1e-4) {
+			t.Errorf("entry %d is %g, want %g", i, got, want)
+		}
 	}
 }
 

@@ -14,6 +14,8 @@ type Param struct {
 	Value, Grad Matrix
 	// Muon makes Adam move a hidden layer's matrix by the Muon rule, which often needs several times fewer epochs.
 	Muon bool
+	// NoDecay spares weights that Adam moves, and that should stay near their first values rather than near zero.
+	NoDecay bool
 }
 
 // Node returns the parameter as a value in a computation.

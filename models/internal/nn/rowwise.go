@@ -1,5 +1,7 @@
 package nn
 
+import "math"
+
 // LeakyReLU returns x where it is positive, and slope·x elsewhere.
 func LeakyReLU(x *Node, slope float32) *Node { return Apply(leakyReLU(slope), x) }
 
@@ -85,5 +87,49 @@ func (scale) Backward(dIn []*Matrix, dOut, _ *Matrix, in []*Matrix) {
 	}
 	if dIn[1] != nil {
 		dIn[1].Data[0] += Dot(dOut.Data, in[0].Data)
+	}
+}
+
+// Dots returns the column of the inner products of each row of a with the same row of b.
+func Dots(a, b *Node) *Node { return Apply(dots{}, a, b) }
+
+type dots struct{}
+
+func (dots) Forward(out *Matrix, in []*Matrix) {
+	out.Resize(in[0].Rows, 1)
+	for r := range out.Data {
+		out.Data[r] = Dot(in[0].Row(r), in[1].Row(r))
+	}
+}
+
+func (dots) Backward(dIn []*Matrix, dOut, _ *Matrix, in []*Matrix) {
+	for side, d := range dIn {
+		for r := 0; d != nil && r < d.Rows; r++ {
+			Axpy(d.Row(r), dOut.Data[r], in[1-side].Row(r))
+		}
+	}
+}
+
+// Normalise divides each row by the root of 1 plus its mean square. Small rows pass, and large ones are bounded.
+func Normalise(x *Node) *Node { return Apply(normalise{}, x) }
+
+type normalise struct{}
+
+func (normalise) factor(row []float32) float32 {
+	return float32(1 / math.Sqrt(float64(1+Dot(row, row)/float32(len(row)))))
+}
+
+func (n normalise) Forward(out *Matrix, in []*Matrix) {
+	out.Reset(in[0].Rows, in[0].Cols)
+	for r := range out.Rows {
+		Axpy(out.Row(r), n.factor(in[0].Row(r)), in[0].Row(r))
+	}
+}
+
+func (n normalise) Backward(dIn []*Matrix, dOut, out *Matrix, in []*Matrix) {
+	for r := range out.Rows {
+		slope, row := dOut.Row(r), out.Row(r)
+		Axpy(slope, -Dot(slope, row)/float32(len(row)), row)
+		Axpy(dIn[0].Row(r), n.factor(in[0].Row(r)), slope)
 	}
 }

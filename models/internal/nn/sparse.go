@@ -31,6 +31,15 @@ func (s *Sparse) Append(other *Sparse, offset int) {
 	s.Rows += other.Rows
 }
 
+// AppendRenumbered is Append for a map that shall read input row numbers[i] in place of row i.
+func (s *Sparse) AppendRenumbered(other *Sparse, numbers []int32) {
+	s.Append(other, 0)
+	added := s.from[len(s.from)-len(other.from):]
+	for i, from := range added {
+		added[i] = numbers[from]
+	}
+}
+
 // Of returns the map, as it is when a machine runs, applied to x.
 func (s *Sparse) Of(x *Node) *Node { return Apply(sparseOp{s}, x) }
 
