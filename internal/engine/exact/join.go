@@ -20,6 +20,8 @@ const (
 	wasteShare    = 8
 	// Branching is measured again once joins have taken this many times its steps.
 	joinsPerBranching = 32
+	// The vertices of a branch that is worth starting at.
+	largeBranch = 4
 )
 
 // joiner counts a group whose parts are small. It lists each part once, where branching would go through
@@ -28,6 +30,7 @@ const (
 type joiner struct {
 	*engine
 	limit       int64 // the steps at which the work in hand is given up
+	cacheless   bool  // the cache seldom hits
 	branchSteps int64 // what it takes a node of the search to cost
 
 	listings []listing
@@ -62,7 +65,7 @@ type tokenInfo struct {
 }
 
 func newJoiner(e *engine) *joiner {
-	j := &joiner{engine: e, branchSteps: stepsPerBranch, marks: make([]classMarks, len(e.classes))}
+	j := &joiner{engine: e, branchSteps: stepsPerBranch, cacheless: e.mostAreRivals(), marks: make([]classMarks, len(e.classes))}
 	for x, size := range e.space.Sizes {
 		j.marks[x].left = size
 	}
@@ -78,11 +81,15 @@ type joinHistory struct {
 }
 
 // joinOrBranch counts a group with edges. A join may take about what branching has taken on groups of
-// that kind, so now and then the search branches only to measure that again.
+// that kind, so now and then the search branches only to measure that again. Without the cache's help, the sizes of the parts tell better.
 func (e *engine) joinOrBranch(group, linked set, job *job) natural.Number {
 	h, began := &e.kindOf(group).joins, e.steps
 	choices := int64(e.fewestChoices(linked))
-	if branching := h.perChoice * choices; h.credit >= 0 && branching >= leastBranching && h.joined < joinsPerBranching*branching {
+	branching := h.perChoice * choices
+	if e.joiner.cacheless {
+		branching = math.MaxInt64 / (2 * joinsPerBranching)
+	}
+	if h.credit >= 0 && branching >= leastBranching && h.joined < joinsPerBranching*branching {
 		n, costly := e.joiner.count(group, linked, min(2*branching, freeJoinSteps+h.credit+max(0, e.steps/wasteShare-e.wasted)))
 		spent := e.steps - began
 		if costly == 0 {
@@ -93,7 +100,9 @@ func (e *engine) joinOrBranch(group, linked set, job *job) natural.Number {
 	}
 	began = e.steps - e.wasted
 	if e.strategy.delays == nil {
-		linked = cmp.Or(h.costly&linked, linked)
+		if linked = cmp.Or(h.costly&linked, linked); group == e.all && e.joiner.cacheless {
+			linked = cmp.Or(e.cutVertices(linked), linked)
+		}
 	}
 	n := e.branchOn(e.choose(group, linked), group, job)
 	spent := e.steps - e.wasted - began
@@ -102,6 +111,24 @@ func (e *engine) joinOrBranch(group, linked set, job *job) natural.Number {
 	}
 	h.credit, h.perChoice, h.joined = h.credit+spent/wasteShare, (3*h.perChoice+spent/choices)/4, 0
 	return n
+}
+
+// cutVertices returns the vertices on cycles that cut a large branch off the others. If the search starts
+// elsewhere, it lists that branch again for each way that leads to the same class of the cut vertex.
+func (e *engine) cutVertices(vertices set) (cuts set) {
+	for s := e.coreOf(vertices); s != 0 && e.explicit == 0; s = s.rest() {
+		large := 0
+		for open := vertices &^ only(s.first()); open != 0; {
+			part := e.joinedTo(open.first(), open)
+			if open &^= part; part.size() >= largeBranch {
+				large++
+			}
+		}
+		if large > 1 {
+			cuts |= only(s.first())
+		}
+	}
+	return cuts
 }
 
 // count returns the group's count, or else the vertices among which to branch.
