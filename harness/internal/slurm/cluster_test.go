@@ -17,9 +17,9 @@ import (
 // wrap puts a script before one of Slurm's commands. In it, $real is that command and $calls the number of this call.
 func wrap(t *testing.T, name, script string) (dir string) {
 	t.Helper()
-	real, err := exec.LookPath(name)
+	command, err := exec.LookPath(name)
 	dir = t.TempDir()
-	text := fmt.Sprintf("#!/bin/bash\nreal=%s here=%s\necho >>\"$here/calls\"\ncalls=$(wc -l <\"$here/calls\")\n%s\nexec \"$real\" \"$@\"\n", quote(real), quote(dir), script)
+	text := fmt.Sprintf("#!/bin/bash\nreal=%s here=%s\necho >>\"$here/calls\"\ncalls=$(wc -l <\"$here/calls\")\n%s\nexec \"$real\" \"$@\"\n", quote(command), quote(dir), script)
 	if err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o700)); err != nil {
 		t.Fatal(err)
 	}

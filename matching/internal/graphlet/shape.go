@@ -22,7 +22,8 @@ func (s set) size() int      { return bits.OnesCount8(uint8(s)) }
 
 func (s set) members() iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for rest := s; rest != 0 && yield(rest.first()); rest &= rest - 1 {
+		for rest := s; rest != 0 && yield(rest.first()); {
+			rest &= rest - 1
 		}
 	}
 }
@@ -30,7 +31,8 @@ func (s set) members() iter.Seq[int] {
 // subsets yields those that are not empty.
 func (s set) subsets() iter.Seq[set] {
 	return func(yield func(set) bool) {
-		for subset := s; subset != 0 && yield(subset); subset = (subset - 1) & s {
+		for subset := s; subset != 0 && yield(subset); {
+			subset = (subset - 1) & s
 		}
 	}
 }
