@@ -20,11 +20,12 @@ func only(depth int) depthSet { return 1 << min(depth, lastDepthBit) }
 type prover struct {
 	*Plan
 	meter
+	rows                      rowCache
 	attempt, witness, deadEnd []graph.Vertex
 }
 
 func newProver(ctx context.Context, plan *Plan, steps int64) *prover {
-	return &prover{Plan: plan, meter: newMeter(ctx, steps), attempt: make([]graph.Vertex, 0, len(plan.order))}
+	return &prover{Plan: plan, meter: newMeter(ctx, steps), rows: newRowCache(plan.q), attempt: make([]graph.Vertex, 0, len(plan.order))}
 }
 
 func (p *prover) valid(partial []graph.Vertex) bool {
@@ -56,10 +57,10 @@ func (p *prover) complete(partial []graph.Vertex) (found bool, conflict depthSet
 		if !p.spend(1) {
 			return false, 0
 		}
-		if !l.candidates.has(v) || !p.joins(p.q.g, l, partial, v, pivot) {
+		if !l.candidates.has(v) || !p.touches(l, partial, v) || p.q.g.EdgeLabels().Len() > 1 && !p.joins(p.q.g, l, partial, v, pivot) {
 			continue
 		}
-		if clash := p.clash(l, partial, v); clash >= 0 {
+		if clash := p.cachedClash(l, partial, v); clash >= 0 {
 			conflict |= only(clash)
 			continue
 		}
@@ -70,6 +71,29 @@ func (p *prover) complete(partial []graph.Vertex) (found bool, conflict depthSet
 		conflict |= below
 	}
 	return false, conflict
+}
+
+// touches is joins without edge labels.
+func (p *prover) touches(l *level, partial []graph.Vertex, v graph.Vertex) bool {
+	for _, link := range l.links {
+		if p.rows.of(partial[link.depth]).contact(v)&(1<<link.side) == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// cachedClash is clash for a vertex that touches the partial match.
+func (p *prover) cachedClash(l *level, partial []graph.Vertex, v graph.Vertex) int {
+	if used := slices.Index(partial, v); used >= 0 || !p.q.induced {
+		return used
+	}
+	for depth, w := range partial {
+		if has := p.rows.of(w).contact(v); has != 0 && has != contactAt(l.links, depth) {
+			return depth
+		}
+	}
+	return -1
 }
 
 // clash returns a depth that has v for its image or, when induced, an edge with v that the

@@ -45,7 +45,9 @@ type search struct {
 	options   Options
 	predictor Predictor
 	asked     int // the oracle is asked about partial matches shorter than this
-	tallied   int // partial matches of this size go to the tally
+	watch     watch
+	forward   forwardCheck // empty unless the search is selective
+	tallied   int          // partial matches from this size on go to the tally
 	tally     *tally
 	deep      deepChecker
 	match     []graph.Vertex
@@ -61,9 +63,12 @@ func (p *Plan) Search(ctx context.Context, predictor Predictor, o Options) (Resu
 	if predictor == nil && o.Algorithm.UsesOracle() {
 		return Result{}, fmt.Errorf("%s needs an oracle", o.Algorithm)
 	}
-	s := search{state: newState(p), meter: newMeter(ctx, o.Steps), options: o, predictor: predictor, asked: p.asked(o.Policy)}
+	s := search{state: newState(p), meter: newMeter(ctx, o.Steps), options: o, predictor: predictor, asked: p.asked(o.Policy), watch: newWatch(p, o.Policy)}
 	if o.Algorithm == DeepCheck {
 		s.deep = newDeepChecker(p, o.Policy)
+	}
+	if o.selective() {
+		s.forward = newForwardCheck(p)
 	}
 	if o.Visit != nil {
 		s.match = make([]graph.Vertex, len(p.order))
@@ -85,13 +90,10 @@ func (p *Plan) accepts(policy Policy) error {
 	return policy.Validate()
 }
 
-// asked returns the size from which partial matches are not put to the oracle. Full matches never are.
+// asked returns the size from which partial matches are entered without a question. Full matches never are.
 func (p *Plan) asked(policy Policy) int {
-	switch {
-	case !policy.Algorithm.UsesOracle():
+	if !policy.Algorithm.UsesOracle() || policy.Selective {
 		return 0
-	case policy.Selective:
-		return p.cyclesEnd
 	}
 	return len(p.order)
 }
@@ -102,7 +104,7 @@ func (s *search) enumerate() {
 	if s.isDead() {
 		return
 	}
-	if len(s.partial) == s.tallied {
+	if len(s.partial) >= s.tallied && !s.watch.pending() {
 		if s.tally == nil {
 			s.tally = newTally(s)
 		}
@@ -122,9 +124,13 @@ func (s *search) enumerate() {
 		if last {
 			s.report(v)
 		} else if s.explores(v) {
-			s.push(v)
-			s.enumerate()
-			s.pop()
+			if s.watch.pending() {
+				s.enterWatched(v)
+			} else {
+				s.push(v)
+				s.enumerate()
+				s.pop()
+			}
 		}
 		if s.err != nil {
 			return
@@ -136,16 +142,27 @@ func (s *search) enumerate() {
 // a state that fails it is dead, so no answer of the oracle or of DeepCheck could save it.
 func (s *search) explores(v graph.Vertex) bool {
 	if len(s.partial)+1 >= s.asked {
-		return s.isFeasible(v)
+		return s.survives(v) && s.isFeasible(v)
 	}
 	if s.options.Algorithm != Trust && !s.isFeasible(v) {
 		return false
 	}
-	extended := append(s.partial, v) //nolint:gocritic // s.partial has room, and push will write the same
-	s.result.Predictions++
-	return s.options.believes(s.predictor.Confidence(extended)) ||
-		s.options.Algorithm == DeepCheck && s.deep.completes(extended, &s.meter)
+	return s.keeps(append(s.partial, v)) // s.partial has room, and push will write the same
 }
+
+// survives applies the forward check, where there is one.
+func (s *search) survives(v graph.Vertex) bool {
+	return len(s.partial) >= len(s.forward.frontier) || s.forward.admits(&s.state, v)
+}
+
+// keeps puts a state to the oracle, and to DeepCheck if the oracle rejects it.
+func (s *search) keeps(partial []graph.Vertex) bool {
+	s.result.Predictions++
+	return s.options.believes(s.predictor.Confidence(partial)) ||
+		s.options.Algorithm == DeepCheck && s.deep.completes(partial, &s.meter)
+}
+
+func (p *Policy) selective() bool { return p.Selective && p.Algorithm.UsesOracle() }
 
 func (p *Policy) believes(confidence float64) bool {
 	if p.Algorithm == Trust {

@@ -71,9 +71,11 @@ type Policy struct {
 	Reject float64
 	// DeepChecks multiplies the |G|^(k/|Q|) completions tried with k vertices left to match.
 	DeepChecks float64
-	// Selective asks the oracle only while a cycle of the pattern is still open.
-	// After that nearly every state leads to a match, and asking is wasted time.
+	// Selective asks only where a question is likely to pay. It enters each state that passes the look-ahead rules
+	// and an exact forward check, and asks about it once Patience states below it have proved dead and none has led to a match.
 	Selective bool
+	// Patience is 0 for a default. A learned oracle's summary has the value that suits it.
+	Patience int
 	// Seed drives the random completions.
 	Seed uint64
 }
@@ -94,6 +96,8 @@ func (p Policy) Validate() error {
 		return fmt.Errorf("the accept threshold is %g; it must be above 0 and at most 1", p.Accept)
 	case p.Algorithm != Trust && !(p.Reject >= 0 && p.Reject <= p.Accept):
 		return fmt.Errorf("the reject threshold is %g; it must be between 0 and the accept threshold, %g", p.Reject, p.Accept)
+	case p.Patience < 0:
+		return fmt.Errorf("the patience is %d; it cannot be negative", p.Patience)
 	case !(p.DeepChecks >= 0 && p.DeepChecks <= maxDeepChecks):
 		return fmt.Errorf("the DeepCheck multiplier is %g; it must be between 0 and %d", p.DeepChecks, maxDeepChecks)
 	}

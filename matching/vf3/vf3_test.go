@@ -170,14 +170,14 @@ func TestNoisyOracleErrsAtItsRates(t *testing.T) {
 }
 
 func TestReplayOfAWholeSurveyEqualsTheSearch(t *testing.T) {
-	for _, in := range randomInstances(300) {
+	for _, in := range append(randomInstances(300), instancesWithDeadEnds(24)...) {
 		oracle := vf3.Noisy{Rate: 0.3, Unsure: 0.5, Seed: 1}
 		survey := in.survey(t, 1<<30, 0)
 		predictor, _ := oracle.Bind(t.Context(), survey.Plan())
 		confidence := survey.Ask(predictor)
 		for a := vf3.Optimized; a <= vf3.DeepCheck; a++ {
 			policy := vf3.DefaultPolicy(a)
-			policy.Selective = in.seed%3 == 0
+			policy.Selective, policy.Patience = in.seed%3 != 0, in.seed%4
 			got, err := survey.Replay(t.Context(), confidence, policy)
 			_, want := in.list(t, oracle, policy)
 			if err != nil || !survey.Exact || got.Matches != float64(want.Matches) || got.Calls != float64(want.Calls) || got.Predictions != float64(want.Predictions) {
