@@ -35,7 +35,7 @@ func newVF3MBackup() Counter    { return newVF3M(vf3.Backup) }
 func newVF3MDeepCheck() Counter { return newVF3M(vf3.DeepCheck) }
 
 func (c *vf3mCounter) Traits() Traits {
-	return Traits{Kind: c.algorithm.String(), Version: 1, Learns: true, ReadsGraph: true, Embeds: true}
+	return Traits{Kind: c.algorithm.String(), Version: 2, Learns: true, ReadsGraph: true, Embeds: true}
 }
 
 // supports leaves out homomorphisms, because VF3 finds injective matches.
@@ -75,6 +75,7 @@ func (c *vf3mCounter) Fit(ctx context.Context, t Training) (Model, error) {
 	return &vf3mModel{oracle, t.Setting, c}, nil
 }
 
+// Restore serves every version, because the oracle's file says how it answers.
 func (c *vf3mCounter) Restore(s Setting, state []byte) (Model, error) {
 	m := &vf3mModel{new(idgnn.Oracle), s, c}
 	return m, m.UnmarshalBinary(state)

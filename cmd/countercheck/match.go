@@ -73,7 +73,7 @@ Algorithms:
 	flags.Float64Var(&o.Accept, "accept", o.Accept, "vf3m-n explores a state from this `CONFIDENCE` on")
 	flags.Float64Var(&o.Reject, "reject", o.Reject, "vf3m-o and vf3m-d doubt a state below this `CONFIDENCE`")
 	flags.Float64Var(&o.DeepChecks, "deep-checks", o.DeepChecks, "multiply vf3m-d's random completions by this `FACTOR`")
-	flags.BoolVar(&o.Selective, "selective", false, "ask the oracle only while a cycle of the query is still open")
+	flags.BoolVar(&o.Selective, "selective", false, "check ahead exactly, and ask the oracle only about states that keep failing")
 	flags.Float64Var(&c.unsure, "unsure", 0, "the `SHARE` of a noisy oracle's errors that fall between the thresholds")
 	flags.Uint64Var(&o.Seed, "seed", 1, "the `SEED` of the noise and the random completions")
 	flags.BoolVar(&c.list, "list", false, "print each match, as query id=graph id")
@@ -148,6 +148,7 @@ func (c *matchCommand) run(cmd *cobra.Command, args []string) (err error) {
 		if err := learned.Check(g, c.semantics); err != nil {
 			return fmt.Errorf("%s: %w", c.oracleName, err)
 		}
+		c.options.Patience = learned.Summary().Patience
 	}
 	out, lister := newPrinter[matchLine](cmd), &matchLister{out: bufio.NewWriter(cmd.OutOrStdout()), json: isSet(cmd, "json"), g: g}
 	// A table of counts would break up a plain list of matches, so those come as notes.

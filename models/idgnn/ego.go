@@ -20,6 +20,8 @@ type view struct {
 	vertexLabels, edgeLabels []int
 }
 
+func (v *view) label(u graph.Vertex) int { return v.vertexLabels[v.Label(u)] }
+
 func (v *view) row(u graph.Vertex, side int) []graph.Vertex {
 	if side == 0 {
 		return v.Out(u)
@@ -127,7 +129,7 @@ func (b *egoBatch) listen(l, member int) {
 
 func (b *egoBatch) send(l, to int, from graph.Vertex, hops int, weight float32) {
 	if l == 0 {
-		if label := b.view.vertexLabels[b.view.Label(from)]; label >= 0 {
+		if label := b.view.label(from); label >= 0 {
 			b.layers[0].Add(to, label, weight)
 		}
 		return

@@ -17,7 +17,7 @@ import (
 )
 
 // An oracle file's payload is a line of JSON, and then the graph's embeddings and paths in little-endian order.
-var format = stored.Format{Name: "oracle", Version: 1}
+var format = stored.Format{Name: "oracle", Version: 2}
 
 type header struct {
 	Subject    subject   `json:"subject"`
@@ -27,6 +27,8 @@ type header struct {
 	Classifier nn.Floats `json:"judge"`
 	// Attacked says that the embeddings are those of the graph with edges changed.
 	Attacked bool `json:"attacked,omitempty"`
+	// Staged came with version 2.
+	Staged bool `json:"staged,omitempty"`
 }
 
 // MarshalBinary returns the content of an oracle file, which is versioned and has a checksum.
@@ -39,7 +41,7 @@ func (o *Oracle) MarshalBinary() ([]byte, error) {
 		return whole.MarshalBinary()
 	}
 	attacked := o.index != nil && o.index.attacked
-	payload, err := json.Marshal(header{o.subject, o.options, o.summary, o.encoder.params.Weights(nil), o.classifier.params.Weights(nil), attacked})
+	payload, err := json.Marshal(header{o.subject, o.options, o.summary, o.encoder.params.Weights(nil), o.classifier.params.Weights(nil), attacked, o.staged})
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +102,7 @@ func (o *Oracle) restore(h header, rest []byte) error {
 		return errors.New("its labels or weights are not those of a model")
 	}
 	*o = Oracle{
-		subject: h.Subject, options: h.Options, summary: h.Summary, kernels: bestKernels(), checked: new(atomic.Pointer[graph.Graph]),
+		subject: h.Subject, options: h.Options, summary: h.Summary, staged: h.Staged, kernels: bestKernels(), checked: new(atomic.Pointer[graph.Graph]),
 		encoder: newEncoder(h.Subject, h.Options, nil), classifier: newClassifier(h.Options, nil),
 	}
 	if err := errors.Join(o.encoder.params.SetWeights(h.Encoder), o.classifier.params.SetWeights(h.Classifier)); err != nil || !h.Options.readsPaths() {

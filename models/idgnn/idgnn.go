@@ -11,7 +11,7 @@
 // Paths have up to three vertices, and their embedding is the sum of their vertices',
 // with matched ones at half weight. Each pattern path is paired with the nearest data
 // path by one-sided Chebyshev distance. A margin loss trains the embeddings on equally
-// many valid and dead states.
+// many valid and dead states, and on pairs of vertices whose order is known.
 package idgnn
 
 import (

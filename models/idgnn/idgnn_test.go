@@ -149,6 +149,7 @@ func TestFastInferenceEqualsGorgonia(t *testing.T) {
 	for seed, options := range []Options{quick(SumPaths, 2), quick(ConcatPaths, 3), quick(NoPaths, 1), quick(SumPaths, 2)} {
 		training := randomTraining(seed)
 		o := must(Train(t.Context(), training, options))
+		o.staged = false // so that every state reaches the MLP
 		batch, data := o.encoder.newBatch(), o.encoder.view(training.Graph)
 		for _, v := range allVertices(training.Graph) {
 			batch.add(data, v)
@@ -190,7 +191,7 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 			query: [...]path{{0, 1, 2}, {1, 0, noVertex}}, nearest: [...]path{{2, 3, noVertex}, {0, 2, 1}},
 		}
 		valid := c
-		valid.valid, valid.partial = true, []graph.Vertex{2, 3}
+		valid.valid, valid.partial, valid.matched = true, []graph.Vertex{2, 3}, []graph.Vertex{0, 1}
 		b.fill([]comparison{c, valid})
 		loss := b.loss()
 		if err := nn.CheckGradients(loss, &e.params); err != nil || loss.Value().Data[0] == 0 {
@@ -228,7 +229,7 @@ func TestTrainingPrunesUnseenPatternsAndKeepsTheirMatches(t *testing.T) {
 		confidence := survey.Ask(must(o.Bind(t.Context(), survey.Plan())))
 		kept.add(must(survey.Replay(t.Context(), confidence, vf3.DefaultPolicy(vf3.Backup))), must(survey.Replay(t.Context(), nil, vf3.DefaultPolicy(vf3.Optimized))))
 	}
-	if kept.f1() < 0.9 || kept.pruned() < 0.5 || o.Summary().F1 < 0.98 {
+	if kept.f1() < 0.9 || kept.pruned() < 0.5 || o.Summary().F1 < 0.98 || o.Summary().Patience == 0 {
 		t.Errorf("F1 %.3f with %.3f pruned; %+v", kept.f1(), kept.pruned(), o.Summary())
 	}
 }
@@ -266,7 +267,14 @@ func TestASeedAndAFileGiveTheSameOracle(t *testing.T) {
 	}
 }
 
-const samplePath = "testdata/v1.oracle"
+const samplePath = "testdata/v2.oracle"
+
+func TestAnOracleOfFormat1StaysUnstagedWhenSavedAgain(t *testing.T) {
+	var again Oracle
+	if err := again.UnmarshalBinary(must(must(ReadFile("testdata/v1.oracle")).MarshalBinary())); err != nil || again.staged || !must(ReadFile(samplePath)).staged {
+		t.Errorf("staged %t, error %v", again.staged, err)
+	}
+}
 
 func sampleGraph() *graph.Graph { return build("aab", [][2]graph.Vertex{{0, 1}, {1, 2}}...) }
 

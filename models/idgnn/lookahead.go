@@ -44,6 +44,7 @@ type frontier struct {
 	depths []int
 	edges  [][2]int // pattern edges between positions in depths
 	far    []bool   // by position: it lies on a cycle that leaves the frontier
+	beyond []int    // the depths for which maxFrontier leaves no room
 	fixed  [inEmpty]float32
 }
 
@@ -56,9 +57,15 @@ func newFrontier(plan *vf3.Plan, depthOf []int, size int) frontier {
 	for depth := size; depth < len(order); depth++ {
 		u := order[depth]
 		openCycles += countFunc(p.Neighbors(u), func(w int) bool { return depthOf[w] < depth }) - 1
-		if len(f.depths) < maxFrontier && slices.ContainsFunc(p.Neighbors(u), matched) {
+		adjacent := slices.ContainsFunc(p.Neighbors(u), matched)
+		if adjacent && len(f.depths) < maxFrontier {
 			f.depths = append(f.depths, depth)
-		} else if countFunc(order, func(w int) bool { return p.Vertices()[w].Label == p.Vertices()[u].Label }) > 1 {
+			continue
+		}
+		if adjacent {
+			f.beyond = append(f.beyond, depth)
+		}
+		if countFunc(order, func(w int) bool { return p.Vertices()[w].Label == p.Vertices()[u].Label }) > 1 {
 			rivals++
 		}
 	}
@@ -162,6 +169,13 @@ func (s *lookAheadScratch) look(in *[lookAheadWidth]float32, f *frontier, partia
 	for _, e := range f.edges {
 		s.join(in, s.found[e[0]], s.found[e[1]], 1/float32(len(f.edges)))
 	}
+}
+
+func (s *lookAheadScratch) lacksOptions(depths []int, partial []graph.Vertex) bool {
+	return slices.ContainsFunc(depths, func(depth int) bool {
+		options, _ := s.plan.Options(depth, partial, s.distinct[:1])
+		return len(options) == 0
+	})
 }
 
 // crowded reports whether the frontier vertices whose options are all known have too few between them.

@@ -38,23 +38,30 @@ func (saturate) Backward(dIn []*nn.Matrix, dOut, out *nn.Matrix, _ []*nn.Matrix)
 	}
 }
 
-// margin is the squared distance that a dead state's paths should keep: the paper's α.
+// margin is the distance that a dead state's paths should keep: the paper's α.
 const margin = 1
 
-// marginLoss takes a row for each pattern path and one for its nearest data path.
-// With d their one-sided Chebyshev distance, or 0 if that is negative, it is the
-// mean of d² where the state is valid and of max(0, margin - d²) where it is dead.
+// marginLoss takes a row for each pattern path and one for its nearest data path. With d their one-sided
+// Chebyshev distance, it is the mean of max(0, d)² where the state is valid and of max(0, margin - d) where it is dead.
+// The paper has max(0, d)² in that term too, which leaves a dead state no gradient while it looks valid.
 type marginLoss struct{ valid *[]bool }
+
+func marginTerm(d float32, valid bool) (loss, slope float32) {
+	switch {
+	case valid && d > 0:
+		return d * d, 2 * d
+	case !valid && d < margin:
+		return margin - d, -1
+	}
+	return 0, 0
+}
 
 func (m marginLoss) Forward(out *nn.Matrix, in []*nn.Matrix) {
 	var sum float32
 	for row, valid := range *m.valid {
 		_, d := widestGap(in[0].Row(row), in[1].Row(row))
-		if d = max(d, 0); valid {
-			sum += d * d
-		} else {
-			sum += max(0, margin-d*d)
-		}
+		loss, _ := marginTerm(d, valid)
+		sum += loss
 	}
 	out.Resize(1, 1)
 	out.Data[0] = sum / float32(len(*m.valid))
@@ -63,13 +70,8 @@ func (m marginLoss) Forward(out *nn.Matrix, in []*nn.Matrix) {
 func (m marginLoss) Backward(dIn []*nn.Matrix, dOut, _ *nn.Matrix, in []*nn.Matrix) {
 	for row, valid := range *m.valid {
 		i, d := widestGap(in[0].Row(row), in[1].Row(row))
-		if d <= 0 || !valid && d*d >= margin {
-			continue
-		}
-		slope := 2 * d * dOut.Data[0] / float32(len(*m.valid))
-		if !valid {
-			slope = -slope
-		}
+		_, slope := marginTerm(d, valid)
+		slope *= dOut.Data[0] / float32(len(*m.valid))
 		dIn[0].Row(row)[i] += slope
 		dIn[1].Row(row)[i] -= slope
 	}

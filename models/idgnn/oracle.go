@@ -22,6 +22,8 @@ type Oracle struct {
 	classifier *classifier
 	index      *pathIndex // nil unless the model reads paths
 	kernels    kernels
+	// staged calls a state dead, without the MLP, if it leaves a neighbour no option. Oracles of format 1 do not.
+	staged bool
 	// checked is the last graph found to be the right one, which spares Bind a pass over it.
 	checked *atomic.Pointer[graph.Graph]
 }
@@ -40,6 +42,8 @@ type Summary struct {
 	Threshold float64 `json:"threshold"`
 	F1        float64 `json:"f1"`
 	Pruned    float64 `json:"pruned"`
+	// Patience is the setting of a selective search at which the validation patterns cost least. It is 0 without them.
+	Patience int `json:"patience,omitempty"`
 	// Warning says that the training diverged, and is empty if nothing shows that. Show it to the user.
 	Warning string `json:"warning,omitempty"`
 }
@@ -186,26 +190,37 @@ func (p *path) unmatched(matched []graph.Vertex) int {
 	return n
 }
 
-// inputs returns the MLP's inputs, which the next call overwrites.
+// inputs returns the MLP's inputs, which the next call overwrites. It returns nil if the first stage refutes the state.
 func (p *predictor) inputs(partial []graph.Vertex) []float32 {
 	st := &p.stages[len(partial)]
-	rest := st.input
-	if p.index != nil {
-		width := pathWidth(p.index.stride)
-		for i := range p.nearest {
-			query, data := rest[:width], rest[width:2*width]
-			p.nearest[i], rest[2*width] = p.index.nearest(p.kernels, data, query, partial[len(partial)-1], partial)
-			rest = rest[2*width+1:]
+	if p.options.looksAhead() {
+		ahead := (*[lookAheadWidth]float32)(st.input[len(st.input)-lookAheadWidth:])
+		p.look(ahead, &st.frontier, partial)
+		if p.staged && (ahead[inEmpty] > 0 || p.lacksOptions(st.frontier.beyond, partial)) {
+			return nil
 		}
 	}
-	if len(rest) > 0 {
-		p.look((*[lookAheadWidth]float32)(rest), &st.frontier, partial)
+	if p.index != nil {
+		p.comparePaths(partial)
 	}
 	return st.input
 }
 
+func (p *predictor) comparePaths(partial []graph.Vertex) {
+	rest, width := p.stages[len(partial)].input, pathWidth(p.index.stride)
+	for i := range p.nearest {
+		query, data := rest[:width], rest[width:2*width]
+		p.nearest[i], rest[2*width] = p.index.nearest(p.kernels, data, query, partial[len(partial)-1], partial)
+		rest = rest[2*width+1:]
+	}
+}
+
 // Confidence adds the paper's e^(-|ρ|)/2, which makes short partial matches more trusted than their extensions.
 func (p *predictor) Confidence(partial []graph.Vertex) float64 {
-	oddsAgainst := math.Exp(-float64(p.classifier.logOdds(p.kernels, p.inputs(partial)))) / p.options.MissCost
+	inputs := p.inputs(partial)
+	if inputs == nil {
+		return 0
+	}
+	oddsAgainst := math.Exp(-float64(p.classifier.logOdds(p.kernels, inputs))) / p.options.MissCost
 	return min(1, 1/(1+oddsAgainst)+p.stages[len(partial)].bonus)
 }

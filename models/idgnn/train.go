@@ -38,16 +38,21 @@ func Train(ctx context.Context, t Training, options Options) (*Oracle, error) {
 	if t.Progress == nil {
 		t.Progress = func(string, int, float64) {}
 	}
-	o := &Oracle{subject: subjectOf(t.Graph, t.Semantics), options: options, kernels: bestKernels(), checked: new(atomic.Pointer[graph.Graph])}
-	o.checked.Store(t.Graph.Clean())
-	tr := &trainer{Training: t, Oracle: o, random: rand.New(rand.NewPCG(t.Seed, 0))}
-	o.encoder, o.classifier = newEncoder(o.subject, options, tr.random), newClassifier(options, tr.random)
+	tr := newTrainer(t, options)
 	for _, stage := range []func(context.Context) error{tr.label, tr.fitEncoder, tr.fitClassifier, tr.recommend} {
 		if err := stage(ctx); err != nil {
 			return nil, err
 		}
 	}
-	return o, nil
+	return tr.Oracle, nil
+}
+
+func newTrainer(t Training, options Options) *trainer {
+	o := &Oracle{subject: subjectOf(t.Graph, t.Semantics), options: options, staged: options.looksAhead(), kernels: bestKernels(), checked: new(atomic.Pointer[graph.Graph])}
+	o.checked.Store(t.Graph.Clean())
+	tr := &trainer{Training: t, Oracle: o, random: rand.New(rand.NewPCG(t.Seed, 0))}
+	o.encoder, o.classifier = newEncoder(o.subject, options, tr.random), newClassifier(options, tr.random)
+	return tr
 }
 
 type trainer struct {
@@ -77,7 +82,7 @@ const (
 	classifierRate, classifierDecay   = 4e-3, 0.05
 )
 
-// table returns the MLP's inputs for all examples, and each one's class.
+// table returns the MLP's inputs for the examples that reach it, and each one's class.
 func (t *trainer) table(ctx context.Context, labelled []labelledPattern) (inputs nn.Matrix, classes []int, err error) {
 	inputs.Cols = inputWidth(t.options)
 	for _, l := range labelled {
@@ -86,7 +91,11 @@ func (t *trainer) table(ctx context.Context, labelled []labelledPattern) (inputs
 			return inputs, nil, err
 		}
 		for _, e := range l.examples {
-			inputs.AppendRows(p.inputs(e.partial)...)
+			row := p.inputs(e.partial)
+			if row == nil {
+				continue
+			}
+			inputs.AppendRows(row...)
 			if classes = append(classes, 0); e.valid {
 				classes[len(classes)-1] = 1
 			}
@@ -100,6 +109,10 @@ func (t *trainer) fitClassifier(ctx context.Context) error {
 	inputs, classes, err := t.table(ctx, t.labelled)
 	if err != nil {
 		return err
+	}
+	if len(classes) == 0 { // the first stage has refuted every state, and left the MLP nothing to learn from
+		t.staged = false
+		return t.fitClassifier(ctx)
 	}
 	heldInputs, heldClasses, err := t.table(ctx, t.held)
 	if err != nil {
@@ -171,16 +184,22 @@ func (t *trainer) logLoss(inputs *nn.Matrix, classes []int) float64 {
 	return sum / float64(len(classes))
 }
 
-// recommend finds the highest reject threshold that keeps the validation patterns' matches.
+// recommend finds the highest reject threshold that keeps the validation patterns' matches, and the best patience.
 func (t *trainer) recommend(ctx context.Context) error {
-	const wantedF1, steps = 0.98, 20
-	var scores [steps]score
+	const steps = 20
+	var (
+		scores [steps]score
+		trials patienceTrials
+	)
 	for _, l := range t.held {
 		p, err := t.bind(ctx, l.plan)
 		if err != nil {
 			return err
 		}
 		confidence := l.survey.Ask(p)
+		if err := trials.add(ctx, l.survey, confidence); err != nil {
+			return err
+		}
 		var all vf3.Outcome
 		for i := range scores {
 			found, err := l.survey.Replay(ctx, confidence, vf3.Policy{Algorithm: vf3.Backup, Accept: 1, Reject: float64(i) / steps})
@@ -193,6 +212,7 @@ func (t *trainer) recommend(ctx context.Context) error {
 			scores[i].add(found, all)
 		}
 	}
+	t.summary.Patience = trials.best()
 	for i, s := range scores {
 		if s.f1() >= wantedF1 {
 			t.summary.Threshold, t.summary.F1, t.summary.Pruned = float64(i)/steps, s.f1(), s.pruned()

@@ -23,6 +23,8 @@ type comparison struct {
 	pattern        *view
 	matched        []graph.Vertex // of the pattern
 	query, nearest [pathsCompared]path
+	// unfit is a data vertex that cannot play the newest pattern vertex, or noVertex.
+	unfit graph.Vertex
 }
 
 // fitEncoder alternates between finding the nearest paths and moving the embeddings.
@@ -39,6 +41,7 @@ func (t *trainer) fitEncoder(ctx context.Context) error {
 	}
 	adam := nn.NewAdam(&t.encoder.params)
 	adam.Clip = 1
+	t.encoder.startOrdered()
 	t.index = listPaths(pathSpace{paths: partition(t.Graph, t.options.Paths), stride: pathStride(t.options.Paths)}, t.Graph.Order())
 	for epoch := range t.options.Epochs {
 		comparisons, err := t.compare(ctx)
@@ -70,14 +73,16 @@ func (t *trainer) compare(ctx context.Context) ([]comparison, error) {
 		return nil, err
 	}
 	var all []comparison
+	data := t.encoder.view(t.Graph)
 	for at, examples := range drawn {
 		p, err := t.bind(ctx, t.labelled[at].plan)
 		if err != nil {
 			return nil, err
 		}
 		for _, e := range examples {
-			p.inputs(e.partial)
+			p.comparePaths(e.partial)
 			c := comparison{example: e, pattern: p.pattern, matched: p.order[:len(e.partial)], query: p.stages[len(e.partial)].paths}
+			c.unfit = t.drawUnfit(data, p.pattern, c.matched[len(c.matched)-1])
 			for i, nearest := range p.nearest {
 				c.nearest[i] = *nearest
 			}
@@ -162,7 +167,24 @@ func (b *pathBatch) fill(comparisons []comparison) {
 			b.addPath(&b.nearest, b.data, &c.nearest[i], c.partial)
 			b.valid = append(b.valid, c.valid)
 		}
+		for range pathsCompared { // so that vertices weigh as much as paths
+			newest := len(c.partial) - 1
+			if c.valid {
+				b.addPair(c.pattern, c.matched[newest], c.partial[newest], true)
+			}
+			if c.unfit != noVertex {
+				b.addPair(c.pattern, c.matched[newest], c.unfit, false)
+			}
+		}
 	}
+}
+
+// addPair compares single vertices. States alone do not teach the order: after graded simulation the
+// newest pair of a dead state is in order too, and the sampled paths of a valid one seldom hold its match.
+func (b *pathBatch) addPair(pattern *view, u, v graph.Vertex, contained bool) {
+	b.addPath(&b.query, pattern, &path{u, noVertex, noVertex}, nil)
+	b.addPath(&b.nearest, b.data, &path{v, noVertex, noVertex}, nil)
+	b.valid = append(b.valid, contained)
 }
 
 func (b *pathBatch) addPath(sum *nn.Sparse, v *view, p *path, matched []graph.Vertex) {
