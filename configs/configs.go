@@ -70,7 +70,7 @@ func (e entry) read() Config {
 	var keys struct{ Dataset []struct{ Source string } }
 	_ = toml.Unmarshal(text, &keys)
 	for _, d := range keys.Dataset {
-		if d.Source != "" {
+		if d.Source != "" && !slices.Contains(c.Data, d.Source) {
 			c.Data = append(c.Data, d.Source)
 		}
 	}

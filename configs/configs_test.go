@@ -26,7 +26,7 @@ func TestEveryFileIsListedOnceAndEveryNameHasOne(t *testing.T) {
 func TestDataNamesTheSources(t *testing.T) {
 	for name, want := range map[string][]string{
 		"quickstart":          nil,
-		"oracle":              {"yeast", "human", "wordnet"},
+		"oracle":              {"yeast", "human", "wordnet", "dblp-benchmark"},
 		"oracle-fig9-paper":   {"patents", "pokec"},
 		"index-results-paper": {"mutagenicity"},
 	} {

@@ -41,6 +41,7 @@ const (
 	OracleLearned    = "learned"
 	OraclePapersForm = "paper's form"
 	OracleSelective  = "learned, selective"
+	OracleUnlearned  = "forward check alone"
 	OraclePlain      = "learned, plain Go"
 	OracleIdeal      = "ideal, free"
 	OracleCounter    = "count"
@@ -50,6 +51,8 @@ const (
 type OracleBench struct {
 	Dataset string `json:"dataset"`
 	Seed    uint64 `json:"seed"`
+	// PatternSize is set where the data set has a size of its own.
+	PatternSize int `json:"pattern_size,omitempty"`
 	// GraphSize counts vertices plus edges.
 	GraphSize int             `json:"graph_size"`
 	Training  OracleTraining  `json:"training"`
@@ -67,6 +70,8 @@ type OracleTraining struct {
 	Threshold float64 `json:"threshold"`
 	F1        float64 `json:"f1"`
 	Pruned    float64 `json:"pruned"`
+	// Patience is that of its selective searches, in dead states.
+	Patience int `json:"patience,omitempty"`
 }
 
 // OracleErrors describes a model's answers on states that pass VF3's own check. Each pattern weighs 1.
@@ -83,6 +88,8 @@ type OracleErrors struct {
 	// BelowRejected weighs the states whose parent is below the reject threshold, and Revived those of them that are not.
 	BelowRejected float64 `json:"below_rejected"`
 	Revived       float64 `json:"revived"`
+	// Ambiguous weighs the dead states whose newest pair of vertices is also the newest of a valid state.
+	Ambiguous *float64 `json:"ambiguous,omitempty"`
 }
 
 // OracleDepth weighs the states of one size, and the errors among them at the reject threshold.

@@ -69,6 +69,12 @@ func (s *source) decode(value any, target reflect.Value, at path) error {
 			return nil
 		}
 		return table.decodeStruct(target)
+	case reflect.Map:
+		values, ok := value.(map[string]any)
+		if !ok {
+			return mismatch("a table, { name = value }")
+		}
+		return s.decodeMap(values, target, at)
 	case reflect.Slice:
 		list, ok := asList(value)
 		if _, isTable := value.(map[string]any); isTable && target.Type().Elem().Kind() == reflect.Struct {
@@ -90,6 +96,21 @@ func (s *source) decodeList(list []any, target reflect.Value, at path) error {
 		if err := s.decode(item, target.Index(i), at.to(step{index: i})); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+func (s *source) decodeMap(values map[string]any, target reflect.Value, at path) error {
+	if target.Type().Key().Kind() != reflect.String {
+		return s.errorf(at, "cannot be set in a config")
+	}
+	target.Set(reflect.MakeMap(target.Type()))
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		item := reflect.New(target.Type().Elem()).Elem()
+		if err := s.decode(values[key], item, at.to(step{key: key})); err != nil {
+			return err
+		}
+		target.SetMapIndex(reflect.ValueOf(key).Convert(target.Type().Key()), item)
 	}
 	return nil
 }

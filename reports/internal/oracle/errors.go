@@ -107,12 +107,14 @@ func (r *armRow) errorCells() []table.Cell {
 func (o *study) errorsPart(rows armRows) page.Part {
 	models := rows.in(records.OracleTable).models()
 	t := table.Table{
-		Name: "oracle-errors", Title: "Error rates of the learned oracles", Columns: append([]string{"data set", "oracle"}, errorColumns...),
+		Name: "oracle-errors", Title: "Error rates of the learned oracles", Columns: slices.Concat([]string{"data set", "oracle"}, errorColumns, []string{"ambiguous"}),
 		Note: "Area is under the ROC curve. Deep states far outnumber shallow ones and are easier, so the second area and the two rates weigh all depths equally. " +
-			"Not monotone: extensions of a rejected state that are accepted.",
+			"Not monotone: extensions of a rejected state that are accepted. " +
+			"Ambiguous: dead states whose newest pair of vertices is that of a valid state too, so that no embedding of vertices tells them apart.",
 	}
 	for _, r := range models {
-		t.Add(append([]table.Cell{table.Text(r.dataset), variantCell(r.Variant)}, r.errorCells()...)...)
+		ambiguous := r.overSeeds(func(b *records.OracleBench) float64 { return orNaN(b.Errors.Ambiguous) / floats.Sum(b.Errors.Dead[:]) })
+		t.Add(slices.Concat([]table.Cell{table.Text(r.dataset), variantCell(r.Variant)}, r.errorCells(), []table.Cell{table.Percent(ambiguous)})...)
 	}
 	p := page.Part{
 		Title: "How often the oracle is wrong", Tables: []table.Table{t},
@@ -170,7 +172,7 @@ func (rows armRows) attackPart() page.Part {
 		}
 	}
 	p := page.Part{
-		Title: "The oracle under attack", Tables: []table.Table{recall}, MoreTables: []table.Table{rates},
+		Title: "The oracle under attack", Tables: []table.Table{recall, rates},
 		Text: "Each pattern gets its own changes of edges, and the weights stay as trained. Stale embeddings are those of the clean graph; refreshed ones are computed again. " +
 			"The look-ahead inputs read the attacked graph in both cases, so the oracle paper's form is the test of the embeddings.",
 	}

@@ -3,6 +3,7 @@ package oracle
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -16,7 +17,7 @@ import (
 func (o *study) findings(rows armRows) []string {
 	main := rows.in(records.OracleTable)
 	if o.Show.Has(records.OracleShowTable) && len(main) > 0 {
-		return slices.Concat(joined(main.accuracyFinding()), joined(main.timeFinding()), rows.attackFinding(), rows.removalFinding(o.Removing))
+		return slices.Concat(main.timeFindings(), joined(main.accuracyFinding()), rows.attackFinding(), rows.removalFinding(o.Removing))
 	}
 	findings := slices.Concat(rows.attackFinding(), rows.removalFinding(o.Removing), rows.sweepFindings(), rows.ablationFinding())
 	if o.Show.Has(records.OracleShowErrors) {
@@ -50,33 +51,72 @@ func (rows armRows) scored() armRows {
 	return list.Where(rows, func(r *armRow) bool { return r.f1.n > 0 })
 }
 
-func (rows armRows) accuracyFinding() []string {
-	f1 := func(r *armRow) string { return r.f1Cell().Value() }
-	return slices.Concat(
-		rows.scored().perDataset(oracleDeep, records.OracleLearned, "With the learned oracle, vf3m-d reaches an F1 of", "; 1 means that no match is lost.", f1),
-		rows.scored().perDataset(oracleDeep, records.OraclePapersForm, "In the oracle paper's form, it reaches", ".", f1))
+// span names the least and the greatest value of one variant of vf3m-d, each with its data set.
+func (rows armRows) span(variant string, value func(*armRow) float64, cell func(*armRow) table.Cell) string {
+	own := list.Where(rows.of(oracleDeep), func(r *armRow) bool { return r.Variant == variant && !math.IsNaN(value(r)) })
+	if len(own) == 0 {
+		return ""
+	}
+	slices.SortStableFunc(own, func(a, b *armRow) int { return cmp.Compare(value(a), value(b)) })
+	least, most := own[0], own[len(own)-1]
+	switch text := func(r *armRow) string { return cell(r).Value() + " on " + r.dataset }; {
+	case least == most:
+		return text(least)
+	case cell(least).Value() == cell(most).Value():
+		return cell(least).Value() + " on every data set"
+	default:
+		return "between " + text(least) + " and " + text(most)
+	}
 }
 
-func (rows armRows) timeFinding() []string {
-	var ratios, shares []string
-	pays := false
-	for _, name := range rows.datasets() {
-		deep, optimized := rows.on(name).find(oracleDeep, records.OracleLearned), rows.on(name).find(oracleOptimized, records.OracleLearned)
-		if deep.timed == 0 || optimized.timed == 0 {
-			continue
-		}
-		pays = pays || deep.seconds() < optimized.seconds()
-		ratios = append(ratios, table.Number(deep.seconds()/optimized.seconds()).Estimated(deep.time.Cut+optimized.time.Cut > 0).Value()+" on "+name)
-		if deep.pruned.n > 0 {
-			shares = append(shares, fmt.Sprintf("%s on %s (%s pruned)", table.Percent(deep.deadShare()), name, deep.prunedCell()))
+func sentence(opening, measured, ending string) []string {
+	if measured == "" {
+		return nil
+	}
+	return []string{opening + " " + measured + ending}
+}
+
+func (rows armRows) accuracyFinding() []string {
+	f1 := func(variant string) string {
+		return rows.span(variant, func(r *armRow) float64 { return r.f1.value() }, (*armRow).f1Cell)
+	}
+	return slices.Concat(
+		sentence("Asked about every state, the learned oracle gives vf3m-d an F1 of", f1(records.OracleLearned), "; 1 means that no match is lost."),
+		sentence("Asked selectively, it gives", f1(records.OracleSelective), "."))
+}
+
+// timeFindings says where asking pays, and then how much of that is owed to learning.
+func (rows armRows) timeFindings() []string {
+	variant, how := records.OracleSelective, "Asking selectively"
+	if rows.find(oracleDeep, variant).timed == 0 {
+		variant, how = records.OracleLearned, "Asking about every state"
+	}
+	own := list.Where(rows.of(oracleDeep), func(r *armRow) bool { return r.Variant == variant && r.timed > 0 })
+	if len(own) == 0 {
+		return nil
+	}
+	best := slices.MaxFunc(own, func(a, b *armRow) int { return cmp.Compare(rows.gain(a).ratio, rows.gain(b).ratio) })
+	verdict := how + " pays on no data set"
+	if paying := list.Where(own, func(r *armRow) bool { return rows.gain(r).ratio > 1 && !r.losesMatches() }); len(paying) > 0 {
+		verdict = fmt.Sprintf("%s pays on %d of %s", how, len(paying), page.Counted(len(own), "data set", "data sets"))
+	}
+	speedUps := rows.span(variant, func(r *armRow) float64 { return rows.gain(r).ratio }, rows.gainCell)
+	var beside []string
+	for _, other := range []struct {
+		row  *armRow
+		name string
+	}{
+		{rows.on(best.dataset).fastestIdeal(), "a free and perfect oracle"},
+		{rows.on(best.dataset).find(oracleDeep, records.OracleUnlearned), "the exact forward check with no learning"},
+		{rows.on(best.dataset).find(oracleDeep, records.OraclePapersForm), "the oracle paper's form"},
+	} {
+		if other.row.timed > 0 {
+			beside = append(beside, rows.gainCell(other.row).Value()+" for "+other.name)
 		}
 	}
-	verdict := "The oracle does not pay for itself: "
-	if pays {
-		verdict = "The oracle pays for itself where this is below 1: "
-	}
-	return slices.Concat(page.SentenceOver(ratios, verdict+"vf3m-d's search time over that of vf3-opt, which has no oracle, is", "."),
-		page.SentenceOver(shares, "An oracle can save only dead states, whose share of vf3-opt's calls is", "."))
+	return slices.Concat(
+		sentence(verdict+": the speed-up of vf3m-d over vf3-opt, which has no oracle, is", speedUps, "."),
+		page.SentenceOver(beside, fmt.Sprintf("On %s, where %s of the states are dead, the speed-up is", best.dataset, table.Percent(best.deadShare())), "."))
 }
 
 // removalFinding looks at all the matches that are left, since a removal need not create any.
@@ -98,8 +138,8 @@ func (rows armRows) attackFinding() []string {
 		return nil
 	}
 	r := slices.MinFunc(attacked, func(a, b *armRow) int { return cmp.Compare(a.newRecall.value(), b.newRecall.value()) })
-	return []string{fmt.Sprintf("Under attack, vf3m-d with the learned oracle finds %s of a pattern's new matches on average where it does worst (%s, %s).",
-		table.Percent(r.newRecall.value()).Estimated(r.sampled).Value(), r.dataset, cmp.Or(attackNames[r.Attack], r.Attack))}
+	return []string{fmt.Sprintf("Under attack, vf3m-d with the learned oracle finds %s of a pattern's new matches on average where it does worst (%s, %s), over %s.",
+		table.Percent(r.newRecall.value()).Estimated(r.sampled).Value(), r.dataset, cmp.Or(attackNames[r.Attack], r.Attack), page.Counted(int(r.newRecall.n), "pattern", "patterns"))}
 }
 
 // sweepFindings has a sentence for each oracle, over all settings that were varied with it.

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/countercheck/countercheck/internal/records"
+	"github.com/countercheck/countercheck/internal/render/chart"
 )
 
 func TestMissBoundIsThePapersFormula(t *testing.T) {
@@ -53,7 +54,7 @@ func TestOracleScoresAreMeansOverPatterns(t *testing.T) {
 	}
 	s, err := Section(o)
 	if text := strings.Join(append(s.Findings, s.Caveats...), " "); err != nil ||
-		!strings.Contains(text, "does not pay for itself") || !strings.Contains(text, "In 1 of the oracle study's 3") {
+		!strings.Contains(text, "pays on no data set") || !strings.Contains(text, "In 1 of the oracle study's 3") {
 		t.Errorf("%s; error %v", text, err)
 	}
 	o.Benches[0].Patterns = nil
@@ -91,5 +92,32 @@ func expectPhrases(t *testing.T, texts []string, phrases ...string) {
 		if text := strings.Join(texts, "\n"); !strings.Contains(text, phrase) {
 			t.Errorf("%q is missing from:\n%s", phrase, text)
 		}
+	}
+}
+
+func TestTheGainIsShownBesideItsLimitAndBreaksEvenBetweenCases(t *testing.T) {
+	bench := func(name string, dead, selective float64) records.OracleBench {
+		b := records.OracleBench{Dataset: name, Patterns: []records.OraclePattern{{Exact: true, All: records.OracleOutcome{Matches: 10, Calls: 100, Dead: dead}}}}
+		add := func(algorithm, variant string, seconds float64) {
+			b.Trials = append(b.Trials, records.OracleTrial{
+				OracleArm: records.OracleArm{Panel: records.OracleTable, Variant: variant, Algorithm: algorithm},
+				Time:      &records.OracleTime{Patterns: 1, Search: seconds}, Outcomes: []records.OracleOutcome{{Matches: 10, Calls: 100 - dead}},
+			})
+		}
+		add(oracleOptimized, records.OracleLearned, 12)
+		add(oracleDeep, records.OracleSelective, selective)
+		add(oracleDeep, records.OracleIdeal, 5)
+		add(oracleTrust, records.OracleIdeal, 3)
+		return b
+	}
+	o := &records.Oracle{Benches: []records.OracleBench{bench("hard", 50, 6), bench("easy", 10, 24)}}
+	s, err := Section(o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectPhrases(t, s.Findings, "pays on 1 of 2 data sets", "On hard, where 50% of the states are dead, the speed-up is 4", "for a free and perfect oracle")
+	// The speed-ups 1/2 and 2 lie equally far from 1 on the figure's logarithmic axis.
+	if marks := s.Parts[0].Figures[0].Chart.(chart.Lines).Marks; len(marks) != 1 || math.Abs(marks[0].X-0.3) > 1e-9 {
+		t.Errorf("marks %+v, want one at 0.3", marks)
 	}
 }

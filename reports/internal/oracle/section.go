@@ -49,7 +49,7 @@ func Section(measured *records.Oracle) (page.Section, error) {
 	s.Findings, s.Caveats = o.findings(rows), append(s.Caveats, rows.sampleCaveats()...)
 	modelRows := list.Where(rows, func(r *armRow) bool { return r.Panel != records.OracleTable || o.Show.Has(records.OracleShowInference) })
 	s.Parts = page.Introduced(glossary,
-		o.mainPart(rows).If(o.Show.Has(records.OracleShowTable)), o.errorsPart(rows).If(o.Show.Has(records.OracleShowErrors)),
+		o.gainPart(rows).If(o.Show.Has(records.OracleShowTable)), o.mainPart(rows).If(o.Show.Has(records.OracleShowTable)), o.errorsPart(rows).If(o.Show.Has(records.OracleShowErrors)),
 		rows.attackPart(), rows.sweepsPart(), modelRows.modelPart(), rows.boundsPart().If(o.Show.Has(records.OracleShowBounds)),
 	)
 	return s, nil
@@ -104,10 +104,10 @@ func (o *study) mainPart(rows armRows) page.Part {
 	}
 	return page.Part{
 		Title: "Accuracy and time",
-		Text: fmt.Sprintf("Test patterns have %d vertices plus edges and were never trained on. F1 and pruning are means over patterns, for the whole search; "+
+		Text: fmt.Sprintf("Test patterns were never trained on. F1 and pruning are means over patterns, for the whole search; "+
 			"an oracle that always says yes has an F1 of 1 and prunes nothing. Times are means on one thread to %s. A search that is cut at %s steps or %s enters with its time so far. "+
-			"The counter counts all matches, and its time includes its preparation. The free oracle's answers are played back, which shows the most that any oracle could gain.",
-			o.PatternSize, reach, table.Int(o.Steps), table.Seconds(o.Timeout)),
+			"The counter counts all matches, and its time includes its preparation.",
+			reach, table.Int(o.Steps), table.Seconds(o.Timeout)),
 		Tables:     []table.Table{main.besidePaper(), main.mainTable()},
 		MoreTables: []table.Table{main.trainingTable()},
 	}
@@ -143,7 +143,7 @@ func (rows armRows) besidePaper() table.Table {
 	t := table.Table{
 		Name: "oracle-beside-paper", Title: "Measured beside the oracle paper", Columns: append(append([]string{"measure"}, rows.datasets()...), "paper"),
 		Headings: map[string]string{"paper": "oracle paper"}, Compared: rows.datasets(),
-		Note: "The oracle paper's figures are means over DBLP, Patents, Pokec and LiveJournal, for whole searches; it trained on GPUs. A speed-up below 1 is a loss. " +
+		Note: "The oracle paper's figures are means over DBLP, Patents, Pokec and LiveJournal, for whole searches; it trained on GPUs. As there, every state is put to the oracle. A speed-up below 1 is a loss. " +
 			table.Dagger + " rests on sampled search trees, or on times of searches that were cut.",
 	}
 	add := func(measure string, paper table.Cell, cell func(on armRows, deep *armRow) table.Cell) {
@@ -163,17 +163,13 @@ func (rows armRows) besidePaper() table.Table {
 	add("dead states pruned by vf3m-d", none, func(_ armRows, deep *armRow) table.Cell { return deep.prunedCell() })
 	add("test patterns with dead states", none, func(_ armRows, deep *armRow) table.Cell { return table.Int(int(deep.pruned.n)) })
 	add("area under ROC", none, func(_ armRows, deep *armRow) table.Cell { return decimalCell(deep.area()) })
-	speedUp := func(variant, over string) func(armRows, *armRow) table.Cell {
+	speedUp := func(over string) func(armRows, *armRow) table.Cell {
 		return func(on armRows, _ *armRow) table.Cell {
-			base, deep := on.find(over, records.OracleLearned), on.find(oracleDeep, variant)
-			return table.Number(base.seconds() / deep.seconds()).Estimated(base.time.Cut+deep.time.Cut > 0)
+			return on.find(oracleDeep, records.OracleLearned).speedUpOver(on.find(over, records.OracleLearned)).cell()
 		}
 	}
-	add("speed-up of vf3m-d over vf3", table.Formatted(8.4, "8.4"), speedUp(records.OracleLearned, oracleClassic))
-	add("speed-up of vf3m-d over vf3-opt", table.Number(1.36), speedUp(records.OracleLearned, oracleOptimized))
-	add("the same, asking selectively", none, speedUp(records.OracleSelective, oracleOptimized))
-	add("the same, with a free ideal oracle", none, speedUp(records.OracleIdeal, oracleOptimized))
-	add("dead share of vf3-opt's calls", none, func(_ armRows, deep *armRow) table.Cell { return table.Percent(deep.deadShare()) })
+	add("speed-up of vf3m-d over vf3", table.Formatted(8.4, "8.4"), speedUp(oracleClassic))
+	add("speed-up of vf3m-d over vf3-opt", table.Number(1.36), speedUp(oracleOptimized))
 	add("one prediction", none, func(_ armRows, deep *armRow) table.Cell { return table.Seconds(deep.perPrediction()) })
 	add("training", table.Formatted(1.6*3600, "1.6 h"), func(_ armRows, deep *armRow) table.Cell { return table.Seconds(deep.trainingSeconds()) })
 	return t
@@ -187,16 +183,20 @@ func (rows armRows) models() armRows {
 func (rows armRows) trainingTable() table.Table {
 	t := table.Table{
 		Name: "oracle-training", Title: "Training cost and the recommended reject threshold",
-		Columns: []string{"data set", "oracle", "seed", "patterns", "too hard", "states", "time", "threshold", "validation F1", "validation pruned"},
+		Columns: []string{"data set", "oracle", "seed", "patterns", "too hard", "states", "time", "threshold", "validation F1", "validation pruned", "patience"},
 		Note: "The time is on one thread, with labelling and the graph's embeddings. " +
-			"The threshold is the highest at which vf3m-o keeps a mean F1 of 0.98 on the validation patterns.",
+			"The threshold is the highest at which vf3m-o keeps a mean F1 of 0.98 on the validation patterns. " +
+			"The patience is the number of dead states below a state after which a selective search asks about it.",
 	}
 	for _, r := range rows.models() {
 		for _, b := range r.benches {
 			m := b.Training
-			recommended := make([]table.Cell, 3)
+			recommended := make([]table.Cell, 4)
 			if m.F1 > 0 {
-				recommended = []table.Cell{table.Number(m.Threshold), decimalCell(m.F1), table.Percent(m.Pruned)}
+				recommended = []table.Cell{table.Number(m.Threshold), decimalCell(m.F1), table.Percent(m.Pruned), {}}
+			}
+			if m.Patience > 0 {
+				recommended[3] = table.Int(m.Patience)
 			}
 			t.Add(append([]table.Cell{table.Text(r.dataset), variantCell(r.Variant), table.Int(b.Seed),
 				table.Int(m.Patterns), table.Int(m.Skipped), table.Int(m.States), table.Seconds(m.Seconds)}, recommended...)...)

@@ -79,7 +79,7 @@ func (p *planner) collect() *records.Oracle {
 			p.env.Noticef("warning: an oracle of %s, seed %d: %s", b.from.name, b.seed, measured.Warning)
 		}
 		record := records.OracleBench{
-			Dataset: b.from.name, Seed: b.seed, GraphSize: measured.GraphSize,
+			Dataset: b.from.name, Seed: b.seed, GraphSize: measured.GraphSize, PatternSize: p.PatternSizeOf[b.from.name],
 			Training: measured.Training, Errors: measured.Errors, Patterns: measured.Patterns,
 		}
 		record.Training.Seconds = b.model.Seconds()

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/integrate"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/records"
 	"github.com/countercheck/countercheck/matching/vf3"
 )
@@ -15,8 +16,8 @@ import (
 // Each pattern has a total weight of 1, or the widest search would decide everything.
 type errorTally struct {
 	records.OracleErrors
-	reject  float64
-	answers []answer
+	reject, ambiguous float64
+	answers           []answer
 }
 
 type answer struct {
@@ -28,7 +29,15 @@ type answer struct {
 
 func (t *errorTally) add(s *vf3.Survey, confidence []float64) {
 	total, atDepth := 0.0, make([]float64, s.Plan().Pattern().Order())
+	type pair struct {
+		size   int
+		vertex graph.Vertex
+	}
+	valid := map[pair]bool{}
 	for _, state := range s.States[1:] {
+		if state.Valid {
+			valid[pair{state.Size, state.Vertex}] = true
+		}
 		if state.Feasible {
 			total += state.Weight
 			atDepth[state.Size] += state.Weight
@@ -44,6 +53,9 @@ func (t *errorTally) add(s *vf3.Survey, confidence []float64) {
 		a := answer{confidence[i], state.Valid, state.Weight / total, state.Weight / atDepth[state.Size]}
 		t.answers = append(t.answers, a)
 		t.count(a, &t.Depths[state.Size-1])
+		if !state.Valid && valid[pair{state.Size, state.Vertex}] {
+			t.ambiguous += a.weight
+		}
 		if before := confidence[state.Parent]; before < t.reject && state.Size > 1 {
 			t.BelowRejected += a.weight
 			if a.confidence >= t.reject {
@@ -74,6 +86,7 @@ func (t *errorTally) finish() records.OracleErrors {
 	slices.SortStableFunc(t.answers, func(a, b answer) int { return cmp.Compare(a.confidence, b.confidence) })
 	t.Area = areaUnderROC(t.answers, func(a answer) float64 { return a.weight })
 	t.DepthArea = areaUnderROC(t.answers, func(a answer) float64 { return a.depthWeight })
+	t.Ambiguous = new(t.ambiguous)
 	return t.OracleErrors
 }
 

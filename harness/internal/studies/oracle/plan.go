@@ -16,7 +16,7 @@ import (
 )
 
 // version rises whenever sampling, training or measuring comes to give other results.
-const version = 1
+const version = 2
 
 var (
 	variants = []vf3.Algorithm{vf3.Trust, vf3.Backup, vf3.DeepCheck}
@@ -39,7 +39,15 @@ type arm struct {
 	Noise *vf3.Noisy
 	// Plain runs the model without vector kernels, and Count runs the exact counter in place of a search.
 	Plain, Count bool
-	Untimed      bool
+	// Unlearned replaces the model with one that believes in every state.
+	Unlearned bool
+	Untimed   bool
+}
+
+// policyWith completes the arm's policy with what the model has learned.
+func (a arm) policyWith(oracle *idgnn.Oracle) vf3.Policy {
+	a.Policy.Patience = oracle.Summary().Patience
+	return a.Policy
 }
 
 // arms returns an arm for each algorithm, with the study's policy as change leaves it.
@@ -66,12 +74,12 @@ func (p *planner) papersForm() idgnn.Options {
 }
 
 func (p *planner) planDataset(ctx context.Context, d *study.Dataset, swept bool) error {
-	w, err := p.sample(ctx, d.Graph, d.Semantics, p.seed)
+	w, err := p.sample(ctx, d.Graph, d.Semantics, p.patternSize(d.Name), p.seed)
 	if err != nil {
 		return fmt.Errorf("pattern_size: in %s, %w", d.Name, err)
 	}
 	if len(w.Test) < p.TestPatterns {
-		p.env.Noticef("oracle: %s has few different patterns of size %d: %d for training and %d for the test", d.Name, p.PatternSize, len(w.Train), len(w.Test))
+		p.env.Noticef("oracle: %s has few different patterns of size %d: %d for training and %d for the test", d.Name, p.patternSize(d.Name), len(w.Train), len(w.Test))
 	}
 	from := ready(d.Name, w)
 	ours := p.train(from, records.OracleLearned, p.Model)
@@ -106,7 +114,7 @@ func (p *planner) planSweeps(ctx context.Context, from source, w workload, ours 
 	p.planModels(from)
 	for _, size := range p.Sweeps.PatternSizes {
 		sized := workload{Graph: w.Graph, Semantics: w.Semantics, Test: w.Test}
-		if size != p.PatternSize {
+		if size != p.patternSize(from.name) {
 			if sized.Test, err = datasets.SampleInduced(ctx, w.Graph, size, p.TestPatterns, p.seed); err != nil {
 				p.env.Noticef("oracle: the size sweep on %s leaves out %d: %v", from.name, size, err)
 				continue
@@ -120,7 +128,10 @@ func (p *planner) tableArms() []arm {
 	deep := []vf3.Algorithm{vf3.DeepCheck}
 	arms := p.arms(records.OracleTable, 0, records.OracleLearned, all, nil)
 	arms = append(arms, p.arms(records.OracleTable, 0, records.OracleSelective, deep, func(a *arm) { a.Policy.Selective = true })...)
-	arms = append(arms, p.arms(records.OracleTable, 0, records.OraclePlain, deep, func(a *arm) { a.Plain = true })...)
+	arms = append(arms, p.arms(records.OracleTable, 0, records.OracleUnlearned, deep, func(a *arm) { a.Policy.Selective, a.Unlearned = true, true })...)
+	if p.Show.Has(records.OracleShowInference) {
+		arms = append(arms, p.arms(records.OracleTable, 0, records.OraclePlain, deep, func(a *arm) { a.Plain = true })...)
+	}
 	arms = append(arms, p.arms(records.OracleTable, 0, records.OracleIdeal, variants, func(a *arm) { a.Noise = new(vf3.Noisy) })...)
 	return append(arms, p.arms(records.OracleTable, 0, records.OracleLearned, []vf3.Algorithm{vf3.Optimized}, func(a *arm) {
 		a.Algorithm, a.Count = records.OracleCounter, true
@@ -189,7 +200,7 @@ func (p *planner) planScales() {
 
 // planAttacks gives each attacked pattern its own changes, and measures the same patterns without any.
 func (p *planner) planAttacks(ctx context.Context, d *study.Dataset, from source, w workload, ours model) error {
-	if len(p.Attacks) == 0 || !p.Show.Has(records.OracleShowAttacks) {
+	if len(p.Attacks) == 0 || !p.Show.Has(records.OracleShowAttacks) || p.AttackedDatasets != nil && !slices.Contains(p.AttackedDatasets, d.Name) {
 		return nil
 	}
 	name, papers := from.name, p.train(from, records.OraclePapersForm, p.papersForm())

@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"time"
@@ -28,10 +29,12 @@ type Settings struct {
 	// Show lists the parts of the report. Nothing is measured that they do not need.
 	Show records.Shown[records.OraclePart] `toml:"show"`
 	// PatternSize counts vertices plus edges.
-	PatternSize        int `toml:"pattern_size"`
-	TrainPatterns      int `toml:"train_patterns"`
-	ValidationPatterns int `toml:"validation_patterns"`
-	TestPatterns       int `toml:"test_patterns"`
+	PatternSize int `toml:"pattern_size"`
+	// PatternSizeOf replaces it for some data sets, by their names.
+	PatternSizeOf      map[string]int `toml:"pattern_size_of"`
+	TrainPatterns      int            `toml:"train_patterns"`
+	ValidationPatterns int            `toml:"validation_patterns"`
+	TestPatterns       int            `toml:"test_patterns"`
 
 	Accept     float64 `toml:"accept"`
 	Reject     float64 `toml:"reject"`
@@ -42,7 +45,9 @@ type Settings struct {
 	Limit   int64         `toml:"limit"`
 	Timeout time.Duration `toml:"timeout"`
 
-	Attacks          []string `toml:"attacks"`
+	Attacks []string `toml:"attacks"`
+	// AttackedDatasets defaults to all.
+	AttackedDatasets []string `toml:"attacked_datasets"`
 	Budget           int      `toml:"budget"`
 	AttackedPatterns int      `toml:"attacked_patterns"`
 
@@ -104,6 +109,18 @@ func within[N number](key string, low, high N, values ...N) error {
 	return nil
 }
 
+// among checks a list of data sets, which may be empty.
+func among(key string, chosen, names []string) error {
+	if len(chosen) == 0 {
+		return nil
+	}
+	return study.CheckList(key, chosen, names...)
+}
+
+func (s *Settings) patternSize(dataset string) int {
+	return cmp.Or(s.PatternSizeOf[dataset], s.PatternSize)
+}
+
 func (s *Settings) validate() error {
 	const many = 100_000
 	w := s.Sweeps
@@ -132,6 +149,9 @@ func (s *Settings) validate() error {
 		within("sweeps.epochs", 1, many, w.Epochs...),
 		within("sweeps.timed_patterns", 1, many, w.TimedPatterns),
 		within("sweeps.scales", 1e-6, 1, w.Scales...),
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.PatternSizeOf)) {
+		checks = append(checks, within("pattern_size_of."+name, 3, graph.MaxPatternOrder, s.PatternSizeOf[name]))
 	}
 	if err := s.Model.Validate(); err != nil {
 		checks = append(checks, fmt.Errorf("model: %w", err))
@@ -172,10 +192,12 @@ func (s *Settings) Plan(ctx context.Context, env *study.Env) (study.Collect, err
 	swept := s.Sweeps.Datasets
 	if swept == nil {
 		swept = names[:min(1, len(names))]
-	} else if len(swept) > 0 {
-		if err := study.CheckList("sweeps.datasets", swept, names...); err != nil {
-			return nil, err
-		}
+	}
+	if err := cmp.Or(
+		among("sweeps.datasets", swept, names), among("attacked_datasets", s.AttackedDatasets, names),
+		among("pattern_size_of", slices.Sorted(maps.Keys(s.PatternSizeOf)), names),
+	); err != nil {
+		return nil, err
 	}
 	p := &planner{Settings: s, env: env, attacks: chosen}
 	for _, p.seed = range env.Seeds {

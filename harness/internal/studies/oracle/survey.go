@@ -41,7 +41,7 @@ func (s *Settings) survey(ctx context.Context, b bench, seed uint64) (accuracy, 
 		Warning: summary.Warning, GraphSize: w.Graph.Order() + w.Graph.Size(), Outcomes: make([][]records.OracleOutcome, len(b.arms)),
 		Training: records.OracleTraining{
 			Patterns: summary.Patterns, States: summary.States, Skipped: summary.Skipped,
-			Threshold: summary.Threshold, F1: summary.F1, Pruned: summary.Pruned,
+			Threshold: summary.Threshold, F1: summary.F1, Pruned: summary.Pruned, Patience: summary.Patience,
 		},
 	}}
 	for i, pattern := range w.Test {
@@ -110,8 +110,10 @@ func (v *surveyor) add(ctx context.Context, plan *vf3.Plan, oracle *idgnn.Oracle
 		confidence := learned
 		if a.Noise != nil {
 			confidence = noisyAnswers(survey, *a.Noise)
+		} else if a.Unlearned {
+			confidence = survey.Ask(believer)
 		}
-		found, err := survey.Replay(ctx, confidence, a.Policy)
+		found, err := survey.Replay(ctx, confidence, a.policyWith(oracle))
 		if err != nil {
 			return err
 		}

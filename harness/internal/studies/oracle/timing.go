@@ -84,10 +84,10 @@ func (w *stopwatch) count(ctx context.Context, _ arm, total *records.OracleTime)
 func (w *stopwatch) search(ctx context.Context, a arm, total *records.OracleTime) error {
 	var (
 		plan      *vf3.Plan
-		predictor vf3.Predictor
-		oracle    = w.oracle
-		learned   = a.Policy.Algorithm.UsesOracle() && a.Noise == nil
-		options   = vf3.Options{Policy: a.Policy, Limit: w.Limit, Steps: w.Steps}
+		predictor vf3.Predictor = believer
+		oracle                  = w.oracle
+		learned                 = a.Policy.Algorithm.UsesOracle() && a.Noise == nil && !a.Unlearned
+		options                 = vf3.Options{Policy: a.policyWith(w.oracle), Limit: w.Limit, Steps: w.Steps}
 	)
 	if a.Plain {
 		oracle = oracle.WithoutVectors()
@@ -107,7 +107,7 @@ func (w *stopwatch) search(ctx context.Context, a arm, total *records.OracleTime
 		_, err := plan.Search(ctx, predictor, options)
 		return err
 	})
-	if learned && a.Panel == records.OracleTable && a.Policy.Algorithm == vf3.DeepCheck {
+	if learned && a.Panel == records.OracleTable && a.Policy.Algorithm == vf3.DeepCheck && !a.Policy.Selective {
 		w.timePredictions(ctx, plan, predictor, options, total)
 	}
 	return err
@@ -161,6 +161,8 @@ func (w *stopwatch) timePredictions(ctx context.Context, plan *vf3.Plan, predict
 		return nil
 	})
 }
+
+var believer = predictorFunc(func([]graph.Vertex) float64 { return 1 })
 
 type predictorFunc func([]graph.Vertex) float64
 

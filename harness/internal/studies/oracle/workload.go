@@ -31,14 +31,14 @@ func ready(name string, w workload) source {
 }
 
 // sample keeps the three parts in proportion where the graph has too few different patterns.
-func (s *Settings) sample(ctx context.Context, g *graph.Graph, semantics graph.Semantics, seed uint64) (workload, error) {
+func (s *Settings) sample(ctx context.Context, g *graph.Graph, semantics graph.Semantics, size int, seed uint64) (workload, error) {
 	wanted := s.TrainPatterns + s.ValidationPatterns + s.TestPatterns
-	all, err := datasets.SampleInduced(ctx, g, s.PatternSize, wanted, seed)
+	all, err := datasets.SampleInduced(ctx, g, size, wanted, seed)
 	if err != nil {
 		return workload{}, err
 	}
 	if len(all) < 2 {
-		return workload{}, fmt.Errorf("only one pattern has size %d, and training and test need one each", s.PatternSize)
+		return workload{}, fmt.Errorf("only one pattern has size %d, and training and test need one each", size)
 	}
 	// Common shapes are drawn first, and must not all land in one part.
 	rand.New(rand.NewPCG(seed, 0)).Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
@@ -55,7 +55,7 @@ func (p *planner) generatedSource(scale float64) source {
 		if err != nil {
 			return workload{}, err
 		}
-		return p.sample(ctx, g, graph.Mono, seed)
+		return p.sample(ctx, g, graph.Mono, p.PatternSize, seed)
 	}}
 }
 
