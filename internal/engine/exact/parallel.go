@@ -57,15 +57,27 @@ func CountParallel(ctx context.Context, s *space.Quotient, o Options, threads in
 	})
 }
 
+// roundContext also ends with the first thread of a round. A search only ever asks Err, which goes on to the caller's own.
+type roundContext struct {
+	context.Context
+	over atomic.Bool
+}
+
+func (r *roundContext) Err() error {
+	if r.over.Load() {
+		return context.Canceled
+	}
+	return r.Context.Err()
+}
+
 // countTogether runs the counters until one has the answer or has taken the given steps.
 func countTogether(ctx context.Context, counters []*Counter, shared *jobTable, steps int64) (natural.Number, error) {
-	round, stop := context.WithCancel(ctx)
-	defer stop()
+	round := &roundContext{Context: ctx}
 	var answer atomic.Pointer[natural.Number]
 	var group sync.WaitGroup
 	for thread, c := range counters {
 		group.Go(func() {
-			defer stop()
+			defer round.over.Store(true)
 			c.meter.jobTable, c.meter.thread = shared, thread
 			if n, err := c.countWith(round, &Budget{Left: steps}, shared.strategy, nil); err == nil {
 				answer.Store(&n)
