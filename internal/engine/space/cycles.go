@@ -1,6 +1,9 @@
 package space
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // support counts the triangles and four-cycles through an edge, up to maxSupport.
 // An injective mapping cannot put a query edge on a data edge with less of either.
@@ -16,12 +19,21 @@ const (
 	stripe = 64
 )
 
-func (s support) covers(wanted support) bool {
-	return s.triangles >= wanted.triangles && s.squares >= wanted.squares
+// covering returns 1 if s has enough of both kinds of cycle, and else 0. A branch here would often be mispredicted.
+func (s support) covering(wanted support) uint8 {
+	return ^((s.triangles - wanted.triangles) | (s.squares - wanted.squares)) >> 7
+}
+
+func (s *support) add(triangles, squares uint8) {
+	s.triangles = uint8(min(uint32(s.triangles+triangles), maxSupport))
+	s.squares = uint8(min(uint32(s.squares+squares), maxSupport))
 }
 
 // countCycles sets every arc's support, unless that takes more than the given steps for each arc.
 func (s *skeleton) countCycles(stepsPerArc, threads int) bool {
+	if uint64(len(s.arcs)) > math.MaxUint32 {
+		return false
+	}
 	c := newCycleCounter(s)
 	if c.cost() > stepsPerArc*len(s.arcs) {
 		return false
@@ -31,7 +43,7 @@ func (s *skeleton) countCycles(stepsPerArc, threads int) bool {
 	pieces := order/elementsPerPiece + 1
 	onWorkers(min(len(tallies), pieces/2), pieces, func(worker, piece int) {
 		if tallies[worker] == nil {
-			tallies[worker] = &cycleTally{c, make([][2]int32, len(c.targets)), make([]int32, order), make([]int32, order)}
+			tallies[worker] = &cycleTally{cycleCounter: c, tally: make([]support, len(c.targets)), ends: make([]uint32, order)}
 		}
 		for x := piece * stripe; x < order; x += pieces * stripe {
 			for y := x; y < min(x+stripe, order); y++ {
@@ -45,12 +57,12 @@ func (s *skeleton) countCycles(stepsPerArc, threads int) bool {
 	}
 	inPieces(threads, len(c.origins), func(_, from, to int) {
 		for i := from; i < to; i++ {
-			triangles, squares := 0, 0
+			var sum support
 			for _, t := range tallies {
 				own, mirror := t.tally[i], t.tally[c.mirrors[i]]
-				triangles, squares = triangles+int(own[0])+int(mirror[0]), squares+int(own[1])+int(mirror[1])
+				sum.add(own.triangles+mirror.triangles, own.squares+mirror.squares)
 			}
-			s.arcs[c.origins[i]].cycles = support{uint8(min(triangles, maxSupport)), uint8(min(squares, maxSupport))}
+			s.arcs[c.origins[i]].cycles = sum
 		}
 	})
 	return true
@@ -59,19 +71,23 @@ func (s *skeleton) countCycles(stepsPerArc, threads int) bool {
 // cycleCounter holds a skeleton without its leaves, renumbered by ascending degree. Each
 // cycle is then found from its last vertex, as Chiba and Nishizeki do.
 type cycleCounter struct {
-	offsets []int
+	offsets []uint32
 	targets []int32
-	origins []int // each arc's place in the skeleton
-	mirrors []int
+	origins []uint32 // each arc's place in the skeleton
+	mirrors []uint32
 }
 
 // cycleTally holds the cycles that one thread has found.
 type cycleTally struct {
 	*cycleCounter
-	tally  [][2]int32 // triangles and four-cycles
-	wedges []int32
-	beside []int32
+	tally []support
+	// The rest is scratch for one last vertex: the two arcs of each of its wedges, and the number that end at each vertex.
+	wedges [][2]uint32
+	ends   []uint32
 }
+
+// besideLast is added to the ends of the last vertex's neighbours.
+const besideLast = 1 << 31
 
 func newCycleCounter(s *skeleton) *cycleCounter {
 	const ranks = 256 // larger degrees need no order among them
@@ -91,11 +107,11 @@ func newCycleCounter(s *skeleton) *cycleCounter {
 			*slot++
 		}
 	}
-	c := &cycleCounter{offsets: make([]int, len(byRank)+1)}
+	c := &cycleCounter{offsets: make([]uint32, len(byRank)+1)}
 	for r, x := range byRank {
 		c.offsets[r+1] = c.offsets[r]
 		for _, a := range s.row(x) {
-			c.offsets[r+1] += int(^rank[a.to] >> 31 & 1)
+			c.offsets[r+1] += uint32(^rank[a.to] >> 31 & 1)
 		}
 	}
 	c.fill(s, rank, byRank)
@@ -105,12 +121,12 @@ func newCycleCounter(s *skeleton) *cycleCounter {
 // fill transposes the arcs, which leaves each row sorted. An arc keeps the origin of its mirror, whose support is the same.
 func (c *cycleCounter) fill(s *skeleton, rank, byRank []int32) {
 	arcs := c.offsets[len(byRank)]
-	c.targets, c.origins, c.mirrors = make([]int32, arcs), make([]int, arcs), make([]int, arcs)
+	c.targets, c.origins, c.mirrors = make([]int32, arcs), make([]uint32, arcs), make([]uint32, arcs)
 	cursor := slices.Clone(c.offsets)
 	for r, x := range byRank {
 		for i := s.offsets[x]; i < s.offsets[x+1]; i++ {
 			if y := rank[s.arcs[i].to]; y >= 0 {
-				c.targets[cursor[y]], c.origins[cursor[y]] = int32(r), i
+				c.targets[cursor[y]], c.origins[cursor[y]] = int32(r), uint32(i)
 				cursor[y]++
 			}
 		}
@@ -143,32 +159,30 @@ func (c *cycleTally) tallyAt(x int32) {
 	if end-first < 2 {
 		return
 	}
+	targets, ends, tally, wedges := c.targets, c.ends, c.tally, c.wedges[:0]
 	for i := first; i < end; i++ {
-		y := c.targets[i]
-		c.beside[y] = x + 1
-		for _, z := range c.targets[c.offsets[y]:c.mirrors[i]] {
-			c.wedges[z]++
+		y := targets[i]
+		ends[y] |= besideLast
+		for j := c.offsets[y]; j < c.mirrors[i]; j++ {
+			ends[targets[j]]++
+			wedges = append(wedges, [2]uint32{i, j})
 		}
 	}
-	for i := first; i < end; i++ {
-		for j := c.offsets[c.targets[i]]; j < c.mirrors[i]; j++ {
-			z := c.targets[j]
-			if c.beside[z] == x+1 { // the triangle is met twice, once from each of y and z
-				c.tally[i][0]++
-				if z < c.targets[i] {
-					c.tally[j][0]++
-				}
-			}
-			others := min(c.wedges[z]-1, maxSupport)
-			c.tally[i][1] = min(c.tally[i][1]+others, maxSupport)
-			c.tally[j][1] = min(c.tally[j][1]+others, maxSupport)
-		}
+	for _, wedge := range wedges {
+		i, j := wedge[0], wedge[1]
+		z := targets[j]
+		// A triangle is met twice, once from each of y and z.
+		closed, others := uint8(ends[z]/besideLast), uint8(min(ends[z]%besideLast-1, maxSupport))
+		tally[i].add(closed, others)
+		tally[j].add(closed&uint8((z-targets[i])>>31), others)
 	}
-	for i := first; i < end; i++ {
-		for _, z := range c.targets[c.offsets[c.targets[i]]:c.mirrors[i]] {
-			c.wedges[z] = 0
-		}
+	for _, wedge := range wedges {
+		ends[targets[wedge[1]]] = 0
 	}
+	for _, y := range targets[first:end] {
+		ends[y] = 0
+	}
+	c.wedges = wedges
 }
 
 // demandCycles makes each demand ask for its query edge's support, and reports whether any has some.

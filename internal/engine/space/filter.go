@@ -107,20 +107,20 @@ func (f *filter) mostSelective(stale []bool) int {
 // shrink cuts the region down to the candidates and the arcs that matter to some query edge.
 // Under induced semantics all arcs matter, since they can forbid an embedding.
 func (f *filter) shrink() {
-	vertices := make([]bool, f.region.order())
-	arcs := make([]bool, len(f.region.arcs))
+	vertices := make([]uint8, f.region.order())
+	arcs := make([]uint8, len(f.region.arcs))
 	keepAll := f.semantics == graph.Induced ||
 		slices.ContainsFunc(f.demands, func(row []demand) bool { return len(row) > checkedDemands })
 	for u, set := range f.candidates {
 		for _, x := range set {
-			vertices[x] = true
+			vertices[x] = 1
 		}
 		if !keepAll {
 			f.check.markUseful(u, arcs)
 		}
 	}
-	for i := range arcs {
-		arcs[i] = arcs[i] || keepAll
+	for i := 0; keepAll && i < len(arcs); i++ {
+		arcs[i] = 1
 	}
 	renumbered := f.region.keep(vertices, arcs)
 	for _, set := range f.candidates {
@@ -130,11 +130,13 @@ func (f *filter) shrink() {
 	}
 }
 
-// acceptedKinds tabulates which arc kinds meet d.
-func (f *filter) acceptedKinds(d *demand) []bool {
-	accepted := make([]bool, len(f.region.kinds))
+// acceptedKinds tabulates which arc kinds meet d, as 1 or 0.
+func (f *filter) acceptedKinds(d *demand) []uint8 {
+	accepted := make([]uint8, len(f.region.kinds))
 	for kind, k := range f.region.kinds {
-		accepted[kind] = d.acceptsKind(k, f.semantics)
+		if d.acceptsKind(k, f.semantics) {
+			accepted[kind] = 1
+		}
 	}
 	return accepted
 }

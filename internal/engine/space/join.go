@@ -70,7 +70,7 @@ type joiner struct {
 	targets    []int32
 }
 
-func (j *joiner) link(from, to []int32, kinds []bool, cycles support) Link {
+func (j *joiner) link(from, to []int32, kinds []uint8, cycles support) Link {
 	if len(from) == 0 {
 		return Link{}
 	}
@@ -83,16 +83,19 @@ func (j *joiner) link(from, to []int32, kinds []bool, cycles support) Link {
 	if !j.byPosition {
 		link = Link{first: from[0], offsets: make([]int32, 1, from[len(from)-1]-from[0]+2)}
 	}
-	targets := j.targets[:0]
+	targets := slices.Grow(j.targets[:0], 4*len(from))
 	for _, x := range from {
 		for !j.byPosition && int32(len(link.offsets)) <= x-link.first {
 			link.offsets = append(link.offsets, int32(len(targets)))
 		}
-		for _, a := range j.over.row(x) {
-			if name := j.name[a.to]; name != 0 && kinds[a.kind] && a.cycles.covers(cycles) {
-				targets = append(targets, name-1)
-			}
+		row, n := j.over.row(x), len(targets)
+		targets = slices.Grow(targets, len(row))[:n+len(row)]
+		for _, a := range row {
+			name := j.name[a.to] - 1
+			targets[n] = name
+			n += int(uint8(^name>>31) & kinds[a.kind] & a.cycles.covering(cycles))
 		}
+		targets = targets[:n]
 		link.offsets = append(link.offsets, int32(len(targets)))
 	}
 	for _, y := range to {

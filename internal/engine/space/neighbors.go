@@ -3,9 +3,13 @@ package space
 import (
 	"context"
 	"math/bits"
+	"slices"
 
 	"github.com/countercheck/countercheck/graph"
 )
+
+// Checking a candidate's row takes about as long as following this many arcs.
+const arcsPerRow = 4
 
 // neighborCheck tests whether a candidate's neighbours can serve all demands of
 // one query vertex at once. Each demand is a bit.
@@ -17,6 +21,7 @@ type neighborCheck struct {
 	byTriangles [maxSupport + 1]uint64
 	bySquares   [maxSupport + 1]uint64
 	matchers    []matcher // by worker
+	reached     []uint64  // scratch: a bit for each region vertex
 }
 
 // matcher is the scratch space for giving each demand a neighbour of its own.
@@ -28,7 +33,7 @@ type matcher struct {
 }
 
 func (c *neighborCheck) load(u int) {
-	demands := c.demands[u][:min(len(c.demands[u]), checkedDemands)]
+	demands := c.checked(u)
 	c.all = 1<<len(demands) - 1
 	c.byKind = append(c.byKind[:0], make([]uint64, len(c.region.kinds))...)
 	clear(c.byTriangles[:])
@@ -77,6 +82,7 @@ func (c *neighborCheck) prune(ctx context.Context, u int) error {
 	if c.matchers == nil {
 		c.matchers = make([]matcher, max(1, min(c.query.threads, c.region.order()/elementsPerPiece)))
 	}
+	c.keepReached(u)
 	c.load(u)
 	defer c.unload(u)
 	set := c.candidates[u]
@@ -97,6 +103,41 @@ func (c *neighborCheck) prune(ctx context.Context, u int) error {
 	}
 	c.candidates[u] = set[:kept]
 	return ctx.Err()
+}
+
+// keepReached drops the candidates that a far smaller set of one of u's neighbours does not reach.
+// They would not pass, and this finds them without reading their rows.
+func (c *neighborCheck) keepReached(u int) {
+	set, demands := c.candidates[u], c.checked(u)
+	if len(demands) == 0 {
+		return
+	}
+	d := slices.MinFunc(demands, func(a, b demand) int { return len(c.candidates[a.to]) - len(c.candidates[b.to]) })
+	sources, allowance := c.candidates[d.to], arcsPerRow*len(set)
+	if 2*len(sources) > len(set) {
+		return
+	}
+	for _, y := range sources {
+		if allowance -= c.region.degree(y); allowance < 0 {
+			return
+		}
+	}
+	reached := append(c.reached[:0], make([]uint64, c.region.order()/64+1)...)
+	for _, y := range sources {
+		for _, a := range c.region.row(y) {
+			reached[a.to>>6] |= uint64(a.cycles.covering(d.cycles)) << (a.to & 63)
+		}
+	}
+	kept := 0
+	for _, x := range set {
+		set[kept] = x
+		kept += int(reached[x>>6] >> (x & 63) & 1)
+	}
+	c.candidates[u], c.reached = set[:kept], reached
+}
+
+func (c *neighborCheck) checked(u int) []demand {
+	return c.demands[u][:min(len(c.demands[u]), checkedDemands)]
 }
 
 func (c *neighborCheck) passes(x int32, m *matcher) bool {
@@ -144,16 +185,15 @@ func (m *matcher) augment(offer int) bool {
 	return false
 }
 
-// markUseful flags the arcs that can play an edge of u.
-func (c *neighborCheck) markUseful(u int, useful []bool) {
+// markUseful sets to 1 the flags of the arcs that can play an edge of u.
+func (c *neighborCheck) markUseful(u int, useful []uint8) {
 	c.load(u)
 	defer c.unload(u)
 	inPieces(c.query.threads, len(c.candidates[u]), func(_, from, to int) {
 		for _, x := range c.candidates[u][from:to] {
-			for i := c.region.offsets[x]; i < c.region.offsets[x+1]; i++ {
-				if !useful[i] && c.offer(c.region.arcs[i]) != 0 {
-					useful[i] = true
-				}
+			flags := useful[c.region.offsets[x]:]
+			for i, a := range c.region.row(x) {
+				flags[i] |= uint8(min(c.offer(a), 1))
 			}
 		}
 	})

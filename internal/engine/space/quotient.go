@@ -44,7 +44,15 @@ func (f *filter) quotient(ctx context.Context) (s *Quotient, err error) {
 	classOf, representatives := f.numberClasses(leaders)
 	s = &Quotient{Semantics: f.semantics, Sizes: make([]int32, len(representatives)), vertices: f.region.vertices, classOf: classOf}
 	s.listMembers()
-	for _, set := range f.candidates {
+	s.Candidates = make([][]int32, len(f.candidates))
+	var merged *skeleton
+	// The merging is the longest piece, so it starts first.
+	inParallel(min(f.query.threads, len(leaders)/elementsPerPiece), 1+len(f.candidates), func(piece int) {
+		if piece == 0 {
+			merged = f.region.merge(classOf, representatives)
+			return
+		}
+		set := f.candidates[piece-1]
 		classes := make([]int32, 0, len(set))
 		for _, x := range set {
 			if leaders[x] == x {
@@ -52,9 +60,8 @@ func (f *filter) quotient(ctx context.Context) (s *Quotient, err error) {
 			}
 		}
 		slices.Sort(classes)
-		s.Candidates = append(s.Candidates, classes)
-	}
-	merged := f.region.merge(classOf, representatives)
+		s.Candidates[piece-1] = classes
+	})
 	if f.semantics == graph.Induced {
 		s.Adjacency = merged.asLink()
 	}
@@ -129,6 +136,7 @@ func (s *Quotient) Component(u int) *Quotient {
 // numberClasses numbers the classes label by label, so that a candidate set spans a short range.
 func (f *filter) numberClasses(leaders []int32) (classOf, representatives []int32) {
 	g := f.query.graph
+	representatives = make([]int32, 0, len(leaders))
 	for x, leader := range leaders {
 		if int32(x) == leader {
 			representatives = append(representatives, leader)

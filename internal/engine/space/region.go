@@ -63,15 +63,22 @@ func newRegion(q *Query, vertices []graph.Vertex, place []int32) *region {
 		if aged := withAges && touched[v]; aged || !uniform {
 			r.appendLabelledArcs(q, v, place, &kinds, aged)
 		} else {
-			for _, w := range g.Out(v) {
-				if place[w] != 0 {
-					r.arcs = append(r.arcs, arc{to: place[w] - 1})
-				}
-			}
+			r.appendPlainArcs(g.Out(v), place)
 		}
 		r.offsets = append(r.offsets, len(r.arcs))
 	}
 	return r
+}
+
+func (r *region) appendPlainArcs(row []graph.Vertex, place []int32) {
+	n := len(r.arcs)
+	arcs := slices.Grow(r.arcs, len(row))[:n+len(row)]
+	for _, w := range row {
+		to := place[w] - 1
+		arcs[n] = arc{to: to}
+		n += int(^to >> 31 & 1)
+	}
+	r.arcs = arcs[:n]
 }
 
 func (r *region) appendLabelledArcs(q *Query, v graph.Vertex, place []int32, kinds *kindTable, aged bool) {
@@ -108,12 +115,12 @@ func (r *region) appendLabelledArcs(q *Query, v graph.Vertex, place []int32, kin
 	}
 }
 
-// keep drops the vertices and arcs that are not flagged, and returns each kept vertex's new number.
-func (r *region) keep(vertices, arcs []bool) []int32 {
+// keep drops the vertices and arcs whose flag is 0, and returns each kept vertex's new number.
+func (r *region) keep(vertices, arcs []uint8) []int32 {
 	renumbered := make([]int32, len(r.vertices))
 	kept := int32(0)
 	for x, alive := range vertices {
-		if alive {
+		if alive != 0 {
 			renumbered[x], r.vertices[kept] = kept, r.vertices[x]
 			kept++
 		}
@@ -121,15 +128,13 @@ func (r *region) keep(vertices, arcs []bool) []int32 {
 	offsets := make([]int, 1, kept+1)
 	next := 0
 	for x, alive := range vertices {
-		if !alive {
+		if alive == 0 {
 			continue
 		}
 		for i := r.offsets[x]; i < r.offsets[x+1]; i++ {
-			if a := r.arcs[i]; arcs[i] && vertices[a.to] {
-				a.to = renumbered[a.to]
-				r.arcs[next] = a
-				next++
-			}
+			a := r.arcs[i]
+			r.arcs[next] = arc{renumbered[a.to], a.kind, a.cycles}
+			next += int(arcs[i] & vertices[a.to])
 		}
 		offsets = append(offsets, next)
 	}

@@ -54,12 +54,13 @@ func (f *filter) seed(ctx context.Context) error {
 	} else {
 		f.region = newRegion(f.query, vertices, s.mark)
 	}
-	for u, set := range s.sets {
-		f.candidates[u] = make([]int32, len(set))
-		for i, v := range set {
-			f.candidates[u][i] = s.mark[v] - 1
+	inParallel(min(f.query.threads, len(vertices)/(8*elementsPerPiece)), len(s.sets), func(u int) {
+		positions := make([]int32, len(s.sets[u]))
+		for i, v := range s.sets[u] {
+			positions[i] = s.mark[v] - 1
 		}
-	}
+		f.candidates[u] = positions
+	})
 	s.unmark(vertices)
 	return nil
 }
@@ -139,9 +140,12 @@ func (s *seeder) pool(u int) []graph.Vertex {
 	}
 	pool, n := make([]graph.Vertex, len(wider)), 0
 	for _, v := range wider {
-		if pool[n] = v; len(g.Out(v)) >= out && (in == 0 || len(g.In(v)) >= in) {
-			n++
+		spare := len(g.Out(v)) - out
+		if in > 0 {
+			spare |= len(g.In(v)) - in
 		}
+		pool[n] = v
+		n += int(^spare >> 63 & 1)
 	}
 	s.pools[key] = pool[:n]
 	return pool[:n]
@@ -207,8 +211,11 @@ func (s *seeder) degreesNeeded(u int) (out, in int) {
 
 // union returns all candidates in ascending order and leaves them marked.
 func (s *seeder) union() []graph.Vertex {
-	var all []graph.Vertex
-	for _, set := range s.sets {
+	all := make([]graph.Vertex, 0, len(slices.MaxFunc(s.sets, func(a, b []graph.Vertex) int { return len(a) - len(b) })))
+	for u, set := range s.sets {
+		if slices.ContainsFunc(s.sets[:u], func(earlier []graph.Vertex) bool { return slices.Equal(earlier, set) }) {
+			continue
+		}
 		for _, v := range set {
 			if s.mark[v] == 0 {
 				s.mark[v] = 1

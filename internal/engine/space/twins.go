@@ -17,11 +17,16 @@ func (f *filter) twinLeaders() []int32 {
 	sums := make([]uint64, r.order())
 	table := make([]int32, 2<<bits.Len(uint(r.order())))
 	grouped := make([]bool, r.order())
-	for x := range int32(r.order()) {
-		sums[x] = scramble(roles[x], -1)
-		for _, a := range r.row(x) {
-			sums[x] += scramble(a.to, a.kind)
+	inPieces(f.query.threads, r.order(), func(_, from, to int) {
+		for x := from; x < to; x++ {
+			sum := scramble(roles[x], -1)
+			for _, a := range r.row(int32(x)) {
+				sum += scramble(a.to, a.kind)
+			}
+			sums[x] = sum
 		}
+	})
+	for x := range int32(r.order()) {
 		slot := int(sums[x]>>20) & (len(table) - 1)
 		for ; table[slot] != 0; slot = (slot + 1) & (len(table) - 1) {
 			if y := table[slot] - 1; sums[y] == sums[x] && roles[y] == roles[x] && r.swappable(x, y) {
