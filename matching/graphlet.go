@@ -22,7 +22,7 @@ const (
 
 var errSearchWon = errors.New("the search has finished first")
 
-// graphletTruth returns the exact truth of a small pattern whose labels rule nothing out, or nil if it is left to the search.
+// graphletTruth returns the exact truth of a small pattern whose labels rule little out, or nil if it is left to the search.
 func (t *truthFinder) graphletTruth(ctx context.Context, g *graph.Graph, p *graph.Pattern, clean *Estimation) (*big.Int, error) {
 	if clean != nil && clean.Exact == nil { // these steps did not suffice before the changes
 		return nil, nil

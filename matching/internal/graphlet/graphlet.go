@@ -1,4 +1,5 @@
 // Package graphlet counts small patterns where labels rule nothing out, so that filtering has nothing to offer.
+// A pattern of one label is such a pattern among the vertices of that label.
 //
 // Embeddings are a signed sum of the homomorphisms of the pattern's quotients and, under induced semantics, of its
 // supergraphs. Isomorphic terms merge. In each term, whatever hangs from one vertex or one edge becomes a table with a
@@ -44,20 +45,27 @@ const (
 	minEdges = 200
 	// Filtering costs about as much as this many terms.
 	filterTerms = 32
+	// Where a label matters, larger patterns are left to the filter and the search.
+	maxLabelledOrder = 5
 )
+
+const everyLabel graph.Label = -1
 
 // Plan is the way to count one pattern in one graph.
 type Plan struct {
 	graph *graph.Graph
+	label graph.Label // of the vertices that embeddings can use
 	basis []multiple
 }
 
 // NewPlan returns nil if the method does not apply, or is unlikely to beat a search. Where labels matter, that takes no time.
 func NewPlan(g *graph.Graph, p *graph.Pattern, semantics graph.Semantics) *Plan {
-	if !applies(g, p) || g.Size() < minEdges {
+	label, ok := commonLabel(g, p)
+	if !ok || !applies(g, p) || g.Size() < minEdges {
 		return nil
 	}
 	plan := newPlan(g, p, semantics)
+	plan.label = label
 	// A search extends each edge by all but the last vertex, and a term passes over the edges a few times.
 	if terms := float64(len(plan.basis)); terms == 0 || terms > filterTerms+math.Pow(branching(g), float64(p.Order()-3)) {
 		return nil
@@ -70,18 +78,33 @@ func newPlan(g *graph.Graph, p *graph.Pattern, semantics graph.Semantics) *Plan 
 	for _, e := range p.Edges() {
 		s.join(e.From, e.To)
 	}
-	return &Plan{graph: g, basis: basis(s, semantics)}
+	return &Plan{graph: g, label: everyLabel, basis: basis(s, semantics)}
 }
 
-// applies reports whether p is small and undirected, and each of its labels fits all of g.
+// commonLabel returns everyLabel if p's vertices fit all of g's. Otherwise they must all have one label, which most of g has.
+func commonLabel(g *graph.Graph, p *graph.Pattern) (graph.Label, bool) {
+	text, wildcards := graph.Wildcard, false
+	for _, v := range p.Vertices() {
+		switch {
+		case v.Label == graph.Wildcard:
+			wildcards = true
+		case text != graph.Wildcard && text != v.Label:
+			return 0, false
+		default:
+			text = v.Label
+		}
+	}
+	label, known := g.VertexLabels().Lookup(text)
+	if text == graph.Wildcard || known && len(g.WithLabel(label)) == g.Order() {
+		return everyLabel, true
+	}
+	return label, known && !wildcards && 2*len(g.WithLabel(label)) > g.Order() && p.Order() <= maxLabelledOrder
+}
+
+// applies reports whether p is small and undirected, and each of its edge labels fits all of g.
 func applies(g *graph.Graph, p *graph.Pattern) bool {
 	if p.Order() < 3 || p.Order() > maxOrder || p.Directed() || g.Directed() {
 		return false
-	}
-	for _, v := range p.Vertices() {
-		if l, known := g.VertexLabels().Lookup(v.Label); v.Label != graph.Wildcard && (!known || len(g.WithLabel(l)) < g.Order()) {
-			return false
-		}
 	}
 	edges := g.Size()
 	for _, e := range p.Edges() {
@@ -118,6 +141,6 @@ func (p *Plan) Count(ctx context.Context, limits Limits) (*big.Int, int64, error
 		d.add(m.shape, m.times)
 	}
 	m := &meter{ctx: ctx, limits: limits, nextPause: stepsPerEdgeToPause * int64(p.graph.Size())}
-	count, err := evaluate(d, rank(p.graph), m, limits.Threads)
+	count, err := evaluate(d, rank(p.graph, p.label), m, limits.Threads)
 	return count, m.steps(), err
 }

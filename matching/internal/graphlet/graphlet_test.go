@@ -91,6 +91,7 @@ func checkCount(t *testing.T, g *graph.Graph, p *graph.Pattern, semantics graph.
 	if len(plan.basis) == 0 {
 		return
 	}
+	label, _ := commonLabel(g, p)
 	d := newDecomposition()
 	for _, m := range plan.basis {
 		d.add(m.shape, m.times)
@@ -100,7 +101,7 @@ func checkCount(t *testing.T, g *graph.Graph, p *graph.Pattern, semantics graph.
 		if g.Order() > 64 && maxNeighbours < 64 {
 			continue
 		}
-		got, err := evaluate(d, rank(g), &meter{ctx: t.Context()}, 1)
+		got, err := evaluate(d, rank(g, label), &meter{ctx: t.Context()}, 1)
 		if err != nil || got.Cmp(want) != 0 {
 			t.Fatalf("%v, %v, bits up to %d: got %v, %v, want %v", p.Edges(), semantics, maxNeighbours, got, err, want)
 		}
@@ -255,19 +256,19 @@ func TestALongCountPausesAndCanBeCancelled(t *testing.T) {
 	}
 }
 
-func TestItAppliesOnlyWhereLabelsRuleNothingOut(t *testing.T) {
-	applied := 0
-	for seed := range 1500 {
+func TestItAppliesOnlyWhereOneLabelOrNoneMatters(t *testing.T) {
+	applied, restricted := 0, 0
+	for seed := range 4000 {
 		r := testkit.Rand(seed)
 		kind := testkit.RandomShape(r)
 		g, p := testkit.Change(r, kind.Graph(r, 7), r.IntN(3)), kind.Pattern(r, 3+r.IntN(2))
-		if applies(g, p) {
-			applied++
+		if label, ok := commonLabel(g, p); ok && applies(g, p) {
+			applied, restricted = applied+1, restricted+oneIf(label != everyLabel)
 			semantics := allSemantics[seed%3]
 			checkCount(t, g, p, semantics, big.NewInt(testkit.Count(g, p, semantics)))
 		}
 	}
-	if applied < 20 {
-		t.Errorf("it applied only %d times", applied)
+	if applied < 20 || restricted < 20 {
+		t.Errorf("it applied only %d times, %d of them within one label", applied, restricted)
 	}
 }

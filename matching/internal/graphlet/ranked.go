@@ -21,12 +21,32 @@ type rowStart struct{ start, higher int32 }
 // A vertex's class is the number of bits in its degree.
 const classes = 32
 
-func rank(g *graph.Graph) *ranked {
-	order := g.Order()
+// rowsWithin returns g's rows among the vertices of one label. All other rows are empty.
+func rowsWithin(g *graph.Graph, label graph.Label) func(graph.Vertex) []graph.Vertex {
+	ends, targets := make([]int32, g.Order()+1), make([]graph.Vertex, 2*g.Size())
+	n := 0
+	for v := range graph.Vertex(g.Order()) {
+		if g.Label(v) == label {
+			for _, w := range g.Out(v) {
+				targets[n] = w
+				n += oneIf(g.Label(w) == label)
+			}
+		}
+		ends[v+1] = int32(n)
+	}
+	return func(v graph.Vertex) []graph.Vertex { return targets[ends[v]:ends[v+1]] }
+}
+
+// rank keeps only the edges among vertices of the label, unless that is everyLabel.
+func rank(g *graph.Graph, label graph.Label) *ranked {
+	order, rowOf := g.Order(), g.Out
+	if label != everyLabel {
+		rowOf = rowsWithin(g, label)
+	}
 	classOf, rankOf := make([]uint8, order), make([]int32, order)
 	var vertices, arcs [classes]int32
 	for v := range graph.Vertex(order) {
-		degree := len(g.Out(v))
+		degree := len(rowOf(v))
 		class := bits.Len(uint(degree))
 		classOf[v], rankOf[v] = uint8(class), vertices[class]
 		vertices[class]++
@@ -40,7 +60,7 @@ func rank(g *graph.Graph) *ranked {
 	r := &ranked{rows: make([]rowStart, order+1), targets: make([]int32, total)}
 	r.rows[order].start = total
 	for v, x := range rankOf {
-		neighbours, first := g.Out(graph.Vertex(v)), arcs[classOf[v]]
+		neighbours, first := rowOf(graph.Vertex(v)), arcs[classOf[v]]
 		arcs[classOf[v]] += int32(len(neighbours))
 		row, higher := r.targets[first:][:len(neighbours)], first
 		sortRanks(row, neighbours, rankOf, classOf)
