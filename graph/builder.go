@@ -19,6 +19,7 @@ type Builder struct {
 	edgeText   Dictionary
 	ends       [][2]Vertex
 	edgeLabels []Label // nil while every edge has the first label
+	plainEdges bool    // the default is the only edge label so far
 	loops      int
 }
 
@@ -67,7 +68,12 @@ func (b *Builder) AddEdge(from, to Vertex, label string) {
 		b.loops++
 		return
 	}
+	if label == "" && b.plainEdges {
+		b.ends = append(b.ends, [2]Vertex{from, to})
+		return
+	}
 	l := b.edgeText.intern(label)
+	b.plainEdges = label == "" && b.edgeText.Len() == 1
 	if l != 0 && b.edgeLabels == nil {
 		b.edgeLabels = make([]Label, len(b.ends), len(b.ends)+1)
 	}
@@ -161,7 +167,7 @@ func (b *Builder) compressEdges(g *Graph) {
 		g.mergeRows(&g.out, known)
 		g.mergeRows(&g.in, known)
 	} else {
-		g.out = b.scatter(0, 1)
+		g.out = b.scatter(1, 0) // in this order, a sorted list of edges gives sorted rows
 		g.mergeRows(&g.out, known)
 		g.in = g.out
 	}
@@ -193,8 +199,15 @@ func (g *Graph) mergeRows(r *rows, known map[string]labelSet) {
 	for v := range g.labels {
 		end := r.offsets[v+1]
 		if r.sets == nil {
-			slices.Sort(r.targets[start:end])
-			kept += copy(r.targets[kept:], slices.Compact(r.targets[start:end]))
+			row := r.targets[start:end]
+			if !ascends(row) {
+				slices.Sort(row)
+				row = slices.Compact(row)
+			}
+			if kept < start {
+				copy(r.targets[kept:], row)
+			}
+			kept += len(row)
 		} else {
 			arcs = arcs[:0]
 			for i := start; i < end; i++ {
@@ -217,6 +230,16 @@ func (g *Graph) mergeRows(r *rows, known map[string]labelSet) {
 	if r.sets != nil {
 		r.sets = r.sets[:kept]
 	}
+}
+
+// ascends reports whether row is sorted and has no repeats.
+func ascends(row []Vertex) bool {
+	for i := 1; i < len(row); i++ {
+		if row[i-1] >= row[i] {
+			return false
+		}
+	}
+	return true
 }
 
 func (g *Graph) internSet(labels []Label, known map[string]labelSet) labelSet {

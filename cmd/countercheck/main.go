@@ -13,6 +13,8 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+
+	"github.com/countercheck/countercheck/internal/memory"
 )
 
 const (
@@ -21,7 +23,10 @@ const (
 	exitUsage
 )
 
-func main() { os.Exit(execute()) }
+func main() {
+	memory.DelayCollection()
+	os.Exit(execute())
+}
 
 func execute() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)

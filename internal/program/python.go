@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/countercheck/countercheck/internal/list"
 )
@@ -42,8 +43,8 @@ func (s *pythonSearch) addPath(dirs string) {
 
 var (
 	installed  = regexp.MustCompile(`(site|dist)-packages`)
-	dottedName = regexp.MustCompile(`^[\pL_][\pL\pN_]*(\.[\pL\pN_]+)*$`)
-	moduleFlag = regexp.MustCompile(`^-[bBdEiIOPqsSu]*m([\pL\pN_.]*)$`)
+	dottedName = lazyPattern(`^[\pL_][\pL\pN_]*(\.[\pL\pN_]+)*$`)
+	moduleFlag = lazyPattern(`^-[bBdEiIOPqsSu]*m([\pL\pN_.]*)$`)
 )
 
 // addEnvironment takes in PYTHONPATH, and the projects that `pip install -e` linked into the interpreter's environment.
@@ -74,7 +75,7 @@ func (s *pythonSearch) addArgument(words []string, i int) bool {
 		s.addPath(dirs)
 		return true
 	}
-	if match := moduleFlag.FindStringSubmatch(words[i]); match != nil {
+	if match := moduleFlag().FindStringSubmatch(words[i]); match != nil {
 		// Another program's -m may come before a file, so the next word is still looked at.
 		if module := match[1]; module != "" {
 			s.addMain(module)
@@ -87,7 +88,7 @@ func (s *pythonSearch) addArgument(words []string, i int) bool {
 }
 
 func (s *pythonSearch) addMain(module string) {
-	if dottedName.MatchString(module) {
+	if dottedName().MatchString(module) {
 		s.addRoot(s.dir)
 		s.addModule(module + ".__main__")
 	}
@@ -100,7 +101,7 @@ func (s *pythonSearch) addInline(code string) {
 
 // addMention takes a text such as "models.gin:Net" for a module.
 func (s *pythonSearch) addMention(text string) {
-	if name, _, _ := strings.Cut(text, ":"); dottedName.MatchString(name) && strings.ContainsAny(text, ".:") {
+	if name, _, _ := strings.Cut(text, ":"); dottedName().MatchString(name) && strings.ContainsAny(text, ".:") {
 		s.addModule(name)
 	}
 	if main := filepath.Join(resolve(s.dir, text), "__main__.py"); isFile(main) {
@@ -210,7 +211,7 @@ func (s *pythonSearch) scan(dir, code string) {
 		for _, text := range found.literals {
 			if path := resolve(dir, text); filepath.Ext(text) == ".py" && isFile(path) {
 				s.addCode(path, path)
-			} else if name := strings.Trim(strings.SplitN(text, "{", 2)[0], "."); dottedName.MatchString(name) {
+			} else if name := strings.Trim(strings.SplitN(text, "{", 2)[0], "."); dottedName().MatchString(name) {
 				s.addModule(name + "." + anyModule)
 			}
 		}
@@ -226,4 +227,9 @@ func (s *pythonSearch) addAllBeside(dir string) {
 			s.addPackage(path)
 		}
 	}
+}
+
+// lazyPattern compiles at first use. Classes of Unicode letters would take a noticeable part of every command's start.
+func lazyPattern(text string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(text) })
 }

@@ -22,19 +22,19 @@ type pythonSource struct {
 var (
 	// commentOrText finds whichever starts first, so that neither hides in the other.
 	commentOrText = regexp.MustCompile(`#.*|(?s:""".*?"""|'''.*?''')|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'`)
-	importLine    = regexp.MustCompile(`(?:\bfrom\b[ \t]*([\pL\pN_.]+)[ \t]*)?\bimport\b[ \t]*(\([^)]*\)|[^;\n]*)`)
-	namedImport   = regexp.MustCompile(`\b(?:import_module|__import__)\(\s*["']([\pL_][\pL\pN_.]*)["']\s*\)`)
+	importLine    = lazyPattern(`(?:\bfrom\b[ \t]*([\pL\pN_.]+)[ \t]*)?\bimport\b[ \t]*(\([^)]*\)|[^;\n]*)`)
+	namedImport   = lazyPattern(`\b(?:import_module|__import__)\(\s*["']([\pL_][\pL\pN_.]*)["']\s*\)`)
 	loader        = regexp.MustCompile(`\b(import_module|__import__|spec_from_file_location|SourceFileLoader|run_path|run_module|iter_modules|walk_packages)\b\s*\(|(^|[^.\w])exec\(`)
 	pathChange    = regexp.MustCompile(`\bsys\.path\b|\baddsitedir\b|\bfrom sys import\b.*\bpath\b`)
 )
 
 func parsePython(text string) (source pythonSource) {
 	text = strings.NewReplacer("\\\r\n", " ", "\\\n", " ").Replace(text)
-	for _, match := range namedImport.FindAllStringSubmatch(text, -1) {
+	for _, match := range namedImport().FindAllStringSubmatch(text, -1) {
 		source.imports = append(source.imports, match[1])
 	}
-	code := commentOrText.ReplaceAllString(namedImport.ReplaceAllString(text, ""), "")
-	for _, match := range importLine.FindAllStringSubmatch(code, -1) {
+	code := commentOrText.ReplaceAllString(namedImport().ReplaceAllString(text, ""), "")
+	for _, match := range importLine().FindAllStringSubmatch(code, -1) {
 		from := match[1]
 		if from != "" && !strings.HasSuffix(from, ".") {
 			from += "."

@@ -93,7 +93,7 @@ func (s *search) addArguments(words []string) error {
 			s.python.addInline(word)
 			s.addShellText(s.dir, word)
 		case s.python.addArgument(words, i):
-		case moduleFlag.MatchString(flag) && isFile(filepath.Join(path, "__main__.py")): // a package, of which only the code counts
+		case moduleFlag().MatchString(flag) && isFile(filepath.Join(path, "__main__.py")): // a package, of which only the code counts
 		case filepath.Ext(value) == ".py" && !isFile(path):
 			return fmt.Errorf("there is no file %s; relative paths start at %s", value, s.dir)
 		default:
@@ -168,11 +168,11 @@ func (s *search) addScript(path string) {
 }
 
 // shellWord also matches what follows a variable, as in "$HERE/model.py".
-var shellWord = regexp.MustCompile(`[\pL\pN_./=:+-]+`)
+var shellWord = lazyPattern(`[\pL\pN_./=:+-]+`)
 
 // addShellText watches the scripts and modules that a shell script runs. It cannot tell which other files are inputs.
 func (s *search) addShellText(dir, text string) {
-	words := shellWord.FindAllString(text, -1)
+	words := shellWord().FindAllString(text, -1)
 	for i, word := range words {
 		if s.python.addArgument(words, i) || filepath.Ext(word) != ".py" && filepath.Ext(word) != ".sh" {
 			continue

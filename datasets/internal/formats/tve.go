@@ -153,6 +153,9 @@ func (p *tveParser) plainLine(letter byte, first, second uint64, third int) bool
 		return known
 	case letter == 'v' && !known && second <= math.MaxInt32 && len(d.Labels) == d.Vertices.Len() && len(d.Labels) < parse.MaxVertices:
 		d.Vertices.HandleOfNumber(first)
+		if n := len(d.Labels); n == cap(d.Labels) { // append's own growth would copy a long list five times over
+			d.Labels, p.extras = slices.Grow(d.Labels, n), slices.Grow(p.extras, n)
+		}
 		d.Labels, p.extras = append(d.Labels, d.VertexLabels.OfDigits(int(second))+1), append(p.extras, p.extraTexts.OfDigits(third))
 		return true
 	}
