@@ -26,7 +26,7 @@ func newReport() *cobra.Command {
 			"A choice of counters, attacks and names holds until the report is drawn again. It never changes results/.",
 		Example: `  countercheck report out
   countercheck report out --full
-  countercheck report out --counters mine,lss --attacks random,adaptive --rename mine=Ours --rename lss=LSS`,
+  countercheck report out --counters median --attacks topksub --rename topksub=TopKSub`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			view.Names = map[string]string{}

@@ -46,6 +46,9 @@ func CountParallel(ctx context.Context, s *space.Quotient, o Options, threads in
 	for len(counters) < threads {
 		counters = append(counters, New(s, o))
 	}
+	if s.Order() > maxEngineOrder { // plain backtracking has no strategies to try
+		return countTogether(ctx, counters, &jobTable{strategy: basic, worthSharing: stepsWorthSharing}, Unlimited().Left)
+	}
 	var shared *jobTable
 	tuner := newTuner(s, o, threads)
 	return tuner.run(ctx, Unlimited(), func(round *Budget) (natural.Number, error) {
