@@ -3,6 +3,7 @@ package nn
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"sync"
 
 	"gorgonia.org/gorgonia"
@@ -76,7 +77,10 @@ func compile(loss *Node, outputs []*Node) (*Machine, error) {
 	if len(hashes) < len(t.graph.AllNodes()) {
 		return nil, errors.New("nn: two nodes have the same hash")
 	}
-	return &Machine{tape: gorgonia.NewTapeMachine(t.graph), interior: t.interior, loss: loss}, nil
+	tape := gorgonia.NewTapeMachine(t.graph)
+	// Its finalizer is only for CUDA, and with it the networks of finished tasks are never freed.
+	runtime.SetFinalizer(tape, nil)
+	return &Machine{tape: tape, interior: t.interior, loss: loss}, nil
 }
 
 func (t *translator) differentiate(loss *Node) error {
