@@ -85,6 +85,9 @@ func (rows armRows) accuracyFinding() []string {
 		sentence("Asked selectively, it gives", f1(records.OracleSelective), "."))
 }
 
+// clearGain is a speed-up that the noise of timing seldom gives.
+const clearGain = 1.1
+
 // timeFindings says where asking pays, and then how much of that is owed to learning.
 func (rows armRows) timeFindings() []string {
 	variant, how := records.OracleSelective, "Asking selectively"
@@ -97,7 +100,7 @@ func (rows armRows) timeFindings() []string {
 	}
 	best := slices.MaxFunc(own, func(a, b *armRow) int { return cmp.Compare(rows.gain(a).ratio, rows.gain(b).ratio) })
 	verdict := how + " pays on no data set"
-	if paying := list.Where(own, func(r *armRow) bool { return rows.gain(r).ratio > 1 && !r.losesMatches() }); len(paying) > 0 {
+	if paying := list.Where(own, func(r *armRow) bool { return rows.gain(r).ratio >= clearGain && !r.losesMatches() }); len(paying) > 0 {
 		verdict = fmt.Sprintf("%s pays on %d of %s", how, len(paying), page.Counted(len(own), "data set", "data sets"))
 	}
 	speedUps := rows.span(variant, func(r *armRow) float64 { return rows.gain(r).ratio }, rows.gainCell)
