@@ -122,7 +122,8 @@ func (c *neighborCheck) keepReached(u int) {
 			return
 		}
 	}
-	reached := append(c.reached[:0], make([]uint64, c.region.order()/64+1)...)
+	c.reached = append(c.reached[:0], make([]uint64, c.region.order()/64+1)...)
+	reached := c.reached
 	for _, y := range sources {
 		for _, a := range c.region.row(y) {
 			reached[a.to>>6] |= uint64(a.cycles.covering(d.cycles)) << (a.to & 63)
@@ -133,7 +134,7 @@ func (c *neighborCheck) keepReached(u int) {
 		set[kept] = x
 		kept += int(reached[x>>6] >> (x & 63) & 1)
 	}
-	c.candidates[u], c.reached = set[:kept], reached
+	c.candidates[u] = set[:kept]
 }
 
 func (c *neighborCheck) checked(u int) []demand {

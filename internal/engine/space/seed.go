@@ -145,7 +145,7 @@ func (s *seeder) pool(u int) []graph.Vertex {
 			spare |= len(g.In(v)) - in
 		}
 		pool[n] = v
-		n += int(^spare >> 63 & 1)
+		n += ^spare >> 63 & 1
 	}
 	s.pools[key] = pool[:n]
 	return pool[:n]
