@@ -70,7 +70,6 @@ func newFixtures(t *testing.T) *fixtures {
 		"data convert my.graph --out social.graphml",
 		"data sample -g my.graph --sizes 4 --per-size 16 --out queries",
 		"train counter -g my.graph queries --set epochs=1 --out lss.model",
-		"train counter -g my.graph queries --kind graph-aware --set epochs=1 --out released.model",
 		"run my.toml --out " + finishedRun,
 	} {
 		if err := runIn(f.dir, strings.Fields(command)...); err != nil {
