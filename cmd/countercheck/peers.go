@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/countercheck/countercheck/datasets"
@@ -28,9 +30,8 @@ func noteEdgeLabels(cmd *cobra.Command, format datasets.Format, labelled bool) {
 }
 
 func hasEdgeLabels(g *graph.Graph, queries []*graph.Pattern) bool {
-	_, labelled := list.Find(queries, func(p *graph.Pattern) bool {
-		_, found := list.Find(p.Edges(), func(e graph.PatternEdge) bool { return e.Label != graph.DefaultLabel })
-		return found
+	labelled := slices.ContainsFunc(queries, func(p *graph.Pattern) bool {
+		return slices.ContainsFunc(p.Edges(), func(e graph.PatternEdge) bool { return e.Label != graph.DefaultLabel })
 	})
 	labels := g.EdgeLabels()
 	return labelled || labels.Len() > 1 || labels.Len() == 1 && labels.Text(0) != graph.DefaultLabel

@@ -6,10 +6,10 @@ import (
 	"fmt"
 
 	"github.com/countercheck/countercheck/attacks"
-	"github.com/countercheck/countercheck/datasets"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/harness/internal/study"
 	"github.com/countercheck/countercheck/harness/internal/task"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // attackRun is an attack with only those options that can change its result.
@@ -132,7 +132,7 @@ func (p *planner) mergeAttacks(run attackRun, merger attacks.Merger) *attackTask
 	for _, b := range withoutCopies(p.batches) {
 		parts = append(parts, p.attackEach(run, b).Task)
 	}
-	queries := queriesOf(withoutCopies(p.batches))
+	shapes := list.Map(queriesOf(withoutCopies(p.batches)), p.data.Shape)
 	spec := p.attackSpec(run, ", all queries", "merged")
 	spec.Needs, spec.Threads = task.Refs(parts...), 1
 	t := task.Add(p.env.Tasks, spec, func(context.Context, int) ([]attacks.Result, error) {
@@ -141,9 +141,10 @@ func (p *planner) mergeAttacks(run attackRun, merger attacks.Merger) *attackTask
 			return nil, err
 		}
 		var perShape []attacks.Result // the user's own split may have a shape in several parts
-		for i, first := range datasets.Shapes(queries) {
-			if first == i {
-				perShape = append(perShape, perQuery[i])
+		met := map[string]bool{}
+		for i, shape := range shapes {
+			if !met[shape] {
+				met[shape], perShape = true, append(perShape, perQuery[i])
 			}
 		}
 		return []attacks.Result{merger.Merge(perShape, run.options)}, nil
