@@ -6,6 +6,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Notice is something that a reader changed, left out or had to assume. Show it to the user.
@@ -69,7 +70,7 @@ func andOthers(first string, others int, one, many string) string {
 	if others == 0 {
 		return first
 	}
-	return first + " and " + parse.Counted(others, one, many)
+	return first + " and " + list.Counted(others, one, many)
 }
 
 // mergeNotices gives one notice where many files have the same to say.

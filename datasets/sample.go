@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/splitmix"
 )
 
@@ -75,7 +75,7 @@ func Sample(ctx context.Context, g *graph.Graph, o SampleOptions) ([]*graph.Patt
 		if shapes := len(Distinct(queries[len(queries)-o.PerSize:])); 2*shapes < o.PerSize {
 			notices = append(notices, Notice{fmt.Sprintf("queries of %d vertices", size),
 				fmt.Sprintf("the %d queries have only %s; the rest are copies", o.PerSize,
-					parse.Counted(shapes, "shape", "different shapes"))})
+					list.Counted(shapes, "shape", "different shapes"))})
 		}
 	}
 	return queries, notices, nil

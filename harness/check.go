@@ -58,11 +58,11 @@ func Check(ctx context.Context, config string, c CheckOptions, o Options) error 
 			c.Step(step)
 		}
 	}
-	tell(CheckStep{"config", "plan", CheckPassed, check.Counted(len(plan.Records()), "task", "tasks")})
+	tell(CheckStep{"config", "plan", CheckPassed, list.Counted(len(plan.Records()), "task", "tasks")})
 	for _, d := range s.env.AllDatasets() {
 		if d.Graph != nil {
 			tell(CheckStep{"data " + d.Name, "read", CheckPassed,
-				fmt.Sprintf("%d vertices, %d edges, %s", d.Graph.Order(), d.Graph.Size(), check.Counted(len(d.Queries), "query", "queries"))})
+				fmt.Sprintf("%d vertices, %d edges, %s", d.Graph.Order(), d.Graph.Size(), list.Counted(len(d.Queries), "query", "queries"))})
 		}
 	}
 	logs, err := os.MkdirTemp("", "countercheck-")

@@ -127,7 +127,7 @@ func emitIndexed(r *parse.Reader, d *parse.Draft) error {
 			d.Vertices.HandleOfNumber(v)
 		}
 		if added := d.Vertices.Len() - listed; added > 0 {
-			r.Note(0, "added %s below the largest index that no edge names", parse.Counted(added, "vertex", "vertices"))
+			r.Note(0, "added %s below the largest index that no edge names", list.Counted(added, "vertex", "vertices"))
 		}
 	}
 	return r.Emit(d)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/internal/files/textfile"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 var matrixMarket = Format{Name: "mtx", detect: func(p textfile.Preview) evidence { return byBanner.when(findBanner(p) >= 0) }, read: readMatrixMarket}
@@ -224,7 +225,7 @@ var plainNumber = strings.NewReplacer("D", "e", "d", "e", ",", ".")
 
 func (p *matrixParser) entry(row, column uint64, values [][]byte) error {
 	if len(values) != p.values {
-		return p.rows.Errorf("the banner promises %s in each entry, but this one has %d", parse.Counted(p.values, "value", "values"), len(values))
+		return p.rows.Errorf("the banner promises %s in each entry, but this one has %d", list.Counted(p.values, "value", "values"), len(values))
 	}
 	zero := len(values) > 0
 	for _, text := range values {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/internal/files/textfile"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // Only N-Triples are detected here. In a table, the edge list's reader finds out whether the rows are triples.
@@ -136,6 +137,6 @@ func readTripleFolder(r *parse.Reader, folder string) error {
 	if r.Name = folder; len(parts) == 0 {
 		return r.Fail(0, "the folder holds no files of triples")
 	}
-	r.Note(0, "joined the %s of %s into one graph", parse.Counted(d.Size, "triple", "triples"), parse.Quoted(names))
+	r.Note(0, "joined the %s of %s into one graph", list.Counted(d.Size, "triple", "triples"), parse.Quoted(names))
 	return r.Emit(d)
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/internal/files/textfile"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 var tu = Format{Name: "tu", claims: func(path string, named bool) bool { return named || findTU(path, false) != nil }, readPath: readTU}
@@ -194,7 +195,7 @@ func (p *tuParser) countGraphs() error {
 	if len(empty) != len(labels.values)-len(p.graphs.List) {
 		return err
 	}
-	p.Note(0, "left out %s in _graph_indicator.txt: %s", parse.Counted(len(empty), "graph that has no vertices", "graphs that have no vertices"), parse.Quoted(empty))
+	p.Note(0, "left out %s in _graph_indicator.txt: %s", list.Counted(len(empty), "graph that has no vertices", "graphs that have no vertices"), parse.Quoted(empty))
 	return nil
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/countercheck/countercheck/datasets/internal/parse"
 	"github.com/countercheck/countercheck/graph"
 	"github.com/countercheck/countercheck/internal/files/textfile"
+	"github.com/countercheck/countercheck/internal/list"
 )
 
 // The dialects are detected and read as one. They differ in what is written, and only G-CARE's is directed.
@@ -370,7 +371,7 @@ func (p *tveParser) settleExtras() error {
 		p.Note(p.d.Line, "the values after the vertex labels are not the degrees, and were ignored; "+parse.SeveralLabelsAdvice)
 	case wrong == short && 2*wrong <= order && p.Format != gcareName:
 		return p.Fail(p.d.Line, "%s fewer edges than the degree column says, so the file is truncated; "+
-			"if that column holds no degrees, say --vertex-label first", parse.Counted(short, "vertex has", "vertices have"))
+			"if that column holds no degrees, say --vertex-label first", list.Counted(short, "vertex has", "vertices have"))
 	default:
 		p.Note(p.d.Line, parse.SeveralLabelsNotice)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/countercheck/countercheck/datasets/internal/npy"
 	"github.com/countercheck/countercheck/internal/files/textfile"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/internal/splitmix"
 )
 
@@ -208,10 +209,10 @@ func (l *labelReader) conclude(order int) error {
 		return l.Fail(0, "the file labels vertex %s, which is not in the graph, but not vertex %s: one file counts from 0 and the other from 1",
 			l.strangers[0], unlabelled[0])
 	case len(unlabelled) > 0:
-		l.Note(0, "%s no label here and got the label 0: %s", Counted(len(unlabelled), "vertex has", "vertices have"), Quoted(unlabelled))
+		l.Note(0, "%s no label here and got the label 0: %s", list.Counted(len(unlabelled), "vertex has", "vertices have"), Quoted(unlabelled))
 	}
 	if len(l.strangers) > 0 {
-		l.Note(0, "added %s that no edge names: %s", Counted(len(l.strangers), "vertex", "vertices"), Quoted(l.strangers))
+		l.Note(0, "added %s that no edge names: %s", list.Counted(len(l.strangers), "vertex", "vertices"), Quoted(l.strangers))
 	}
 	return nil
 }

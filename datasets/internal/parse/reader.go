@@ -188,7 +188,7 @@ func (r *Reader) noteDirection(d *Draft, kept, repeats int) {
 // NoteDropped gives one notice for all loops and one for all repeated edges of the file.
 func (r *Reader) NoteDropped() {
 	if r.loops > 0 {
-		r.Notify(cmp.Or(r.firstLoop, r.Name), "dropped "+Counted(r.loops, "loop", "loops")+
+		r.Notify(cmp.Or(r.firstLoop, r.Name), "dropped "+list.Counted(r.loops, "loop", "loops")+
 			"; counts are those of the graph without loops, which under homo semantics can be lower")
 	}
 	if r.repeats == 0 {
@@ -198,7 +198,7 @@ func (r *Reader) NoteDropped() {
 	if !r.Directed && !r.Undirected {
 		advice = " (an edge listed in both directions counts once; --directed keeps the two apart)"
 	}
-	r.Note(0, "merged %s%s", Counted(r.repeats, "repeated edge", "repeated edges"), advice)
+	r.Note(0, "merged %s%s", list.Counted(r.repeats, "repeated edge", "repeated edges"), advice)
 }
 
 // ToGraph applies the options to a draft, and empties it.
@@ -234,14 +234,6 @@ func (r *Reader) ToPattern(d *Draft, name string) (*graph.Pattern, error) {
 		r.repeats += repeats
 	}
 	return p, nil
-}
-
-// Counted puts a number before its noun.
-func Counted(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprintf("%d %s", n, many)
 }
 
 // Quoted lists the first few of a user's texts for a message.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/countercheck/countercheck/attacks"
+	"github.com/countercheck/countercheck/internal/list"
 	"github.com/countercheck/countercheck/models"
 )
 
@@ -24,9 +25,9 @@ func (p Program) tryAttack(ctx context.Context, o Options, report Reporter) erro
 	if err != nil {
 		return err
 	}
-	detail := fmt.Sprintf("%s on a budget of %d", Counted(len(first.Edges), "legal change", "legal changes"), p.Budget)
+	detail := fmt.Sprintf("%s on a budget of %d", list.Counted(len(first.Edges), "legal change", "legal changes"), p.Budget)
 	if p.Attack.AsksCounter() {
-		detail += fmt.Sprintf(", after %s of the counter %s", Counted(first.Asks, "ask", "asks"), standIn)
+		detail += fmt.Sprintf(", after %s of the counter %s", list.Counted(first.Asks, "ask", "asks"), standIn)
 	}
 	report("start, attack", detail, len(first.Edges) == 0)
 	second, err := p.attackOnce(ctx, o)

@@ -145,11 +145,3 @@ func few(queries []*graph.Pattern, n int) (chosen []*graph.Pattern) {
 }
 
 func bySize(a, b *graph.Pattern) int { return cmp.Compare(a.Order(), b.Order()) }
-
-// Counted words a number of things.
-func Counted(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprintf("%d %s", n, many)
-}

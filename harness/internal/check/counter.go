@@ -44,9 +44,9 @@ func (p Program) tryCounter(ctx context.Context, o Options, report Reporter) err
 	step := "start, estimate"
 	if p.Counter.Method.Traits().Learns {
 		step = "load, estimate"
-		detail := Counted(len(training.Train), "query", "queries")
+		detail := list.Counted(len(training.Train), "query", "queries")
 		if len(trained.Curve) > 0 {
-			detail += "; losses of " + Counted(len(trained.Curve), "epoch", "epochs")
+			detail += "; losses of " + list.Counted(len(trained.Curve), "epoch", "epochs")
 		}
 		report("start, train", detail, false)
 	}
@@ -68,7 +68,7 @@ func (p Program) tryCounter(ctx context.Context, o Options, report Reporter) err
 	if err != nil {
 		return err
 	}
-	report(step, Counted(len(first), "answer", "answers")+", on the graph as it is and with changes", false)
+	report(step, list.Counted(len(first), "answer", "answers")+", on the graph as it is and with changes", false)
 	if remark := logarithms(known, first); remark != "" {
 		report("scale", remark, true)
 	}
@@ -144,7 +144,7 @@ func ask(ctx context.Context, trained *models.Trained, queries []models.Query) (
 		}
 		query := "query " + queries[i].Pattern.Name()
 		if changes := len(queries[i].Graph.Changes()); changes > 0 {
-			query += fmt.Sprintf(", after %s to the graph", Counted(changes, "change", "changes"))
+			query += fmt.Sprintf(", after %s to the graph", list.Counted(changes, "change", "changes"))
 		}
 		if failure, ok := errors.AsType[*models.Failure](e.Err); ok && negative.MatchString(failure.Cause) {
 			failure.Cause += ", which may be a logarithm; answer with the count itself"
